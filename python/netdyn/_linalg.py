@@ -1,0 +1,36 @@
+"""Small linear algebra for covariance matrices that may be singular or badly scaled."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from netdyn._typing import Floats, Ints
+
+
+def scales(covariance: Floats) -> Floats:
+    """The standard deviations, with 1 in place of 0. Leading axes are a stack of matrices."""
+    variances = np.diagonal(covariance, axis1=-2, axis2=-1)
+    return np.sqrt(np.where(variances > 0, variances, 1.0))
+
+
+def solve_covariance(covariance: Floats, right: Floats, ridge: float = 1e-10) -> Floats:
+    """Solves `covariance @ x = right`, with a ridge on the correlations. `right` is a matrix."""
+    scale = scales(covariance)[..., None]
+    correlation = covariance / scale / np.swapaxes(scale, -1, -2)
+    solution: Floats = np.linalg.solve(correlation + ridge * np.eye(scale.shape[-2]), right / scale)
+    return solution / scale
+
+
+def dependent_set(covariance: Floats, tolerance: float = 1e-9) -> Ints:
+    """A smallest-index set of variables, none constant, of which a combination is constant."""
+    varying = np.flatnonzero(np.diag(covariance) > 0)
+    scale = scales(covariance)
+    correlation = (covariance / np.outer(scale, scale))[np.ix_(varying, varying)]
+    if not len(varying) or np.linalg.eigvalsh(correlation)[0] > tolerance:
+        return varying[:0]
+    for size in range(2, len(varying) + 1):
+        values, vectors = np.linalg.eigh(correlation[:size, :size])
+        if values[0] <= tolerance:
+            break
+    weights = np.abs(vectors[:, 0])
+    return varying[:size][weights > 1e-3 * weights.max()]

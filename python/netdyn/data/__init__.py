@@ -1,0 +1,1 @@
+"""Panels of networks, their readers, and the rules for missing and structural values."""

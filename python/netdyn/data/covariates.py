@@ -1,0 +1,174 @@
+"""Actor and dyadic covariates, centred as RSiena centres them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._messages import listing, show
+from netdyn._typing import Floats
+from netdyn.data.labels import Labels, is_numbering, positions
+from netdyn.data.matrix import Matrix, as_floats, as_matrix, is_single_matrix, split_stack
+from netdyn.errors import InputError
+
+# Squares and sums of larger values would overflow.
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """`values` is actors x periods, with NaN for missing. Text is held as category numbers."""
+
+    values: Floats
+    centered: bool
+    categories: tuple[str, ...] | None = None
+
+    @cached_property
+    def observed(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    @property
+    def mean(self) -> float:
+        return float(self.observed.mean())
+
+    @property
+    def range(self) -> float:
+        return float(np.ptp(self.observed))
+
+    @cached_property
+    def mean_similarity(self) -> float:
+        """Over the pairs of actors who are both observed in a period, pooled over periods."""
+        distance = pairs = 0.0
+        for column in self.values.T:
+            ordered = np.sort(column[~np.isnan(column)]) - self.mean
+            count = len(ordered)
+            distance += float(np.sum(ordered * (2 * np.arange(count) - count + 1)))
+            pairs += count * (count - 1) / 2
+        return 1 - distance / (pairs * self.range) if pairs and self.range else 0.0
+
+    def defect(self) -> str | None:
+        """Why the covariate can explain nothing, if so."""
+        if not self.observed.size:
+            return "missing for every actor"
+        return "constant" if self.range == 0 else None
+
+    def imputed(self, period: int) -> Floats:
+        """A period's values as the effects see them. A missing number is given the mean."""
+        values = self.values[:, period]
+        if self.categories is not None:
+            return np.where(np.isnan(values), -1.0, values)
+        return np.where(np.isnan(values), self.mean, values) - (self.mean if self.centered else 0)
+
+
+@dataclass(frozen=True)
+class DyadicCovariate:
+    """One matrix, or one for each period, without their diagonals."""
+
+    matrices: tuple[Matrix, ...]
+    centered: bool
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean of the periods' means."""
+        counted = [(np.nansum(m.values), _observed_pairs(m)) for m in self.matrices]
+        return float(np.mean([total / count for total, count in counted if count]))
+
+    def defect(self) -> str | None:
+        values = np.concatenate([matrix.values for matrix in self.matrices])
+        observed = values[~np.isnan(values)]
+        pairs = sum(map(_observed_pairs, self.matrices))
+        if not pairs:
+            return "missing for every pair"
+        distinct = np.unique(np.append(observed, [0.0] * (len(observed) < pairs)))
+        return "constant" if len(distinct) == 1 else None
+
+    def imputed(self) -> list[Floats]:
+        """The matrices as the effects see them: zero where missing."""
+        shift = self.mean if self.centered else 0
+        return [np.nan_to_num(matrix.dense() - shift) for matrix in self.matrices]
+
+
+def _observed_pairs(matrix: Matrix) -> int:
+    return matrix.shape[0] * (matrix.shape[0] - 1) - int(np.isnan(matrix.values).sum())
+
+
+def actor_table(source: Any, actors: Labels, where: str) -> pd.DataFrame:
+    """A table with a row for each actor, in the panel's order."""
+    if isinstance(source, Mapping):
+        source = pd.Series(list(source.values()), index=pd.Index(list(source), tupleize_cols=False))
+    if isinstance(source, pd.Series | pd.DataFrame) and not is_numbering(source.index):
+        return pd.DataFrame(source).iloc[np.argsort(positions(source.index, actors, where))]
+    if isinstance(source, np.ma.MaskedArray):
+        source = as_floats(source, where)
+    array = np.asarray(source, dtype=None if isinstance(source, np.ndarray) else object)
+    if array.ndim not in (1, 2) or len(array) != len(actors):
+        raise InputError(
+            f"{where} has shape {array.shape}, but the expected shape is ({len(actors)},), "
+            f"or {len(actors)} rows if it changes: one for each actor."
+        )
+    return pd.DataFrame(array)
+
+
+def as_covariate(
+    source: Any, actors: Labels, periods: int, centered: bool, where: str
+) -> Covariate:
+    table = actor_table(source, actors, where)
+    if table.shape[1] not in (1, periods, periods + 1):
+        raise InputError(
+            f"{where} has shape {table.shape}, but the expected shape is ({len(actors)},), "
+            f"or {(len(actors), periods)} with a column for each period."
+        )
+    cells = table.iloc[:, :periods].to_numpy()
+    categories = _categories(cells, where)
+    if categories is None:
+        values = as_floats(cells, where)
+        _require_moderate(values, where)
+    else:
+        codes = pd.Index(categories).get_indexer(pd.Index(cells.ravel())).reshape(cells.shape)
+        values = np.where(codes < 0, np.nan, codes)
+    return Covariate(np.broadcast_to(values, (len(actors), periods)), centered, categories)
+
+
+def _categories(cells: Any, where: str) -> tuple[str, ...] | None:
+    if cells.dtype.kind in "biuf":
+        return None
+    known = cells[~pd.isna(cells)]
+    texts = {cell for cell in known if isinstance(cell, str)}
+    if texts and (others := [cell for cell in known if not isinstance(cell, str)]):
+        raise InputError(
+            f"{where} mixes text ({listing(sorted(texts), 5)}) with other values "
+            f"({show(others[0])}). Use one or the other, and NaN or None for missing."
+        )
+    return tuple(sorted(texts)) or None
+
+
+def as_dyadic_covariate(
+    source: Any, actors: Labels, periods: int, centered: bool, where: str
+) -> DyadicCovariate:
+    sources = [source] if is_single_matrix(source) else split_stack(source, where)
+    if len(sources) not in (1, periods, periods + 1):
+        raise InputError(
+            f"{where} has {len(sources)} matrices. Give one, or {periods}: one for each period."
+        )
+    matrices = []
+    for item in sources[:periods]:
+        matrix = as_matrix(item, where, weighted=True).aligned(actors, where)
+        keep = matrix.rows != matrix.columns
+        _require_moderate(matrix.values[keep], where)
+        matrices.append(
+            Matrix(matrix.shape, matrix.rows[keep], matrix.columns[keep], matrix.values[keep])
+        )
+    return DyadicCovariate(tuple(matrices), centered)
+
+
+def _require_moderate(values: Floats, where: str) -> None:
+    if (huge := np.abs(values) > _LARGEST).any():
+        raise InputError(
+            f"{where} holds {listing(np.unique(values[huge]), 3)}. "
+            f"Values must be finite and below {_LARGEST:g}; use NaN for missing."
+        )

@@ -1,0 +1,84 @@
+"""RSiena's rules for missing and structural ties, applied to each pair of consecutive waves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from netdyn._typing import Ints
+from netdyn.data.wave import Wave
+
+
+@dataclass(frozen=True)
+class Period:
+    """Sets of tie variables, as in `Wave`, and counts over those whose change is observed."""
+
+    start: Ints  # a missing tie has its last observed value, or else 0
+    end: Ints  # a tie that is structural at the start keeps its value
+    frozen: Ints  # structural at the start
+    missing: Ints  # at either end
+    forced_absent: Ints  # structural at the end only
+    forced_present: Ints
+    uncounted: Ints  # changes that are no part of the distance
+    created: int
+    dissolved: int
+    kept: int
+    stayed_absent: int
+    may_create: bool
+    may_dissolve: bool
+
+    @property
+    def changes(self) -> int:
+        return self.created + self.dissolved
+
+    @property
+    def jaccard(self) -> float:
+        """The share of ties present at both ends among those present at either."""
+        return self.kept / (self.kept + self.changes) if self.kept + self.changes else np.nan
+
+
+def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
+    periods, start = [], waves[0].ties
+    for first, last in pairwise(waves):
+        missing = _union(first.missing, last.missing)
+        forced = _minus(last.structural, first.structural)
+        uncounted = _union(missing, forced)
+        unseen = _union(uncounted, first.structural)
+        before, after = _minus(first.ties, unseen), _minus(last.ties, unseen)
+        kept = len(_both(before, after))
+        created, dissolved = len(after) - kept, len(before) - kept
+        free = not keep_monotone or created + dissolved == 0
+        periods.append(
+            Period(
+                start=start,
+                end=_union(_minus(last.ties, first.structural), _both(start, first.structural)),
+                frozen=first.structural,
+                missing=missing,
+                forced_absent=_minus(forced, last.ties),
+                forced_present=_both(forced, last.ties),
+                uncounted=uncounted,
+                created=created,
+                dissolved=dissolved,
+                kept=kept,
+                stayed_absent=first.n * (first.n - 1) - len(unseen) - kept - created - dissolved,
+                may_create=free or created > 0,
+                may_dissolve=free or dissolved > 0,
+            )
+        )
+        start = _union(last.ties, _both(start, last.missing))
+    return periods
+
+
+def _union(a: Ints, b: Ints) -> Ints:
+    return np.sort(np.concatenate([a, _minus(b, a)]))
+
+
+def _minus(a: Ints, b: Ints) -> Ints:
+    return np.setdiff1d(a, b, assume_unique=True)
+
+
+def _both(a: Ints, b: Ints) -> Ints:
+    return np.intersect1d(a, b, assume_unique=True)

@@ -1,0 +1,105 @@
+"""Says why a model cannot be estimated, or why its fit did not converge."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from netdyn._linalg import dependent_set, scales
+from netdyn._typing import Flags
+from netdyn.errors import InputError
+from netdyn.saom.equations import Equations, Evaluation, distance, t_ratios
+from netdyn.saom.robbins_monro import Solution, check_size
+
+
+def require_identified(equations: Equations, pilot: Evaluation) -> None:
+    """Refuses terms that are collinear, or that never bear on a choice.
+
+    Rare configurations can look so in a small sample, so a larger one must agree.
+    """
+    if _flaw(equations, pilot) is None:
+        return
+    flaw = _flaw(equations, equations.evaluate(pilot.point, check_size(len(pilot.point))))
+    if flaw is not None:
+        raise InputError(flaw)
+
+
+def _flaw(equations: Equations, found: Evaluation) -> str | None:
+    names = np.array(equations.names)
+    # Rounding leaves a trace in the score of a term that is the same for all options.
+    size = np.diag(found.moments.covariance) + equations.engine.targets[equations.free] ** 2
+    idle = np.diag(found.moments.information) <= 1e-22 * size
+    if idle.any():
+        return (
+            f"{', '.join(names[idle])} cannot be estimated: in these data it never makes one "
+            "choice more likely than another. Drop it from the formula, or give it in fixed=."
+        )
+    for what, covariance in [
+        ("effects on the actors' choices", found.moments.information),
+        ("statistics", found.moments.covariance),
+    ]:
+        if len(dependent := dependent_set(covariance)):
+            return (
+                f"These terms are collinear: {', '.join(names[dependent])}. Their {what} are "
+                "linearly dependent, so the data cannot tell them apart. Drop one from the "
+                "formula, or give it in fixed=."
+            )
+    return None
+
+
+def on_boundary(equations: Equations, found: Evaluation) -> Flags:
+    """The statistics whose targets no simulation falls below, or none above."""
+    engine = equations.engine
+    gaps = (engine.total(found.sample.statistics) - engine.targets)[:, equations.free]
+    slack = 1e-9 * np.abs(engine.targets[equations.free])
+    matched = np.abs(t_ratios(found.moments)) < 1
+    boundary: Flags = matched & ((gaps.min(axis=0) >= -slack) | (gaps.max(axis=0) <= slack))
+    return boundary
+
+
+def failure(equations: Equations, solution: Solution) -> str | None:
+    """The parameter at fault and the likely cause, or None if the fit converged."""
+    names, last = np.array(equations.names), solution.last
+    if solution.runaway.any():
+        return (
+            f"{', '.join(names[solution.runaway])} ran away, and was stopped at "
+            f"{equations.max_rate:g}. The network changed more in that period than this model can "
+            "produce at any rate. The waves may be too far apart, or the period may differ from "
+            "the others: fit it by itself, change the effects, or give the rate in fixed=."
+        )
+    if (boundary := on_boundary(equations, last)).any():
+        return (
+            f"{', '.join(names[boundary])} has no finite estimate: its observed statistic is at "
+            "the edge of what the model can produce, as when a configuration never occurs. "
+            "Drop it from the formula, or give it in fixed=."
+        )
+    if solution.solved:
+        return None
+    found = last.moments
+    ratios = t_ratios(found)
+    worst = int(np.argmax(np.abs(ratios)))
+    moved = np.abs(last.point - equations.start) * scales(found.information)
+    weak = _weakest(last)
+    cause = (
+        f"The statistics hardly respond to a combination of {', '.join(names[weak])}, so the data "
+        "may not identify them all, or the equations may have no solution. Drop or fix one"
+        if weak.any()
+        else f"The model may be degenerate, or lack an effect; {names[np.argmax(moved)]} moved "
+        "furthest from its start. Fit a simpler model first, and pass that fit as start="
+    )
+    return (
+        f"after {equations.used:,} simulations, {names[worst]} has a convergence t-ratio of "
+        f"{ratios[worst]:.2f} and the overall ratio is "
+        f"{distance(found.deviation, found.covariance):.2f}. {cause}."
+    )
+
+
+def _weakest(found: Evaluation) -> Flags:
+    """The parameters along which the statistics' response is lost in the noise, if any."""
+    moments = found.moments
+    correlations = moments.jacobian / np.outer(
+        scales(moments.covariance), scales(moments.information)
+    )
+    _, values, directions = np.linalg.svd(correlations)
+    weights = np.abs(directions[-1])
+    weak: Flags = (weights > 0.4 * weights.max()) & (values[-1] < 0.05)
+    return weak

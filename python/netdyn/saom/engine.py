@@ -1,0 +1,141 @@
+"""Runs batches in the core, and maps between its periods and the model's parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from netdyn import _core
+from netdyn._run import Run
+from netdyn._typing import Floats, Ints, Pairs
+from netdyn.errors import InputError, SimulationError
+
+_MAX_RESULT_BYTES = 2**32
+
+
+class Purpose(IntEnum):
+    """Separates the random streams that one seed gives."""
+
+    SIMULATE = 0
+    FIT = 1
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Arrays of replicates x periods x the parameters that act in a period."""
+
+    statistics: Floats
+    scores: Floats
+    durations: Floats  # replicates x periods
+    # For each period of each replicate, if asked for: the final ties, the waits, the events.
+    kept: list[tuple[Pairs, Floats, Pairs]]
+
+
+class Engine:
+    """The basic rates come first among the parameters, and first among those of each period."""
+
+    def __init__(
+        self, build: Callable[[], _core.Saom], n: int, labels: Sequence[str], order: Sequence[int]
+    ) -> None:
+        """`order` lists the terms' positions in `labels`, in the order that the core holds them."""
+        self._build = build
+        self.n = n
+        self.period_targets = self.core.targets()
+        self.periods = len(self.period_targets)
+        self.names = (*(f"rate[{period + 1}]" for period in range(self.periods)), *labels)
+        shared = [self.periods + position for position in order]
+        self.index: Ints = np.array([[period, *shared] for period in range(self.periods)])
+        self.is_rate = np.arange(len(self.names)) < self.periods
+        # Beyond this, a period of one simulation is taken to be endless.
+        self.max_steps = max(2_000_000, 2000 * n)
+
+    @cached_property
+    def core(self) -> _core.Saom:
+        return self._build()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy in another process builds its own core."""
+        return {name: value for name, value in vars(self).items() if name != "core"}
+
+    @cached_property
+    def placement(self) -> Floats:
+        """periods x a period's parameters x all parameters: 1 where they are the same."""
+        return np.eye(len(self.names))[self.index]
+
+    @cached_property
+    def targets(self) -> Floats:
+        return self.total(self.period_targets)
+
+    def total(self, by_period: Floats) -> Floats:
+        """Sums the last two axes, periods x a period's parameters, into all parameters."""
+        totals = np.zeros((*by_period.shape[:-2], len(self.names)))
+        for period, index in enumerate(self.index):
+            totals[..., index] += by_period[..., period, :]
+        return totals
+
+    def total_matrix(self, by_period: Floats) -> Floats:
+        """The same for the last three axes: periods x a square matrix."""
+        summed: Floats = (self.placement.mT @ by_period @ self.placement).sum(axis=-3)
+        return summed
+
+    def check(self, theta: Floats, *, conditional: bool) -> None:
+        for name, rate, changes in zip(self.names, theta, self.period_targets[:, 0], strict=False):
+            if rate < 0 or (rate == 0 and conditional and changes):
+                raise InputError(f"{name} is {rate:g}, but a rate must be positive.")
+            if rate * self.n > self.max_steps and not conditional:
+                raise InputError(
+                    f"{name} is {rate:g}, which would take {rate * self.n:.3g} ministeps in one "
+                    f"period; the limit is {self.max_steps:,}. Use a smaller rate."
+                )
+
+    def run(
+        self,
+        theta: Floats,
+        count: int,
+        run: Run,
+        *,
+        conditional: bool = False,
+        purpose: int = Purpose.SIMULATE,
+        first: int = 0,
+        max_steps: int | None = None,
+        keep_networks: bool = False,
+        keep_events: bool = False,
+    ) -> Sample:
+        """Simulates the replicates `first`, `first + 1`, and so on."""
+        width = self.index.shape[1]
+        if (size := count * self.periods * (16 * width + 56)) > _MAX_RESULT_BYTES:
+            raise InputError(
+                f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB. "
+                "Use a smaller n_sims, in several calls with different seeds if need be."
+            )
+        changes = self.period_targets[:, 0]
+        steps = 3 * changes.sum() if conditional else self.n * theta[self.is_rate].sum()
+        with run.batch(count, self.periods) as progress:
+            try:
+                rows, kept = self.core.simulate(
+                    theta[self.index],
+                    seed=run.seed,
+                    purpose=purpose,
+                    first=first,
+                    count=count,
+                    max_steps=max_steps or self.max_steps,
+                    threads=run.threads_for(count * (steps + self.n)),
+                    distances=[int(distance) for distance in changes] if conditional else None,
+                    keep_networks=keep_networks,
+                    keep_events=keep_events,
+                    progress=progress,
+                )
+            except SimulationError as error:
+                advice = (
+                    "The observed number of changes may be out of reach at these parameters: "
+                    "use others, or conditional=False."
+                    if conditional
+                    else "Use smaller parameters, above all for the rate effects."
+                )
+                raise SimulationError(f"In a simulation, {error}. {advice}") from None
+        rows = rows.reshape(count, self.periods, -1)
+        return Sample(rows[..., :width], rows[..., width : 2 * width], rows[..., -1], kept)

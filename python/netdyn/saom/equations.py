@@ -1,0 +1,100 @@
+"""The moment equations of one fit, as a noisy function for Robbins-Monro to solve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdyn._linalg import scales, solve_covariance
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats
+from netdyn.saom.engine import Engine, Purpose, Sample
+from netdyn.saom.moments import Moments, moments
+
+MAX_T_RATIO = 0.1
+MAX_OVERALL_RATIO = 0.25
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A sample at one point, with the moments of the free parameters in the solver's scale."""
+
+    point: Floats
+    moments: Moments
+    sample: Sample
+
+
+class Equations:
+    """A point holds the free parameters, with the basic rates as logarithms.
+
+    Every evaluation takes new replicates, so no two share random numbers.
+    """
+
+    def __init__(
+        self, engine: Engine, start: Floats, free: Flags, run: Run, *, conditional: bool
+    ) -> None:
+        self.engine, self.run, self.conditional = engine, run, conditional
+        self.free = np.flatnonzero(free)
+        self.names = [engine.names[position] for position in self.free]
+        self.logged = engine.is_rate[self.free]
+        self._start = start
+        self.start = start[self.free]
+        self.start[self.logged] = np.log(self.start[self.logged])
+        self.used = 0
+        # Past this rate the end of a period has all but forgotten its start.
+        changes = engine.period_targets[:, 0]
+        self.max_rate = max(100.0, 50 * changes.max() / engine.n, 2 * start[engine.is_rate].max())
+        self.ceiling = np.where(self.logged, np.log(self.max_rate), np.inf)
+        self._max_steps = int(max(3 * self.max_rate * engine.n, 20_000))
+
+    def theta(self, point: Floats) -> Floats:
+        theta = self._start.copy()
+        theta[self.free] = point
+        theta[self.free[self.logged]] = np.exp(point[self.logged])
+        return theta
+
+    def evaluate(self, point: Floats, count: int) -> Evaluation:
+        theta = self.theta(point)
+        first, self.used = self.used, self.used + count
+        sample = self.engine.run(
+            theta,
+            count,
+            self.run,
+            conditional=self.conditional,
+            purpose=Purpose.FIT,
+            first=first,
+            max_steps=self._max_steps,
+        )
+        whole = moments(self.engine, sample)
+        block = np.ix_(self.free, self.free)
+        chain = np.where(self.logged, theta[self.free], 1.0)
+        reduced = Moments(
+            count,
+            whole.deviation[self.free],
+            whole.covariance[block],
+            whole.jacobian[block] * chain,
+            whole.information[block] * np.outer(chain, chain),
+        )
+        return Evaluation(point, reduced, sample)
+
+
+def t_ratios(found: Moments) -> Floats:
+    """Each statistic's mean deviation from its target, in standard deviations."""
+    stuck = (np.diag(found.covariance) <= 0) & (np.abs(found.deviation) > 1e-8)
+    return np.where(
+        stuck, np.copysign(np.inf, found.deviation), found.deviation / scales(found.covariance)
+    )
+
+
+def distance(deviation: Floats, covariance: Floats) -> float:
+    """The largest t-ratio of any linear combination of the statistics."""
+    solved = solve_covariance(covariance, deviation[:, None])[:, 0]
+    return float(np.sqrt(max(deviation @ solved, 0.0)))
+
+
+def is_solved(found: Moments) -> bool:
+    return bool(
+        np.all(np.abs(t_ratios(found)) < MAX_T_RATIO)
+        and distance(found.deviation, found.covariance) < MAX_OVERALL_RATIO
+    )

@@ -1,0 +1,184 @@
+"""Solves the moment equations by stochastic approximation, in batches.
+
+1. Search: full Newton steps on small batches, within a trust region, until the solution is near.
+2. Average: Robbins-Monro steps of constant gain; the estimate is the average of the iterates,
+   corrected by their average deviation.
+3. Check: a fresh sample at the estimate, which also gives the standard errors.
+
+If the check fails, the three are repeated from there with larger batches, a bounded number of times.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netdyn._linalg import scales, solve_covariance
+from netdyn._typing import Flags, Floats
+from netdyn.errors import SimulationError
+from netdyn.saom.equations import Equations, Evaluation, distance, is_solved
+from netdyn.saom.moments import Moments, pooled
+
+MAX_ROUNDS = 6
+MAX_SEARCH_STEPS = 40
+AVERAGED_STEPS = 6
+GAIN = 0.6
+# The most that one step may change the log-probability of a typical ministep, as a root mean square.
+TRUST = 0.6
+# A rate that is at its ceiling this often in a row has run away.
+CEILING_PATIENCE = 4
+
+
+@dataclass(frozen=True)
+class Solution:
+    last: Evaluation
+    solved: bool
+    runaway: Flags
+    rounds: int
+
+
+def pilot_size(parameters: int) -> int:
+    return max(48, 8 * parameters)
+
+
+def check_size(parameters: int) -> int:
+    """The fewest simulations with which chance alone rarely fails the convergence check."""
+    return max(1000, 50 * parameters)
+
+
+class Solver:
+    def __init__(self, equations: Equations, pilot: Evaluation) -> None:
+        self._equations = equations
+        self._current = pilot
+        self._batch = pilot_size(len(pilot.point))
+        engine = equations.engine
+        self._ministeps = max(2 * engine.period_targets[:, 0].sum(), 1.0)
+        # Information vanishes where an effect stops mattering, so steps are also held in its first scale.
+        self._first_information = np.diag(np.diag(pilot.moments.information))
+        self._at_ceiling = np.zeros(len(pilot.point), dtype=int)
+
+    @property
+    def _runaway(self) -> Flags:
+        return self._at_ceiling >= CEILING_PATIENCE
+
+    def solve(self, n_sims: int) -> Solution:
+        run, least = self._equations.run, check_size(len(self._current.point))
+        for done in range(MAX_ROUNDS):
+            again = f", round {done + 1}" if done else ""
+            averaged = max(least * 2**done, n_sims) * 3 // 4
+            checked = max(n_sims, least * 2 ** max(done - 1, 0))
+            run.stage(f"searching{again}", None)
+            self._search()
+            run.stage(f"averaging{again}", averaged)
+            estimate = self._average(averaged // AVERAGED_STEPS)
+            run.stage(f"checking{again}", checked)
+            self._current = self._try(estimate, checked) or self._current
+            fresh = self._current.point is estimate
+            if fresh and is_solved(self._active(self._current.moments)):
+                return Solution(self._current, not self._runaway.any(), self._runaway, done + 1)
+            if self._runaway.any() and done:
+                break
+            self._batch = min(2 * self._batch, least)
+        return Solution(self._current, False, self._runaway, done + 1)
+
+    def _try(self, point: Floats, count: int) -> Evaluation | None:
+        try:
+            return self._equations.evaluate(point, count)
+        except SimulationError:
+            return None
+
+    def _active(self, found: Moments) -> Moments:
+        """Leaves out the equations of runaway rates, which stay at their ceiling."""
+        if not self._runaway.any():
+            return found
+        keep = np.flatnonzero(~self._runaway)
+        matrices = (found.covariance, found.jacobian, found.information)
+        return Moments(
+            found.count, found.deviation[keep], *(m[np.ix_(keep, keep)] for m in matrices)
+        )
+
+    def _search(self) -> None:
+        trust = TRUST
+        for _ in range(MAX_SEARCH_STEPS):
+            here = self._active(self._current.moments)
+            before = distance(here.deviation, here.covariance)
+            noise = np.sqrt(len(here.deviation) / self._batch)
+            if before < 1 + noise:
+                return
+            trial = self._try(
+                self._step(self._current.point, self._current.moments, 1, trust), self._batch
+            )
+            if trial and self._closer(trial, before + 2 * noise):
+                self._move(trial)
+                trust = min(TRUST, 2 * trust)
+                continue
+            trust /= 3
+            if trust < TRUST / 8:
+                # The direction itself is wrong: the Jacobian needs a larger sample.
+                self._batch = min(2 * self._batch, check_size(len(here.deviation)))
+                self._current = self._try(self._current.point, self._batch) or self._current
+
+    def _closer(self, trial: Evaluation, bound: float) -> bool:
+        covariance = self._active(self._current.moments).covariance
+        return distance(self._active(trial.moments).deviation, covariance) < 1.2 * bound
+
+    def _move(self, found: Evaluation) -> None:
+        self._current = found
+        touching = self._runaway | (found.point >= self._equations.ceiling)
+        self._at_ceiling = np.where(touching, self._at_ceiling + 1, 0)
+
+    def _average(self, count: int) -> Floats:
+        seen, gain = [self._current], GAIN
+        together = self._current.moments
+        for step in range(AVERAGED_STEPS):
+            latest = replace(together, deviation=self._current.moments.deviation)
+            point = self._step(
+                self._current.point, latest, gain if step else gain / GAIN, TRUST / 2
+            )
+            found = self._try(point, count)
+            if found is None:
+                gain /= 2
+                continue
+            self._move(found)
+            seen.append(found)
+            together = pooled([each.moments for each in seen])
+        # Where the search ended may be too far away for the linear correction.
+        first = seen[0].moments
+        if len(seen) > 1 and distance(first.deviation, first.covariance) > 0.5:
+            del seen[0]
+        sizes = [each.moments.count for each in seen]
+        centre = np.average([each.point for each in seen], axis=0, weights=sizes)
+        centre[self._runaway] = self._equations.ceiling[self._runaway]
+        return self._step(centre, pooled([each.moments for each in seen]), 1, TRUST / 2)
+
+    def _step(self, point: Floats, found: Moments, gain: float, trust: float) -> Floats:
+        """A Newton step, damped as by Levenberg and Marquardt until it is within the trust region.
+
+        Lengths are measured by the information, so the covariates' units do not matter.
+        """
+        keep = np.flatnonzero(~self._runaway)
+        found = self._active(found)
+        if not len(keep):
+            return point.copy()
+        weighted = solve_covariance(found.covariance, found.jacobian, ridge=1e-8)
+        metric = found.information + 0.01 * self._first_information[np.ix_(keep, keep)]
+        scale = scales(metric)
+        root = np.linalg.cholesky(metric / np.outer(scale, scale) + 1e-8 * np.eye(len(keep)))
+        basis = np.linalg.inv(root).T / scale[:, None]
+        curvature, rotation = np.linalg.eigh(basis.T @ (found.jacobian.T @ weighted) @ basis)
+        basis = basis @ rotation
+        slope = -gain * basis.T @ (weighted.T @ found.deviation)
+        # The curvatures are squared correlations of statistics with scores; noise hides the small ones.
+        damping = 1 / found.count
+        curvature = np.maximum(curvature, 0)
+        logged = self._equations.logged[keep]
+        for _ in range(200):
+            move = slope / (curvature + damping)
+            step = basis @ move
+            if move @ move <= trust**2 * self._ministeps and np.all(np.abs(step[logged]) <= trust):
+                break
+            damping *= 2
+        moved = point.copy()
+        moved[keep] += step
+        return np.minimum(moved, self._equations.ceiling)

@@ -1,0 +1,38 @@
+"""Automatic starting values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from netdyn._typing import Floats
+from netdyn.data.periods import Period
+
+
+def flip_rates(period: Period) -> tuple[float, float]:
+    """The rates at which an absent and a present tie would flip, if all ties were independent."""
+    up = (period.created + 0.5) / (period.created + period.stayed_absent + 1)
+    down = (period.dissolved + 0.5) / (period.dissolved + period.kept + 1)
+    speed = -np.log1p(-min(up + down, 0.9)) / (up + down)
+    return up * speed, down * speed
+
+
+def rates_and_density(
+    periods: Sequence[Period], n: int, *, allow_no_change: bool, density: float | None
+) -> tuple[Floats, float]:
+    """The values that match those flip rates in a model with no other effect."""
+    if density is None:
+        free = [p for p in periods if p.changes and p.may_create and p.may_dissolve]
+        logs = [np.log(np.divide(*flip_rates(period))) / 2 for period in free]
+        density = float(np.average(logs, weights=[p.changes for p in free])) if free else 0.0
+    bounded = np.clip(density, -20, 20)
+    rates = []
+    for period in periods:
+        up, down = flip_rates(period)
+        absent = (period.created + period.stayed_absent) / n * period.may_create
+        present = (period.dissolved + period.kept) / n * period.may_dissolve
+        toggles = absent * np.exp(bounded) + present * np.exp(-bounded)
+        active = max(toggles / (toggles + allow_no_change), 0.2) if toggles else 1.0
+        rates.append((absent * up + present * down) / active)
+    return np.array(rates), density

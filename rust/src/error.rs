@@ -1,0 +1,21 @@
+//! The ways in which a call into the core can fail.
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The arguments do not describe a model. Python checks users' input first, in their terms.
+    #[error("{0}")]
+    Invalid(String),
+    #[error("period {} did not end within {limit} ministeps", period + 1)]
+    TooManySteps { period: usize, limit: u64 },
+    #[error("the rates of period {} or its objective function overflowed", period + 1)]
+    Overflow { period: usize },
+    #[error("the run was interrupted")]
+    Interrupted,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Fails with [`Error::Invalid`] unless the condition holds.
+pub fn require(condition: bool, message: &str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(message.to_owned())) }
+}

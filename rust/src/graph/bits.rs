@@ -1,0 +1,65 @@
+//! A square matrix of bits, stored row by row.
+
+#[derive(Debug, Clone)]
+pub struct BitRows {
+    words_per_row: usize,
+    words: Vec<u64>,
+}
+
+impl BitRows {
+    /// The side is padded to a power of two of words, so that few widths need their own kernel, and
+    /// an index taken modulo the side needs no bounds check.
+    pub fn new(n: usize) -> Self {
+        let words_per_row = n.div_ceil(64).next_power_of_two();
+        Self { words_per_row, words: vec![0; 64 * words_per_row * words_per_row] }
+    }
+
+    #[inline(always)]
+    pub fn words_per_row(&self) -> usize {
+        self.words_per_row
+    }
+
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> &[u64] {
+        &self.words[i * self.words_per_row..][..self.words_per_row]
+    }
+
+    /// All rows, for a kernel that knows their width `W`.
+    #[inline(always)]
+    pub fn rows<const W: usize>(&self) -> &[[u64; W]] {
+        debug_assert_eq!(W, self.words_per_row);
+        self.words.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn get(&self, i: usize, j: usize) -> bool {
+        self.words[i * self.words_per_row + j / 64] >> (j % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn flip(&mut self, i: usize, j: usize) {
+        self.words[i * self.words_per_row + j / 64] ^= 1 << (j % 64);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.words.copy_from_slice(&other.words);
+    }
+}
+
+/// Calls `visit` with the position of each set bit, in increasing order.
+#[inline(always)]
+pub fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in words.iter().enumerate() {
+        let mut rest = word;
+        while rest != 0 {
+            visit(index * 64 + rest.trailing_zeros() as usize);
+            rest &= rest - 1;
+        }
+    }
+}
+
+/// The number of positions set in both rows.
+#[inline(always)]
+pub fn count_common(a: &[u64], b: &[u64]) -> u32 {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum()
+}

@@ -1,0 +1,231 @@
+//! Directed graphs: bit-packed when small, as neighbour lists when large.
+
+pub mod bits;
+pub mod lists;
+
+use bits::BitRows;
+use lists::Lists;
+
+/// Which way a step follows a tie. Arrays with an entry for each direction are in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Out,
+    In,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Out => Self::In,
+            Self::In => Self::Out,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    Bits,
+    Lists,
+}
+
+/// The ties, once by sender and once by receiver.
+#[derive(Debug, Clone)]
+pub enum Storage {
+    Bits([BitRows; 2]),
+    Lists([Lists; 2]),
+}
+
+#[derive(Debug, Clone)]
+pub struct Digraph {
+    storage: Storage,
+    degrees: Vec<[i32; 2]>,
+}
+
+impl Digraph {
+    pub fn new(n: usize, layout: Layout) -> Self {
+        let storage = match layout {
+            Layout::Bits => Storage::Bits([BitRows::new(n), BitRows::new(n)]),
+            Layout::Lists => Storage::Lists([Lists::new(n), Lists::new(n)]),
+        };
+        Self { storage, degrees: vec![[0; 2]; n] }
+    }
+
+    pub fn from_ties(n: usize, layout: Layout, ties: &[[u32; 2]]) -> Self {
+        let mut graph = Self::new(n, layout);
+        for &[i, j] in ties {
+            graph.set(i as usize, j as usize, true);
+        }
+        graph
+    }
+
+    #[inline(always)]
+    pub fn n(&self) -> usize {
+        self.degrees.len()
+    }
+
+    pub fn layout(&self) -> Layout {
+        match self.storage {
+            Storage::Bits(_) => Layout::Bits,
+            Storage::Lists(_) => Layout::Lists,
+        }
+    }
+
+    #[inline(always)]
+    pub fn storage(&self) -> &Storage {
+        &self.storage
+    }
+
+    #[inline(always)]
+    pub fn degree(&self, i: usize, direction: Direction) -> i32 {
+        self.degrees[i][direction as usize]
+    }
+
+    #[inline(always)]
+    pub fn has(&self, i: usize, j: usize) -> bool {
+        match &self.storage {
+            Storage::Bits([out, _]) => out.get(i, j),
+            Storage::Lists([out, into]) => {
+                if self.degree(i, Direction::Out) <= self.degree(j, Direction::In) {
+                    out.row(i).contains(&(j as u32))
+                } else {
+                    into.row(j).contains(&(i as u32))
+                }
+            }
+        }
+    }
+
+    /// Toggles a tie whose present value the caller knows.
+    #[inline(always)]
+    pub fn toggle(&mut self, i: usize, j: usize, present: bool) {
+        debug_assert_eq!(present, self.has(i, j));
+        match &mut self.storage {
+            Storage::Bits([out, into]) => {
+                out.flip(i, j);
+                into.flip(j, i);
+            }
+            Storage::Lists([out, into]) if present => {
+                out.remove(i, j as u32);
+                into.remove(j, i as u32);
+            }
+            Storage::Lists([out, into]) => {
+                out.insert(i, j as u32);
+                into.insert(j, i as u32);
+            }
+        }
+        let change = 1 - 2 * i32::from(present);
+        self.degrees[i][Direction::Out as usize] += change;
+        self.degrees[j][Direction::In as usize] += change;
+    }
+
+    pub fn set(&mut self, i: usize, j: usize, value: bool) {
+        if self.has(i, j) != value {
+            self.toggle(i, j, !value);
+        }
+    }
+
+    #[inline(always)]
+    pub fn for_each_neighbour(&self, i: usize, direction: Direction, mut visit: impl FnMut(usize)) {
+        match &self.storage {
+            Storage::Bits(rows) => bits::for_each_bit(rows[direction as usize].row(i), visit),
+            Storage::Lists(rows) => {
+                rows[direction as usize].row(i).iter().for_each(|&j| visit(j as usize));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn for_each_tie(&self, mut visit: impl FnMut(usize, usize)) {
+        for i in 0..self.n() {
+            self.for_each_neighbour(i, Direction::Out, |j| visit(i, j));
+        }
+    }
+
+    /// The ties, in increasing order.
+    pub fn ties(&self) -> Vec<[u32; 2]> {
+        let mut ties = Vec::new();
+        self.for_each_tie(|i, j| ties.push([i as u32, j as u32]));
+        ties.sort_unstable();
+        ties
+    }
+
+    /// The number of nodes that are one step from `i` in one direction and from `j` in another.
+    #[inline(always)]
+    pub fn common(&self, i: usize, from_i: Direction, j: usize, from_j: Direction) -> i32 {
+        self.common_with(i, from_i, self, j, from_j)
+    }
+
+    /// As [`Self::common`], with the step from `j` taken in another graph of the same layout.
+    #[inline(always)]
+    pub fn common_with(
+        &self,
+        i: usize,
+        from_i: Direction,
+        other: &Self,
+        j: usize,
+        from_j: Direction,
+    ) -> i32 {
+        match (&self.storage, &other.storage) {
+            (Storage::Bits(a), Storage::Bits(b)) => {
+                bits::count_common(a[from_i as usize].row(i), b[from_j as usize].row(j)) as i32
+            }
+            (Storage::Lists(a), Storage::Lists(b)) => {
+                a[from_i as usize].count_common(i, &b[from_j as usize], j)
+            }
+            _ => unreachable!("the graphs of one model share a layout"),
+        }
+    }
+
+    /// Becomes a copy of a graph of the same size and layout, reusing the memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        match (&mut self.storage, &other.storage) {
+            (Storage::Bits(a), Storage::Bits(b)) => {
+                a.iter_mut().zip(b).for_each(|(a, b)| a.copy_from(b));
+            }
+            (Storage::Lists(a), Storage::Lists(b)) => {
+                a.iter_mut().zip(b).for_each(|(a, b)| a.copy_from(b));
+            }
+            _ => unreachable!("the graphs of one model share a layout"),
+        }
+        self.degrees.copy_from_slice(&other.degrees);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Direction::*, *};
+    use proptest::prelude::*;
+    use std::collections::BTreeSet;
+
+    proptest! {
+        #![proptest_config(crate::testing::config())]
+        #[test]
+        fn both_layouts_behave_as_a_set_of_pairs(
+            n in prop::sample::select(vec![3usize, 31, 64, 65, 130]),
+            // Few senders, so that their lists cross the inline length both ways.
+            toggles in prop::collection::vec((0usize..3, 0usize..130), 0..600),
+        ) {
+            for layout in [Layout::Bits, Layout::Lists] {
+                let mut built = Digraph::new(n, layout);
+                let mut plain = BTreeSet::new();
+                for &(i, j) in &toggles {
+                    let present = plain.remove(&[i as u32, (j % n) as u32]);
+                    if !present {
+                        plain.insert([i as u32, (j % n) as u32]);
+                    }
+                    prop_assert_eq!(built.has(i, j % n), present);
+                    built.toggle(i, j % n, present);
+                }
+                let mut graph = Digraph::from_ties(n, layout, &[[2, 1]]);
+                graph.copy_from(&built);
+                prop_assert_eq!(graph.ties(), Vec::from_iter(plain.iter().copied()));
+                let count = |keep: &dyn Fn(u32) -> bool| (0..n as u32).filter(|&h| keep(h)).count() as i32;
+                let has = |i, j| plain.contains(&[i, j]);
+                prop_assert_eq!(graph.degree(0, Out), count(&|h| has(0, h)));
+                prop_assert_eq!(graph.degree(1, In), count(&|h| has(h, 1)));
+                prop_assert_eq!(graph.common(0, Out, 1, Out), count(&|h| has(0, h) && has(1, h)));
+                prop_assert_eq!(graph.common(0, Out, 2, In), count(&|h| has(0, h) && has(h, 2)));
+                prop_assert_eq!(graph.common(2, In, 0, Out), graph.common(0, Out, 2, In));
+            }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The hot loops of netdyn. Everything outside `python` builds and tests without Python.
+
+pub mod batch;
+pub mod error;
+pub mod graph;
+pub mod numeric;
+#[cfg(feature = "python")]
+mod python;
+pub mod saom;
+pub mod streams;
+
+#[cfg(test)]
+mod testing {
+    use proptest::test_runner::{Config, RngSeed};
+
+    /// Property tests are seeded and quick.
+    pub fn config() -> Config {
+        Config {
+            cases: 64,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Numerical building blocks that know nothing about networks.
+
+pub mod lanes;
+pub mod pool;

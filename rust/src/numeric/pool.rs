@@ -1,0 +1,137 @@
+//! Weighted members from which to draw, with the weighted sums of their values.
+
+use super::lanes::{self, Block, LANES};
+
+/// A sum tree with a cache line to a node.
+///
+/// Column 0 holds the weights, and column `k + 1` the weights times value `k`. A node is always
+/// recomputed from its children, so the sums do not drift however many updates they see.
+#[derive(Debug, Clone, Default)]
+pub struct Pool {
+    columns: usize,
+    /// From the leaves up to a single node; a node is `columns` adjacent blocks.
+    levels: Vec<Vec<Block>>,
+    totals: Vec<f64>,
+}
+
+impl Pool {
+    /// A pool whose members all have weight zero.
+    pub fn new(members: usize, values: usize) -> Self {
+        let columns = values + 1;
+        let mut levels = Vec::new();
+        let mut nodes = members.max(1);
+        while levels.is_empty() || nodes > 1 {
+            nodes = nodes.div_ceil(LANES);
+            levels.push(vec![[0.0; LANES]; nodes * columns]);
+        }
+        Self { columns, levels, totals: vec![0.0; columns] }
+    }
+
+    /// The total weight, then the weighted sum of each value.
+    #[inline(always)]
+    pub fn totals(&self) -> &[f64] {
+        &self.totals
+    }
+
+    /// One member's part of [`Self::totals`].
+    #[inline(always)]
+    pub fn share(&self, member: usize) -> impl Iterator<Item = f64> {
+        let node = &self.levels[0][member / LANES * self.columns..][..self.columns];
+        node.iter().map(move |block| block[member % LANES])
+    }
+
+    /// Changes a member and leaves the sums stale until [`Self::rebuild`].
+    #[inline(always)]
+    pub fn stage(&mut self, member: usize, weight: f64, values: &[f64]) {
+        let node = &mut self.levels[0][member / LANES * self.columns..][..self.columns];
+        node[0][member % LANES] = weight;
+        for (block, value) in node[1..].iter_mut().zip(values) {
+            block[member % LANES] = weight * value;
+        }
+    }
+
+    pub fn rebuild(&mut self) {
+        for level in 0..self.levels.len() {
+            for node in 0..self.levels[level].len() / self.columns {
+                self.pass_up(level, node);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, member: usize, weight: f64, values: &[f64]) {
+        self.stage(member, weight, values);
+        let mut node = member;
+        for level in 0..self.levels.len() {
+            node /= LANES;
+            self.pass_up(level, node);
+        }
+    }
+
+    #[inline(always)]
+    fn pass_up(&mut self, level: usize, node: usize) {
+        let (below, above) = self.levels.split_at_mut(level + 1);
+        let sums = below[level][node * self.columns..][..self.columns].iter().map(lanes::sum);
+        match above.first_mut() {
+            Some(parents) => {
+                let parent = &mut parents[node / LANES * self.columns..];
+                parent.iter_mut().zip(sums).for_each(|(block, sum)| block[node % LANES] = sum);
+            }
+            None => self.totals.iter_mut().zip(sums).for_each(|(total, sum)| *total = sum),
+        }
+    }
+
+    /// The member that a uniform number in [0, 1) picks, in proportion to the weights.
+    #[inline(always)]
+    pub fn draw(&self, uniform: f64) -> usize {
+        let (mut node, mut target) = (0, uniform * self.totals[0]);
+        for level in self.levels.iter().rev() {
+            let (lane, rest) = lanes::locate(&level[node * self.columns], target);
+            (node, target) = (node * LANES + lane, rest);
+        }
+        node
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::config())]
+        #[test]
+        fn sums_and_draws_match_a_plain_list(
+            members in 1usize..200,
+            updates in prop::collection::vec((0usize..200, 0u8..5, -9i8..9), 1..300),
+        ) {
+            let mut pool = Pool::new(members, 1);
+            let mut plain = vec![(0.0, 0.0); members];
+            for (member, weight, value) in updates {
+                plain[member % members] = (f64::from(weight), f64::from(value));
+                pool.set(member % members, f64::from(weight), &[f64::from(value)]);
+            }
+            let total: f64 = plain.iter().map(|(weight, _)| weight).sum();
+            let weighted: f64 = plain.iter().map(|(weight, value)| weight * value).sum();
+            prop_assert_eq!(pool.totals(), [total, weighted]);
+            let mut before = 0.0;
+            for (member, (weight, _)) in plain.into_iter().enumerate() {
+                if weight > 0.0 {
+                    prop_assert_eq!(pool.draw((before + 0.5) / total), member);
+                }
+                before += weight;
+            }
+        }
+    }
+
+    #[test]
+    fn a_huge_weight_leaves_no_trace() {
+        let mut pool = Pool::new(100, 0);
+        (0..100).for_each(|member| pool.stage(member, 1e-30, &[]));
+        pool.rebuild();
+        let before = pool.totals()[0];
+        pool.set(17, 1e80, &[]);
+        pool.set(17, 1e-30, &[]);
+        assert_eq!(pool.totals()[0], before);
+    }
+}

@@ -1,0 +1,14 @@
+//! The private extension module `netdyn._core`. Its types are in `python/netdyn/_core.pyi`.
+
+mod arrays;
+mod detach;
+mod saom;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<saom::Saom>()?;
+    module.add_function(wrap_pyfunction!(saom::saom_effects, module)?)
+}

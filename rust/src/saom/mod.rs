@@ -1,0 +1,18 @@
+//! Stochastic actor-oriented models: a continuous-time Markov chain on digraphs.
+//!
+//! At each ministep [`rates`] picks an actor, and [`choice`] picks a tie for it to toggle: by
+//! [`fast`], at the cost of the actor's neighbourhood, or else by a [`sweep`] over all alters.
+//! [`trajectory`] chains the ministeps and their scores, and [`statistics`] measures where they end.
+
+pub mod choice;
+pub mod columns;
+pub mod data;
+pub mod effects;
+pub mod fast;
+pub mod model;
+pub mod rates;
+pub mod simulate;
+pub mod statistics;
+pub mod sweep;
+pub mod trajectory;
+pub mod walks;
