@@ -74,9 +74,8 @@ class DyadicCovariate:
 
     @cached_property
     def mean(self) -> float:
-        """The mean of the periods' means."""
-        counted = [(np.nansum(m.values), _observed_pairs(m)) for m in self.matrices]
-        return float(np.mean([total / count for total, count in counted if count]))
+        total = sum(np.nansum(matrix.values) for matrix in self.matrices)
+        return float(total / sum(map(_observed_pairs, self.matrices)))
 
     def defect(self) -> str | None:
         values = np.concatenate([matrix.values for matrix in self.matrices])
@@ -87,10 +86,18 @@ class DyadicCovariate:
         distinct = np.unique(np.append(observed, [0.0] * (len(observed) < pairs)))
         return "constant" if len(distinct) == 1 else None
 
-    def imputed(self) -> list[Floats]:
-        """The matrices as the effects see them: zero where missing."""
-        shift = self.mean if self.centered else 0
-        return [np.nan_to_num(matrix.dense() - shift) for matrix in self.matrices]
+    def dense(self) -> list[tuple[Floats, float]]:
+        """Each matrix as the effects see it, with the value that choices use where it is missing.
+
+        That is the period's mean for a changing covariate, and 0 for a constant one.
+        """
+        shift = self.mean if self.centered else 0.0
+        result = []
+        for matrix in self.matrices:
+            pairs = _observed_pairs(matrix) if len(self.matrices) > 1 else 0
+            imputed = np.nansum(matrix.values) / pairs - shift if pairs else 0.0
+            result.append((matrix.dense() - shift, float(imputed)))
+        return result
 
 
 def _observed_pairs(matrix: Matrix) -> int:

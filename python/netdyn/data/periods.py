@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -20,7 +20,8 @@ class Period:
     end: Ints  # a tie that is structural at the start keeps its value
     frozen: Ints  # structural at the start
     missing: Ints  # at either end
-    forced_absent: Ints  # structural at the end only
+    # Given their structural values before statistics are taken, even if missing at the other end.
+    forced_absent: Ints
     forced_present: Ints
     uncounted: Ints  # changes that are no part of the distance
     created: int
@@ -41,10 +42,11 @@ class Period:
 
 
 def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
-    periods, start = [], waves[0].ties
-    for first, last in pairwise(waves):
+    periods = []
+    for first, last in pairwise(accumulate(waves, _carried_forward)):
         missing = _union(first.missing, last.missing)
         forced = _minus(last.structural, first.structural)
+        held = _both(first.ties, first.structural)
         uncounted = _union(missing, forced)
         unseen = _union(uncounted, first.structural)
         before, after = _minus(first.ties, unseen), _minus(last.ties, unseen)
@@ -53,12 +55,12 @@ def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
         free = not keep_monotone or created + dissolved == 0
         periods.append(
             Period(
-                start=start,
-                end=_union(_minus(last.ties, first.structural), _both(start, first.structural)),
+                start=first.ties,
+                end=_union(_minus(last.ties, first.structural), held),
                 frozen=first.structural,
                 missing=missing,
                 forced_absent=_minus(forced, last.ties),
-                forced_present=_both(forced, last.ties),
+                forced_present=_union(_both(forced, last.ties), _both(held, missing)),
                 uncounted=uncounted,
                 created=created,
                 dissolved=dissolved,
@@ -68,8 +70,14 @@ def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
                 may_dissolve=free or dissolved > 0,
             )
         )
-        start = _union(last.ties, _both(start, last.missing))
     return periods
+
+
+def _carried_forward(earlier: Wave, wave: Wave) -> Wave:
+    """A missing tie variable takes its last value, and stays structural if it was."""
+    ties = _union(wave.ties, _both(earlier.ties, wave.missing))
+    structural = _union(wave.structural, _both(earlier.structural, wave.missing))
+    return Wave(wave.n, ties, wave.missing, structural)
 
 
 def _union(a: Ints, b: Ints) -> Ints:

@@ -116,13 +116,13 @@ def _without_margins(table: TextTable) -> list[Row]:
     width = Counter(len(row.fields) for row in rows).most_common(1)[0][0]
 
     def is_prose(row: Row) -> bool:
+        """Words that neither label the columns nor start a row of values."""
         filled = [field for field in row.fields if field]
-        return (
-            len(filled) < width - 1
-            and bool(filled)
-            and table.number(filled[0]) is None
-            and (len(filled) == 1 or len(row.fields) < width - 1)
-        )
+        words = sum(table.number(field) is None for field in filled)
+        fits = len(row.fields) in (width - 1, width)
+        if not words or table.number(filled[0]) is not None:
+            return False
+        return (len(filled) == 1 and width > 2) or (not fits and 2 * words > len(filled))
 
     for end in (0, -1):
         while len(rows) > 1 and is_prose(rows[end]):

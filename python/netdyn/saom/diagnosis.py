@@ -61,8 +61,8 @@ def failure(equations: Equations, solution: Solution) -> str | None:
     names, last = np.array(equations.names), solution.last
     if solution.runaway.any():
         return (
-            f"{', '.join(names[solution.runaway])} ran away, and was stopped at "
-            f"{equations.max_rate:g}. The network changed more in that period than this model can "
+            f"{', '.join(names[solution.runaway])} ran away, and was stopped. "
+            "The network changed more in that period than this model can "
             "produce at any rate. The waves may be too far apart, or the period may differ from "
             "the others: fit it by itself, change the effects, or give the rate in fixed=."
         )

@@ -44,9 +44,11 @@ class Equations:
         self.used = 0
         # Past this rate the end of a period has all but forgotten its start.
         changes = engine.period_targets[:, 0]
-        self.max_rate = max(100.0, 50 * changes.max() / engine.n, 2 * start[engine.is_rate].max())
-        self.ceiling = np.where(self.logged, np.log(self.max_rate), np.inf)
-        self._max_steps = int(max(3 * self.max_rate * engine.n, 20_000))
+        high_rate = max(25.0, 8 * changes.max() / engine.n)
+        self.high = np.where(self.logged, np.log(high_rate), np.inf)
+        max_rate = max(4 * high_rate, start[engine.is_rate].max())
+        self.ceiling = np.where(self.logged, np.log(max_rate), np.inf)
+        self._max_steps = int(max(10 * max_rate * engine.n, 20_000))
 
     def theta(self, point: Floats) -> Floats:
         theta = self._start.copy()

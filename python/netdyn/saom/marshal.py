@@ -34,9 +34,10 @@ def build_core(
     matrices: list[Floats] = []
     places = []
     for name in dyadic:
-        own = panel._dyadic[name].imputed()
-        places.append([len(matrices) + period % len(own) for period in range(len(periods))])
-        matrices += own
+        own = panel._dyadic[name].dense()
+        entries = [(len(matrices) + k, imputed) for k, (_, imputed) in enumerate(own)]
+        places.append([entries[period % len(own)] for period in range(len(periods))])
+        matrices += [matrix for matrix, _ in own]
     inputs = [
         SimpleNamespace(
             **{name: _pairs(getattr(period, name), n) for name in _SETS},

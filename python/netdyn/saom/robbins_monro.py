@@ -17,7 +17,14 @@ import numpy as np
 from netdyn._linalg import scales, solve_covariance
 from netdyn._typing import Flags, Floats
 from netdyn.errors import SimulationError
-from netdyn.saom.equations import Equations, Evaluation, distance, is_solved
+from netdyn.saom.equations import (
+    MAX_T_RATIO,
+    Equations,
+    Evaluation,
+    distance,
+    is_solved,
+    t_ratios,
+)
 from netdyn.saom.moments import Moments, pooled
 
 MAX_ROUNDS = 6
@@ -26,8 +33,8 @@ AVERAGED_STEPS = 6
 GAIN = 0.6
 # The most that one step may change the log-probability of a typical ministep, as a root mean square.
 TRUST = 0.6
-# A rate that is at its ceiling this often in a row has run away.
-CEILING_PATIENCE = 4
+# A high rate that still gives too few changes after this many steps in a row has run away.
+PATIENCE = 6
 
 
 @dataclass(frozen=True)
@@ -56,11 +63,11 @@ class Solver:
         self._ministeps = max(2 * engine.period_targets[:, 0].sum(), 1.0)
         # Information vanishes where an effect stops mattering, so steps are also held in its first scale.
         self._first_information = np.diag(np.diag(pilot.moments.information))
-        self._at_ceiling = np.zeros(len(pilot.point), dtype=int)
+        self._falling_short = np.zeros(len(pilot.point), dtype=int)
 
     @property
     def _runaway(self) -> Flags:
-        return self._at_ceiling >= CEILING_PATIENCE
+        return self._falling_short >= PATIENCE
 
     def solve(self, n_sims: int) -> Solution:
         run, least = self._equations.run, check_size(len(self._current.point))
@@ -89,7 +96,7 @@ class Solver:
             return None
 
     def _active(self, found: Moments) -> Moments:
-        """Leaves out the equations of runaway rates, which stay at their ceiling."""
+        """Leaves out the equations of runaway rates, which stay where they are."""
         if not self._runaway.any():
             return found
         keep = np.flatnonzero(~self._runaway)
@@ -125,8 +132,8 @@ class Solver:
 
     def _move(self, found: Evaluation) -> None:
         self._current = found
-        touching = self._runaway | (found.point >= self._equations.ceiling)
-        self._at_ceiling = np.where(touching, self._at_ceiling + 1, 0)
+        short = (found.point >= self._equations.high) & (t_ratios(found.moments) < -MAX_T_RATIO)
+        self._falling_short = np.where(short, self._falling_short + 1, 0)
 
     def _average(self, count: int) -> Floats:
         seen, gain = [self._current], GAIN
@@ -149,7 +156,7 @@ class Solver:
             del seen[0]
         sizes = [each.moments.count for each in seen]
         centre = np.average([each.point for each in seen], axis=0, weights=sizes)
-        centre[self._runaway] = self._equations.ceiling[self._runaway]
+        centre[self._runaway] = self._current.point[self._runaway]
         return self._step(centre, pooled([each.moments for each in seen]), 1, TRUST / 2)
 
     def _step(self, point: Floats, found: Moments, gain: float, trust: float) -> Floats:

@@ -45,12 +45,12 @@ struct PeriodInput<'py> {
     may_create: bool,
     may_dissolve: bool,
     covariates: Vec<CovariateInput<'py>>,
-    /// Indices into the model's list of matrices.
-    dyadic: Vec<usize>,
+    /// An index into the model's list of matrices, and the value to impute.
+    dyadic: Vec<(usize, f64)>,
 }
 
 impl PeriodInput<'_> {
-    fn convert(&self, n: usize, layout: Layout, matrices: &[DyadicCovariate]) -> Result<Period> {
+    fn convert(&self, n: usize, layout: Layout, matrices: &[Arc<[f64]>]) -> Result<Period> {
         let pairs = |array: &Pairs| -> Result<_> {
             let pairs = to_pairs(array, n)?;
             require(pairs.iter().all(|[i, j]| i != j), "a pair is a loop")?;
@@ -72,7 +72,10 @@ impl PeriodInput<'_> {
                 mean_similarity: input.mean_similarity,
             })
         };
-        require(self.dyadic.iter().all(|&index| index < matrices.len()), "a matrix is absent")?;
+        require(
+            self.dyadic.iter().all(|&(index, _)| index < matrices.len()),
+            "a matrix is absent",
+        )?;
         Ok(Period {
             start: Digraph::from_ties(n, layout, &pairs(&self.start)?),
             end: pairs(&self.end)?,
@@ -82,7 +85,14 @@ impl PeriodInput<'_> {
             uncounted: mask(&self.uncounted)?,
             allowed: Allowed { create: self.may_create, dissolve: self.may_dissolve },
             covariates: self.covariates.iter().map(covariate).collect::<Result<_>>()?,
-            dyadic: self.dyadic.iter().map(|&index| Arc::clone(&matrices[index])).collect(),
+            dyadic: self
+                .dyadic
+                .iter()
+                .map(|&(index, imputed)| DyadicCovariate {
+                    values: Arc::clone(&matrices[index]),
+                    imputed,
+                })
+                .collect(),
         })
     }
 }
@@ -109,7 +119,7 @@ impl Saom {
         require((2..1 << 30).contains(&n), "the number of actors is out of range")?;
         let bit_packed = n <= MAX_BIT_PACKED && bit_packed.unwrap_or(true);
         let layout = if bit_packed { Layout::Bits } else { Layout::Lists };
-        let matrices: Vec<DyadicCovariate> = matrices.iter().map(|m| to_vec(m).into()).collect();
+        let matrices: Vec<Arc<[f64]>> = matrices.iter().map(|m| to_vec(m).into()).collect();
         require(matrices.iter().all(|m| m.len() == n * n), "a matrix has the wrong shape")?;
         let periods = periods.iter().map(|period| period.convert(n, layout, &matrices));
         let terms: Vec<_> = terms

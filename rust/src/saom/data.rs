@@ -29,8 +29,13 @@ impl Covariate {
     }
 }
 
-/// A value for each ordered pair, row by row. It is centred, and zero where missing.
-pub type DyadicCovariate = Arc<[f64]>;
+#[derive(Debug, Clone)]
+pub struct DyadicCovariate {
+    /// A value for each ordered pair, row by row; NaN where it is missing.
+    pub values: Arc<[f64]>,
+    /// What the choices use in place of a missing value.
+    pub imputed: f64,
+}
 
 /// Which changes the actors may make.
 #[derive(Debug, Clone, Copy)]
@@ -48,9 +53,9 @@ pub struct Period {
     pub frozen: Option<Digraph>,
     /// Tie variables that are missing at either end, and so count as absent in statistics.
     pub missing: Option<Digraph>,
-    /// Tie variables that turn structural at the end, with the values they are then given.
+    /// Structural tie variables, with the values that they are given before statistics are taken.
     pub forced: Vec<(Pair, bool)>,
-    /// Tie variables whose changes count for nothing in the distance from the start.
+    /// Tie variables that are missing or turn structural. The rates' statistics leave them out.
     pub uncounted: Option<Digraph>,
     pub allowed: Allowed,
     pub covariates: Vec<Covariate>,
@@ -61,6 +66,7 @@ pub struct Period {
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
     pub graph: &'a Digraph,
+    pub missing: Option<&'a Digraph>,
     pub covariates: &'a [Covariate],
     pub dyadic: &'a [DyadicCovariate],
 }
@@ -68,6 +74,11 @@ pub struct Scene<'a> {
 impl Period {
     #[inline(always)]
     pub fn scene<'a>(&'a self, graph: &'a Digraph) -> Scene<'a> {
-        Scene { graph, covariates: &self.covariates, dyadic: &self.dyadic }
+        Scene {
+            graph,
+            missing: self.missing.as_ref(),
+            covariates: &self.covariates,
+            dyadic: &self.dyadic,
+        }
     }
 }

@@ -33,10 +33,10 @@ impl Ruler {
                 *rate += changes * weights[i];
             }
         }
+        clear_missing(period, end);
         for &([i, j], value) in &period.forced {
             end.set(i as usize, j as usize, value);
         }
-        clear_missing(period, end);
         let scene = period.scene(end);
         for (statistic, effect) in effects.iter_mut().zip(&model.effects) {
             *statistic = effect.statistic(&scene);
@@ -51,7 +51,7 @@ fn clear_missing(period: &Period, graph: &mut Digraph) {
 }
 
 /// The number of an actor's counted tie variables that differ from the start.
-pub fn distance(period: &Period, end: &Digraph, i: usize) -> i32 {
+fn distance(period: &Period, end: &Digraph, i: usize) -> i32 {
     let start = &period.start;
     let kept = start.common_with(i, Out, end, i, Out);
     let mut changes = start.degree(i, Out) + end.degree(i, Out) - 2 * kept;

@@ -25,7 +25,7 @@ pub struct Event {
 pub enum Until {
     /// One unit of time has passed.
     TimeIsUp,
-    /// This many counted tie variables differ from the start.
+    /// This many tie variables differ from the start, the missing ones aside.
     Distance(u64),
 }
 
@@ -188,7 +188,7 @@ fn simulate<R: Recorder>(
         let choice = chain.chooser.draw(pick, seed);
         chain.step(wait, ego, choice, recorder);
         if let (Some(_), Some(Toggle { alter, present, .. })) = (target, choice)
-            && !period.uncounted.as_ref().is_some_and(|uncounted| uncounted.has(ego, alter))
+            && !period.missing.as_ref().is_some_and(|missing| missing.has(ego, alter))
         {
             distance += if period.start.has(ego, alter) == present { 1 } else { -1 };
         }

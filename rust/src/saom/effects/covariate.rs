@@ -3,7 +3,7 @@
 //! Choices use imputed values. A statistic leaves out the ties for which it would need one.
 
 use super::{Define, Effect, Formula, Kind};
-use crate::saom::data::Covariate;
+use crate::saom::data::{Covariate, Scene};
 
 pub fn ego_x(define: Define) -> Effect {
     let v = define.arguments.variable;
@@ -41,7 +41,13 @@ pub fn same_x(define: Define) -> Effect {
 
 pub fn dyadic_x(define: Define) -> Effect {
     let (w, n) = (define.arguments.variable, define.n);
+    let value_or = move |scene: &Scene, i: usize, j: usize, otherwise: f64| {
+        let value = scene.dyadic[w].values[i * n + j];
+        if value.is_nan() { otherwise } else { value }
+    };
     define
-        .part(Kind::Other, [], move |scene, i, j, []| scene.dyadic[w][i * n + j])
-        .per_tie(move |scene, i, j| scene.dyadic[w][i * n + j])
+        .part(Kind::Other, [], move |scene, i, j, []| {
+            value_or(scene, i, j, scene.dyadic[w].imputed)
+        })
+        .per_tie(move |scene, i, j| value_or(scene, i, j, 0.0))
 }

@@ -64,7 +64,10 @@ pub fn nbr_dist2(define: Define) -> Effect {
             let mut count = 0u64;
             for i in 0..graph.n() {
                 last_seen_by[i] = i;
-                graph.for_each_neighbour(i, Out, |h| last_seen_by[h] = i);
+                // A pair is at distance two only if it is known not to be tied.
+                for excluded in std::iter::once(graph).chain(scene.missing) {
+                    excluded.for_each_neighbour(i, Out, |h| last_seen_by[h] = i);
+                }
                 graph.for_each_neighbour(i, Out, |h| {
                     graph.for_each_neighbour(h, Out, |j| {
                         count += u64::from(std::mem::replace(&mut last_seen_by[j], i) != i);

@@ -1,0 +1,5 @@
+import sys
+
+from netdyn.cli import main
+
+sys.exit(main())

@@ -1,0 +1,188 @@
+"""The Rust core against the Python reference, on random graphs, parameters and masks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from netdyn import Panel, saom
+from netdyn._run import Run
+from netdyn.saom.terms import EFFECTS
+from reference.saom import Period
+from support import ignoring_notes, random_waves
+
+SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
+# Both layouts of the graph, by both paths.
+PATHS = [{"bit_packed": b, "always_sweep": s} for b in (True, False) for s in (False, True)]
+VARIABLES = {"nothing": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
+
+
+@dataclass
+class Case:
+    model: saom.Model
+    reference: Period  # the second period, which starts from imputed ties
+    theta: np.ndarray  # for that period, in the formula's order
+    ego: int
+
+    def engines(self):
+        return [self.model._build(**path) for path in PATHS]
+
+    def full_theta(self):
+        return np.concatenate([self.theta[:1], self.theta])
+
+
+def build_case(seed, n, terms, *, degree=3.0, missing=0.0, structural=0.0, scale=0.5, **options):
+    rng = np.random.default_rng(seed)
+    waves = random_waves(seed, n, 3, degree, missing, structural)
+    if options.pop("monotone", None):
+        waves[2] = np.where(waves[1] == seed % 2, waves[1], waves[2])
+    if options.pop("limited", None):
+        options["max_degree"] = max(1, *(int(np.nansum(w % 10, axis=1).max()) for w in waves))
+    variables = {
+        "few": rng.integers(0, 3, (n, 2)).astype(float),
+        "many": rng.normal(size=n),
+        "w": rng.normal(size=(n, n)),
+    }
+    variables["few"][:2] = [[0], [2]]
+    for values in variables.values():
+        values[2:][rng.random(values[2:].shape) < missing] = np.nan
+    labels = [
+        f"{name}({variable or ''}{f'p={p}' if p is not None else ''})"
+        for name, variable, p in terms
+    ]
+    with ignoring_notes():
+        panel = Panel(
+            {"x": waves},
+            covariates={name: variables[name] for name in ("few", "many")},
+            dyadic_covariates={"w": variables["w"]},
+        )
+        model = saom.Model(panel, " + ".join(labels), **options)
+    reference = Period(waves, 1, terms, variables, **options)
+    theta = rng.normal(size=len(terms)) * np.where(reference.is_rate, 0.3 / degree, scale)
+    return Case(model, reference, np.append(4 / n, theta), int(rng.integers(n)))
+
+
+@st.composite
+def terms_of(draw, name):
+    effect = EFFECTS[name]
+    p = None if effect.parameter is None else draw(st.sampled_from([0, effect.parameter, 250]))
+    return name, draw(st.sampled_from(VARIABLES[effect.takes])), p
+
+
+@st.composite
+def cases(draw, name=None):
+    others = st.lists(st.sampled_from(sorted(set(EFFECTS) - {name})), unique=True, max_size=6)
+    names = [name, *draw(others)[:1]] if name else draw(others.filter(len))
+    return build_case(
+        draw(st.integers(0, 2**32)),
+        draw(st.sampled_from(SIZES)),
+        [draw(terms_of(each)) for each in names],
+        degree=draw(st.sampled_from([1.0, 3.0, 20.0])),
+        missing=draw(st.sampled_from([0, 0.1])),
+        structural=draw(st.sampled_from([0, 0.1])),
+        scale=draw(st.sampled_from([0.1, 1, 50])),
+        allow_no_change=draw(st.booleans()),
+        monotone=draw(st.integers(0, 4)) == 4,
+        limited=draw(st.integers(0, 4)) == 4,
+    )
+
+
+def check_options(case):
+    reference, x = case.reference, case.reference.start
+    logs, _ = reference.choices(case.theta, x, case.ego)
+    changes = reference.changes(x, case.ego)
+    for engine in case.engines():
+        found = engine.core.options(1, list(case.full_theta()[engine.index[1]]), case.ego)
+        assert_allclose(found[1].ravel(), changes.ravel(), atol=1e-9)
+        assert_allclose(found[0], logs, rtol=1e-11, atol=1e-9)
+
+
+def check_trajectory(case):
+    """The core records a trajectory; the reference follows it."""
+    theta = case.full_theta()
+    for engine in case.engines():
+        sample = engine.run(theta, 2, Run(1, 1, False), keep_networks=True, keep_events=True)
+        ties, waits, events = sample.kept[-1]
+        end, log_likelihood, score = case.reference.replay(
+            case.theta, waits, events, 1 - sum(waits)
+        )
+        order = engine.index[1] - 1
+        assert_array_equal(ties, np.argwhere(end))
+        assert_allclose(sample.statistics[-1, 1], case.reference.statistics(end)[order], atol=1e-8)
+        assert_allclose(sample.scores[-1, 1], score[order], atol=1e-8)
+        replayed = engine.core.replay(1, list(theta[order + 1]), waits, events, 1 - sum(waits))
+        assert_allclose(replayed[0], log_likelihood, atol=1e-8)
+        assert_allclose(replayed[1].sum(0), score[order], atol=1e-8)
+
+
+@pytest.mark.parametrize("name", EFFECTS)
+@settings(max_examples=12)
+@given(data=st.data())
+def test_each_effect(name, data):
+    case = data.draw(cases(name))
+    engine = case.model._engine
+    observed = case.reference.statistics(case.reference.observed)
+    assert_allclose(engine.period_targets[1], observed[engine.index[1] - 1], atol=1e-8)
+    check_options(case)
+    check_trajectory(case)
+
+
+@settings(max_examples=80)
+@given(cases())
+def test_effects_together(case):
+    check_options(case)
+    check_trajectory(case)
+
+
+ALL_FAST = [
+    (name, VARIABLES[effect.takes][0], effect.parameter)
+    for name, effect in EFFECTS.items()
+    if effect.takes != "dyadic"
+]
+
+
+@pytest.mark.parametrize("n", [40, 256, 257])
+def test_all_effects_at_once(n):
+    case = build_case(n, n, ALL_FAST, scale=0.1, structural=0.02)
+    check_options(case)
+    check_trajectory(case)
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("allow_no_change", [True, False])
+def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
+    terms = [
+        (name, None, None) for name in ("density", "recip", "transTrip", "inPopSqrt", "inRate")
+    ]
+    terms += [("altX", "many", None), ("simX", "few", None), ("outAct", None, None)]
+    case = build_case(3, 14, terms, degree=1.5, structural=0.05, allow_no_change=allow_no_change)
+    x, theta = case.reference.start, case.theta
+    rates = case.reference.rates(theta, x)
+    chances = [np.exp(case.reference.choices(theta, x, i)[0]) * rates[i] for i in range(14)]
+    chances = np.ravel(chances) / rates.sum()
+    sample = case.model._build(**path).run(
+        case.full_theta(), 40_000, Run(1, 1, False), keep_events=True
+    )
+    firsts = np.array([events[0] for _, _, events in sample.kept[1::2] if len(events)])
+    counts = np.bincount(firsts @ [14, 1], minlength=14 * 14)
+    assert not counts[chances == 0].any()
+    expected = chances[chances > 0] * len(firsts)
+    assert stats.chisquare(counts[chances > 0], expected).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("scale", [0.2, 3.0])
+def test_the_fast_path_does_not_drift(scale):
+    terms = [(name, None, None) for name in ("density", "recip", "inPop", "outPop", "outAct")]
+    case = build_case(5, 70, [*terms, ("sameX", "few", None)], scale=scale)
+    theta = case.full_theta()
+    theta[:3] = 1, 1500, -3
+    fast, plain = case.model._build(), case.model._build(always_sweep=True)
+    _, waits, events = fast.run(theta, 1, Run(1, 1, False), keep_events=True).kept[1]
+    assert len(waits) > 100_000
+    found, truth = (e.core.replay(1, list(theta[1:]), waits, events, 0.0) for e in (fast, plain))
+    assert_allclose(found[0], truth[0], rtol=1e-10)
+    assert_allclose(found[1], truth[1], atol=1e-8)

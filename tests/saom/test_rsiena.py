@@ -1,0 +1,57 @@
+"""Agreement with the answers of RSiena 1.5.0."""
+
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import shared_data
+from netdyn import read_network, saom
+from netdyn.saom.terms import EFFECTS
+from support import assert_within_error, ignoring_notes
+
+ONE_DIRECTED_NETWORK = {"s50", "vandebunt", "eies", "knecht"}
+
+
+def supported(case):
+    formula = " + ".join(case["model"].values())
+    known = set(re.findall(r"(?:^|\+ )(\w+)", formula)) <= set(EFFECTS) and ":" not in formula
+    return known and case["data"] in ONE_DIRECTED_NETWORK
+
+
+EFFECT_CASES = shared_data.cases("effects.jsonl", supported)
+FIT_CASES = shared_data.cases("fits.jsonl", supported)
+
+
+def build(case):
+    shared_data.path("reference")
+    with ignoring_notes():
+        panel = shared_data.panel(case["data"])
+        return saom.Model(panel, case["model"], max_degree=case.get("max_degree"))
+
+
+@pytest.mark.parametrize("case", EFFECT_CASES + FIT_CASES)
+def test_targets_and_simulated_means(case):
+    model = build(case)
+    assert model.names == case["names"]
+    assert_allclose(model.targets, case["targets"], rtol=1e-8)
+    found = model.simulate(case["theta"], n_sims=3000, seed=1).statistics
+    error = np.sqrt(found.var() / len(found) + np.square(case["sd"]) / case["n_sims"])
+    assert_within_error(found.mean(), error, case["mean"])
+
+
+@pytest.mark.parametrize("case", FIT_CASES)
+def test_estimates_and_standard_errors(case):
+    fit = build(case).fit(conditional=case["conditional"], n_sims=5000, seed=1)
+    assert fit.converged
+    assert np.all(np.abs(fit.params - case["theta"]) < 0.25 * np.array(case["se"]))
+    assert_allclose(fit.bse, case["se"], rtol=0.25)
+
+
+def test_the_reader_gives_the_reference_waves():
+    for number, wave in enumerate(shared_data.groups("vandebunt")[0]["networks"]["friends"], 2):
+        path = shared_data.path(f"data/vandebunt/VRND32T{number}.DAT")
+        found = read_network(path, ties=(1, 2, 3), missing=(6, 9))
+        np.fill_diagonal(found, 0)
+        np.testing.assert_array_equal(found, wave)

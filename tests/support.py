@@ -1,0 +1,45 @@
+"""Helpers that several test modules share."""
+
+import warnings
+from contextlib import contextmanager
+
+import numpy as np
+
+from netdyn import DataWarning
+
+# A normal deviate exceeds this with probability 7e-6.
+Z = 4.5
+
+
+def assert_within_error(estimate, error, truth):
+    gap = np.abs(np.asarray(estimate) - np.asarray(truth))
+    assert np.all(gap <= Z * np.asarray(error) + 1e-9), f"z = {gap / (np.asarray(error) + 1e-300)}"
+
+
+def assert_mean(values, truth):
+    values = np.asarray(values, dtype=float)
+    assert_within_error(values.mean(0), values.std(0, ddof=1) / np.sqrt(len(values)), truth)
+
+
+@contextmanager
+def ignoring_notes():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        yield
+
+
+def random_waves(seed, n=20, waves=3, degree=3.0, missing=0.0, structural=0.0):
+    """Simulated waves in which ties persist and are often returned."""
+    rng = np.random.default_rng(seed)
+    density = min(degree / (n - 1), 0.6)
+    x = rng.random((n, n)) < density
+    x |= x.T & (rng.random((n, n)) < 0.3)
+    result = []
+    for _ in range(waves):
+        wave, mask = x.astype(float), rng.random((n, n))
+        wave[mask < structural] += 10
+        wave[mask > 1 - missing] = np.nan
+        np.fill_diagonal(wave, 0)
+        result.append(wave)
+        x = rng.random((n, n)) < np.where(x, 0.7, 0.4 * density)
+    return result
