@@ -107,3 +107,19 @@ def parameter_vector(what: str, values: Any, names: Sequence[str]) -> Floats:
     if absent:
         raise InputError(f"{what} lacks a value for {listing(absent)}.")
     return np.array([found[position] for position in range(len(names))])
+
+
+def finite_array(what: str, values: Any, dimensions: tuple[int, ...]) -> Floats:
+    """A non-empty array of finite numbers, with one of the given numbers of dimensions."""
+    try:
+        array = np.asarray(values)
+        array = array.astype(np.float64, casting="unsafe" if array.dtype == object else "same_kind")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be numbers, not {show(values)}.") from None
+    if array.ndim not in dimensions or not array.size:
+        kinds = ["a number", "a vector", "a matrix", "a stack of matrices"]
+        expected = " or ".join(kinds[count] for count in dimensions)
+        raise InputError(f"{what} must be {expected}, but has shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite, but holds {show(array[~np.isfinite(array)][0])}.")
+    return array

@@ -19,6 +19,7 @@ class Saom:
         *,
         allow_no_change: bool,
         max_degree: int,
+        independent_arcs: bool = False,
         bit_packed: bool | None = None,
         always_sweep: bool = False,
     ) -> Self: ...
@@ -34,6 +35,8 @@ class Saom:
         max_steps: int,
         threads: int,
         distances: Sequence[int] | None = None,
+        controls: bool = False,
+        others: Floats | None = None,
         keep_networks: bool = False,
         keep_events: bool = False,
         progress: Callable[[int], object] | None = None,

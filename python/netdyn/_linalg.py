@@ -33,4 +33,4 @@ def dependent_set(covariance: Floats, tolerance: float = 1e-9) -> Ints:
         if values[0] <= tolerance:
             break
     weights = np.abs(vectors[:, 0])
-    return varying[:size][weights > 1e-3 * weights.max()]
+    return varying[np.flatnonzero(weights > 1e-3 * weights.max())]

@@ -38,6 +38,9 @@ class Run:
         if self._bar is not None:
             self._bar.close()
 
+    def without_progress(self) -> Run:
+        return Run(self.seed, self._threads, progress=False)
+
     def threads_for(self, steps: float) -> int:
         """The threads worth starting for about this many steps of work."""
         return int(max(1, min(self._threads, steps / STEPS_PER_THREAD)))

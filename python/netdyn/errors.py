@@ -4,6 +4,7 @@ __all__ = [
     "ConvergenceWarning",
     "DataWarning",
     "InputError",
+    "MonteCarloWarning",
     "NetdynError",
     "NetdynWarning",
     "SimulationError",
@@ -32,3 +33,7 @@ class DataWarning(NetdynWarning):
 
 class ConvergenceWarning(NetdynWarning):
     """An estimate should not be trusted."""
+
+
+class MonteCarloWarning(NetdynWarning):
+    """A simulation is less accurate than was asked, or than its standard error says."""

@@ -43,7 +43,8 @@ impl Pulse<'_> {
 
 /// Calls `work(workspace, index, job, pulse)` for every job, and stops at the first failure.
 ///
-/// Each thread makes one workspace. A job's result must not depend on what its workspace did before.
+/// Each thread makes one workspace. A job's result must not depend on what its workspace did
+/// before.
 pub fn run<J: Send, W>(
     jobs: impl ExactSizeIterator<Item = J> + Send,
     threads: usize,

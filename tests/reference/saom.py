@@ -89,7 +89,8 @@ class Period:
         return np.array([moves.sum(), *found], dtype=float)
 
     def replay(self, theta, waits, events, last_wait):
-        """The final network, the log-likelihood (A.1) and the score (A.4 to A.9) of a trajectory."""
+        """The final network, the log-likelihood (A.1) and the score (A.4 to A.9) of a
+        trajectory."""
         x, log_likelihood, score = self.start.copy(), 0.0, np.zeros(len(theta))
         rate_places = 1 + np.flatnonzero(self.is_rate)
         for wait, event in zip([*waits, last_wait], [*events, None], strict=True):

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from netdyn import Panel, saom
+from netdyn import InputError, MonteCarloWarning, Panel, gradients, saom
+from netdyn.saom.derivatives import METHODS
 from reference.saom import Period, derivative
-from support import assert_mean
+from support import assert_mean, assert_within_error, random_waves
 
 WAVES = [
     np.array([[0, 1, 0], [0, 0, 1], [0, 1, 0.0]]),
@@ -58,3 +59,55 @@ def test_conditional_simulation(name):
     assert_mean(
         products(sims, mean), derivative(lambda t: reference.exact_conditional(t)[0], theta)
     )
+
+
+@pytest.mark.parametrize("conditional", [False, True])
+@pytest.mark.parametrize("name", ["constant rates", "rate effects"])
+@pytest.mark.parametrize("method", METHODS)
+def test_every_jacobian_estimator(method, name, conditional):
+    model, reference, theta = build(name, True)
+    mean = (lambda t: reference.exact_conditional(t)[0]) if conditional else reference.exact_mean
+    step = {"finite_difference": 0.2, "regression": 0.05}.get(method)
+    found = model.jacobian(
+        theta, method=method, step=step, n_sims=50_000, conditional=conditional, seed=3
+    )
+    truth = derivative(mean, theta)
+    if method == "finite_difference":
+        truth = (
+            np.transpose([mean(theta + h) - mean(theta) for h in step * np.eye(len(theta))]) / step
+        )
+    assert list(found.estimate.index) == list(found.mc_se.columns) == model.names
+    assert_within_error(found.estimate, found.mc_se, truth)
+
+
+def test_the_default_jacobian_is_the_least_noisy_of_the_score_methods():
+    model = saom.Model(Panel({"x": random_waves(1, 30)}), "density + recip + transTrip")
+    default, *others = (
+        model.jacobian([4, 4, -1.5, 1, 0.2], method=method, seed=1) for method in METHODS[:4]
+    )
+    for other in others:
+        assert np.all(np.diag(gradients.efficiency(default, other)) > 1)
+
+
+@pytest.mark.parametrize("conditional", [False, True])
+def test_reweighting(conditional):
+    model, reference, theta = build("rate effects", True)
+    mean = (lambda t: reference.exact_conditional(t)[0]) if conditional else reference.exact_mean
+    others = [theta, theta + 0.15, theta * 0.7]
+    results = model.reweight(theta, others, n_sims=50_000, conditional=conditional, seed=4)
+    assert results[0].effective_size == pytest.approx(50_000)
+    for found, other in zip(results, others, strict=True):
+        assert_within_error(found.mean.estimate, found.mean.mc_se, mean(other))
+        assert_within_error(
+            found.derivative.estimate, found.derivative.mc_se, derivative(mean, other)
+        )
+    with pytest.warns(MonteCarloWarning, match="collapses"):
+        model.reweight(theta, [[40, 3, -1, -3, 0]], conditional=conditional, seed=4)
+
+
+def test_perturbation_analysis_is_refused():
+    model, _, theta = build("constant rates", True)
+    with pytest.raises(InputError, match="step function"):
+        model.jacobian(theta, method="perturbation")
+    with pytest.raises(InputError, match="step function"):
+        gradients.perturbation(model.simulate, model.simulate, theta)

@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal
 
 from netdyn import Panel, SimulationError, _run, saom
 from netdyn.cli import main
+from netdyn.saom import engine
 from support import random_waves
 
 FORMULA = "density + recip + transTrip + inPopSqrt + outRate"
@@ -109,3 +110,16 @@ def test_the_demo_recovers_the_truth(capsys):
     assert len(truth) == 7
     assert np.all(np.abs(estimate - truth) < 3.5 * error)
     assert main(["demo", "--seed", "-1"]) == 2
+
+
+@pytest.mark.parametrize("method", ["score_reduced", "finite_difference", "regression"])
+def test_threads_do_not_change_a_jacobian(method):
+    model = saom.Model(Panel({"x": random_waves(1, 30)}), "density + recip")
+    one, seven = (model.jacobian(THETA[:4], method=method, seed=1, threads=t) for t in (1, 7))
+    assert_frame_equal(one.estimate, seven.estimate, check_exact=True)
+
+
+def test_chunks_do_not_change_a_jacobian(model, monkeypatch):
+    whole = model.jacobian(THETA, n_sims=250, seed=1)
+    monkeypatch.setattr(engine, "_CHUNK_BYTES", 1)
+    assert_frame_equal(whole.mc_se, model.jacobian(THETA, n_sims=250, seed=1).mc_se, rtol=1e-9)

@@ -119,7 +119,7 @@ class Panel:
         return tuple(self._notes)
 
     def __repr__(self) -> str:
-        kinds = {
+        kinds: dict[str, Mapping[str, object]] = {
             "networks": self._waves,
             "covariates": self._covariates,
             "dyadic covariates": self._dyadic,

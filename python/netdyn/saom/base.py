@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from netdyn._checks import Parameters, flag, is_named, named_values, parameter_vector, whole_number
+from netdyn._checks import (
+    Parameters,
+    flag,
+    is_named,
+    named_values,
+    number_between,
+    parameter_vector,
+    whole_number,
+)
 from netdyn._messages import warn
 from netdyn._run import Run
 from netdyn._typing import Floats, Pairs
 from netdyn.data.panel import Panel
 from netdyn.data.periods import Period
 from netdyn.errors import DataWarning, InputError
+from netdyn.gradients import Estimate, Reweighted
+from netdyn.gradients.likelihood import warn_of_collapse
+from netdyn.saom import derivatives
 from netdyn.saom.engine import Engine
 from netdyn.saom.fitting import fit_moments
 from netdyn.saom.results import Fit, Simulations
@@ -32,6 +45,7 @@ class PanelModel(ABC):
     _periods: list[Period]
     _engine: Engine
     _notes: tuple[str, ...] = ()
+    _no_path_derivative = derivatives.NO_PATH_DERIVATIVE
 
     @abstractmethod
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
@@ -102,6 +116,93 @@ class PanelModel(ABC):
             seed=run.seed,
         )
 
+    def jacobian(
+        self,
+        theta: Parameters,
+        *,
+        method: str = derivatives.DEFAULT_METHOD,
+        n_sims: int = 1000,
+        step: Any = None,
+        conditional: bool = False,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Estimate:
+        """The derivative of the expected statistics (the rows) in the parameters (the columns).
+
+        Parameters
+        ----------
+        method
+            "score", "score_centered" and "score_optimal" are D_I, D_II and D_III of Schweinberger
+            and Snijders (2007), and "finite_difference" is their D_0, which takes `n_sims` more
+            simulations for each parameter. "regression" fits a linear model around `theta`.
+            "score_reduced" adds control variates from within the trajectories.
+        step
+            The step of the differences (0.1 by default, or "optimal"), or the spread of the
+            regression: one number, or one for each parameter.
+        conditional, seed, threads, progress
+            As in `simulate`.
+        """
+        engine, began = self._engine, time.perf_counter()
+        vector, count = (
+            self._theta(theta, conditional=conditional),
+            whole_number("n_sims", n_sims, 2),
+        )
+        chosen = derivatives.Method.checked(method, step, len(vector))
+        with Run(seed, threads, progress) as run:
+            run.stage("simulating", None if chosen.moves else count)
+            if chosen.moves:
+                columns = np.arange(len(vector))
+                found = derivatives.by_moving(
+                    engine, vector, columns, count, run, chosen, conditional=conditional, seed=0
+                )
+            else:
+                controls = method == derivatives.DEFAULT_METHOD
+                sample = engine.run(vector, count, run, conditional=conditional, controls=controls)
+                found = Estimate(derivatives.from_sample(engine, sample, chosen)[1], method, count)
+        seconds = time.perf_counter() - began
+        return replace(found, method=method, seconds=seconds, seed=run.seed, _names=engine.names)
+
+    def reweight(
+        self,
+        theta: Parameters,
+        others: Iterable[Parameters] | pd.DataFrame,
+        *,
+        n_sims: int = 1000,
+        conditional: bool = False,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> list[Reweighted]:
+        """The expected statistics and their Jacobian at each of `others`, from one sample at
+        `theta`.
+
+        Each trajectory is weighted by its likelihood ratio. A `MonteCarloWarning` tells when the
+        effective sample size collapses. The other arguments are as in `simulate`.
+        """
+        engine, count = self._engine, whole_number("n_sims", n_sims, 2)
+        if isinstance(others, pd.DataFrame):
+            others = [row for _, row in others.iterrows()]
+        if not isinstance(others, Iterable) or is_named(others):
+            raise InputError("others must be a list of parameter vectors.")
+        points = [self._theta(each, conditional=conditional) for each in (theta, *others)]
+        moving = np.array(points)[:, engine.is_rate] > 0
+        if (moving != moving[0]).any():
+            raise InputError("A rate that is 0 at one point must be 0 at all, for reweighting.")
+        with Run(seed, threads, progress) as run:
+            run.stage("simulating", count)
+            sample = engine.run(points[0], count, run, conditional=conditional, others=points)
+        results = []
+        for index, point in enumerate(points[1:], 1):
+            *found, size = derivatives.reweighted(engine, sample, index)
+            mean, slope = (
+                Estimate(each, "reweighting", count, seed=run.seed, _names=engine.names)
+                for each in found
+            )
+            results.append(Reweighted(pd.Series(point, index=self.names), mean, slope, size))
+        warn_of_collapse(results, count)
+        return results
+
     def fit(
         self,
         *,
@@ -109,6 +210,9 @@ class PanelModel(ABC):
         n_sims: int = 1000,
         fixed: Mapping[str, float] | None = None,
         start: Fit | Parameters | None = None,
+        jacobian: str = derivatives.DEFAULT_METHOD,
+        step: Any = None,
+        se_precision: float | None = None,
         seed: int | None = None,
         threads: int | None = None,
         progress: bool | None = None,
@@ -130,6 +234,11 @@ class PanelModel(ABC):
         start
             An earlier fit, of this model or one that shares terms with it; or values for some
             parameters by name, or for all in order.
+        jacobian, step
+            The Jacobian behind the standard errors: `method` and `step` of `jacobian`.
+        se_precision
+            Simulate until the Monte Carlo error of every standard error is at most this share of
+            it.
         seed, threads, progress
             As in `simulate`.
         """
@@ -137,6 +246,9 @@ class PanelModel(ABC):
         conditional, count = flag("conditional", conditional), whole_number("n_sims", n_sims, 2)
         held = {} if fixed is None else named_values("fixed", fixed, self.names)
         given = self._given_start(start)
+        method = derivatives.Method.checked(jacobian, step, len(self.names))
+        if se_precision is not None:
+            se_precision = number_between("se_precision", se_precision, 0, 1)
         run = Run(seed, threads, progress)
         if conditional and any(engine.is_rate[position] for position in held):
             raise InputError("A conditional fit has no rate to fix. Use conditional=False.")
@@ -148,9 +260,10 @@ class PanelModel(ABC):
         engine.check(theta, conditional=conditional)
         mask = np.isin(np.arange(len(theta)), list(held))
         with run:
-            return fit_moments(
-                self, theta, mask, run, conditional=conditional, n_sims=count, notes=notes
+            found = fit_moments(
+                self, theta, mask, run, method, se_precision, conditional=conditional, n_sims=count
             )
+        return replace(found, notes=(*notes, *found.notes))
 
     def _given_start(self, start: Fit | Parameters | None) -> dict[int, float]:
         if start is None:
@@ -163,7 +276,8 @@ class PanelModel(ABC):
         return dict(enumerate(parameter_vector("start", start, self.names)))
 
     def _survey(self, held: dict[int, float]) -> list[str]:
-        """Fixes the rates of periods without change in `held`, and returns the notes on the data."""
+        """Fixes the rates of periods without change in `held`, and returns the notes on the
+        data."""
         if not any(period.changes for period in self._periods):
             raise InputError(
                 "No observed tie changes between any two waves, so there is nothing to estimate. "

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,8 +15,10 @@ from netdyn import _core
 from netdyn._run import Run
 from netdyn._typing import Floats, Ints, Pairs
 from netdyn.errors import InputError, SimulationError
+from netdyn.gradients.groups import GROUPS, dealt
 
 _MAX_RESULT_BYTES = 2**32
+_CHUNK_BYTES = 2**26
 
 
 class Purpose(IntEnum):
@@ -22,6 +26,8 @@ class Purpose(IntEnum):
 
     SIMULATE = 0
     FIT = 1
+    MOVE = 2
+    BOOTSTRAP = 3  # and one more for each of its fits
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,13 @@ class Sample:
     statistics: Floats
     scores: Floats
     durations: Floats  # replicates x periods
+    # With controls: the statistics' derivatives in the basic rate, NaN where the core has none;
+    # and, summed within groups of replicates, the sum of the outer products of the ministeps'
+    # scores.
+    slopes: Floats
+    variation: Floats
+    # Replicates x periods x other parameter vectors x (the log-likelihood, then the scores).
+    others: Floats
     # For each period of each replicate, if asked for: the final ties, the waits, the events.
     kept: list[tuple[Pairs, Floats, Pairs]]
 
@@ -66,9 +79,15 @@ class Engine:
         """periods x a period's parameters x all parameters: 1 where they are the same."""
         return np.eye(len(self.names))[self.index]
 
-    @cached_property
+    @property
     def targets(self) -> Floats:
         return self.total(self.period_targets)
+
+    def with_targets(self, period_targets: Floats) -> Engine:
+        """The same model and starts, with other observed ends."""
+        other = copy.copy(self)
+        other.core, other.period_targets = self.core, period_targets
+        return other
 
     def total(self, by_period: Floats) -> Floats:
         """Sums the last two axes, periods x a period's parameters, into all parameters."""
@@ -102,40 +121,77 @@ class Engine:
         purpose: int = Purpose.SIMULATE,
         first: int = 0,
         max_steps: int | None = None,
+        controls: bool = False,
+        others: Sequence[Floats] = (),
         keep_networks: bool = False,
         keep_events: bool = False,
     ) -> Sample:
         """Simulates the replicates `first`, `first + 1`, and so on."""
         width = self.index.shape[1]
-        if (size := count * self.periods * (16 * width + 56)) > _MAX_RESULT_BYTES:
+        # The core's row: statistics, scores, duration, slopes, variation, others.
+        lengths = [
+            width,
+            width,
+            1,
+            width * controls,
+            width**2 * controls,
+            len(others) * (1 + width),
+        ]
+        if (size := 8 * count * self.periods * (sum(lengths) - lengths[4])) > _MAX_RESULT_BYTES:
             raise InputError(
                 f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB. "
                 "Use a smaller n_sims, in several calls with different seeds if need be."
             )
         changes = self.period_targets[:, 0]
-        steps = 3 * changes.sum() if conditional else self.n * theta[self.is_rate].sum()
-        with run.batch(count, self.periods) as progress:
-            try:
-                rows, kept = self.core.simulate(
-                    theta[self.index],
-                    seed=run.seed,
-                    purpose=purpose,
-                    first=first,
-                    count=count,
-                    max_steps=max_steps or self.max_steps,
-                    threads=run.threads_for(count * (steps + self.n)),
-                    distances=[int(distance) for distance in changes] if conditional else None,
-                    keep_networks=keep_networks,
-                    keep_events=keep_events,
-                    progress=progress,
+        steps = self.n + (3 * changes.sum() if conditional else self.n * theta[self.is_rate].sum())
+        simulate = partial(
+            self.core.simulate,
+            theta[self.index],
+            seed=run.seed,
+            purpose=purpose,
+            max_steps=max_steps or self.max_steps,
+            distances=[int(distance) for distance in changes] if conditional else None,
+            controls=controls,
+            others=np.reshape([other[self.index] for other in others], (-1, width)),
+            keep_networks=keep_networks,
+            keep_events=keep_events,
+        )
+        chunk = GROUPS * max(1, _CHUNK_BYTES // (8 * GROUPS * self.periods * sum(lengths)))
+        variation = np.zeros((min(count, GROUPS), self.periods, lengths[4]))
+        pieces, kept = [], []
+        for done in range(0, count, chunk):
+            size = min(chunk, count - done)
+            threads = run.threads_for(size * steps * (1 + len(others)))
+            with run.batch(size, self.periods) as progress, _explained(conditional):
+                rows, extras = simulate(
+                    first=first + done, count=size, threads=threads, progress=progress
                 )
-            except SimulationError as error:
-                advice = (
-                    "The observed number of changes may be out of reach at these parameters: "
-                    "use others, or conditional=False."
-                    if conditional
-                    else "Use smaller parameters, above all for the rate effects."
-                )
-                raise SimulationError(f"In a simulation, {error}. {advice}") from None
-        rows = rows.reshape(count, self.periods, -1)
-        return Sample(rows[..., :width], rows[..., width : 2 * width], rows[..., -1], kept)
+            parts = np.split(rows.reshape(size, self.periods, -1), np.cumsum(lengths)[:-1], axis=2)
+            sums = dealt(parts.pop(4)).sum(axis=1) if controls else parts.pop(4)[:0]
+            variation[: len(sums)] += sums
+            pieces.append([part.copy() for part in parts])
+            kept += extras
+        statistics, scores, durations, slopes, rest = map(np.concatenate, zip(*pieces, strict=True))
+        return Sample(
+            statistics,
+            scores,
+            durations[..., 0],
+            slopes,
+            variation.reshape(len(variation), self.periods, -1, width),
+            rest.reshape(count, self.periods, -1, 1 + width),
+            kept,
+        )
+
+
+@contextmanager
+def _explained(conditional: bool) -> Iterator[None]:
+    try:
+        yield
+    except SimulationError as error:
+        advice = (
+            "The observed number of changes may be out of reach at these parameters: use others, "
+            "or conditional=False."
+            if conditional
+            else "Use smaller parameters, above all for the rate effects."
+        )
+        raise SimulationError(f"In a simulation, {error}. {advice}") from None

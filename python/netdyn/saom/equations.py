@@ -9,7 +9,7 @@ import numpy as np
 from netdyn._linalg import scales, solve_covariance
 from netdyn._run import Run
 from netdyn._typing import Flags, Floats
-from netdyn.saom.engine import Engine, Purpose, Sample
+from netdyn.saom.engine import Engine, Sample
 from netdyn.saom.moments import Moments, moments
 
 MAX_T_RATIO = 0.1
@@ -32,13 +32,20 @@ class Equations:
     """
 
     def __init__(
-        self, engine: Engine, start: Floats, free: Flags, run: Run, *, conditional: bool
+        self,
+        engine: Engine,
+        start: Floats,
+        free: Flags,
+        run: Run,
+        *,
+        conditional: bool,
+        purpose: int,
     ) -> None:
         self.engine, self.run, self.conditional = engine, run, conditional
         self.free = np.flatnonzero(free)
         self.names = [engine.names[position] for position in self.free]
         self.logged = engine.is_rate[self.free]
-        self._start = start
+        self._start, self._purpose = start, purpose
         self.start = start[self.free]
         self.start[self.logged] = np.log(self.start[self.logged])
         self.used = 0
@@ -64,7 +71,8 @@ class Equations:
             count,
             self.run,
             conditional=self.conditional,
-            purpose=Purpose.FIT,
+            purpose=self._purpose,
+            controls=True,
             first=first,
             max_steps=self._max_steps,
         )
@@ -92,7 +100,7 @@ def t_ratios(found: Moments) -> Floats:
 def distance(deviation: Floats, covariance: Floats) -> float:
     """The largest t-ratio of any linear combination of the statistics."""
     solved = solve_covariance(covariance, deviation[:, None])[:, 0]
-    return float(np.sqrt(max(deviation @ solved, 0.0)))
+    return float(np.sqrt(max(float(deviation @ solved), 0.0)))
 
 
 def is_solved(found: Moments) -> bool:

@@ -24,8 +24,7 @@ def build_core(
     *,
     allow_no_change: bool,
     max_degree: int | None,
-    bit_packed: bool | None = None,
-    always_sweep: bool = False,
+    **switches: bool,
 ) -> _core.Saom:
     n = panel.n_actors
     used = {term.variable for term in terms}
@@ -56,8 +55,7 @@ def build_core(
         [(t.effect.name, position.get(t.variable or "", 0), t.parameter) for t in terms],
         allow_no_change=allow_no_change,
         max_degree=max_degree or n,
-        bit_packed=bit_packed,
-        always_sweep=always_sweep,
+        **switches,
     )
 
 

@@ -129,7 +129,7 @@ def _checked_max_degree(max_degree: int | None, panel: Panel, name: str) -> int 
         degrees = np.bincount(wave.ties // wave.n, minlength=wave.n)
         if degrees.max() > limit:
             raise InputError(
-                f"max_degree is {limit}, but actor {show(panel.actors[degrees.argmax()])} has "
+                f"max_degree is {limit}, but actor {show(panel.actors[int(degrees.argmax())])} has "
                 f"{degrees.max()} outgoing ties at wave {number}. Raise max_degree."
             )
     return limit

@@ -1,4 +1,7 @@
-"""The mean, covariance and Jacobian of the statistics, from one sample."""
+"""The mean, covariance and Jacobian of the statistics, from one sample.
+
+Periods are independent, so each is estimated by itself and the results are summed.
+"""
 
 from __future__ import annotations
 
@@ -20,25 +23,48 @@ class Moments:
     information: Floats  # the covariance of the scores
 
 
-def moments(engine: Engine, sample: Sample) -> Moments:
-    """Periods are independent, so each is estimated by itself and the results are summed.
+def centred(sample: Sample) -> Floats:
+    """Replicates x periods x the statistics and then the scores, less their means."""
+    both = np.concatenate([sample.statistics, sample.scores], axis=2)
+    both -= both[0].copy()  # so that a constant becomes exactly zero
+    both -= both.mean(axis=0)
+    return both
 
-    The scores have mean zero. That makes them control variates for the mean, and lets the statistics
-    be centred in the Jacobian.
+
+def regression_on_scores(products: Floats) -> Floats:
+    """The statistics' coefficients, from the cross-products of what `centred` gives."""
+    width = products.shape[-1] // 2
+    return solve_covariance(products[..., width:, width:], products[..., width:, :width]).mT
+
+
+def controlled(
+    products: Floats, variation: Floats, slopes: Floats, coefficients: Floats
+) -> tuple[Floats, Floats]:
+    """The covariance and the Jacobian, with less noise than the plain cross-products have.
+
+    Much of a statistic is linear in the scores. For that part the scores' own covariance is all
+    that matters, and their variation along the trajectories estimates it far better than their
+    totals do. The basic rate's column is the slopes, where the core could give them. All is linear
+    in the first three arguments, which may be sums or means, and may have leading axes.
     """
-    count, _, width = sample.scores.shape
-    both = np.concatenate([sample.statistics - sample.statistics[0], sample.scores], axis=2)
-    means = both.mean(axis=0)
-    both = (both - means).transpose(1, 0, 2)
+    width = variation.shape[-1]
+    excess = coefficients @ (variation - products[..., width:, width:])
+    jacobian = products[..., :width, width:] + excess
+    jacobian[..., 0] = np.where(np.isnan(slopes), jacobian[..., 0], slopes)
+    return products[..., :width, :width] + excess @ coefficients.mT, jacobian
+
+
+def moments(engine: Engine, sample: Sample) -> Moments:
+    """The scores have mean zero, which makes them control variates for the mean too."""
+    count, both = len(sample.scores), centred(sample).transpose(1, 0, 2)
     products = both.mT @ both / (count - 1)
-    covariance, jacobian = products[:, :width, :width], products[:, :width, width:]
-    information = products[:, width:, width:]
-    # At a rate of zero the score is a constant, and no control.
-    drift = np.where(np.diagonal(information, axis1=1, axis2=2) > 1e-20, means[:, width:], 0)
-    chance = (jacobian @ solve_covariance(information, drift[..., None]))[..., 0]
-    deviation = sample.statistics[0] - engine.period_targets + means[:, :width] - chance
-    matrices = engine.total_matrix(np.stack([covariance, jacobian, information]))
-    return Moments(count, engine.total(deviation), *matrices)
+    coefficients = regression_on_scores(products)
+    information = sample.variation.sum(axis=0) / count
+    matrices = controlled(products, information, sample.slopes.mean(axis=0), coefficients)
+    chance = (coefficients @ sample.scores.mean(axis=0)[..., None])[..., 0]
+    deviation = (sample.statistics - engine.period_targets).mean(axis=0) - chance
+    totals = engine.total_matrix(np.stack([*matrices, information]))
+    return Moments(count, engine.total(deviation), *totals)
 
 
 def pooled(parts: list[Moments]) -> Moments:

@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from netdyn._checks import whole_number
 from netdyn._results import Estimates, Summary, number, p_value, text_table
+from netdyn._run import Run
 from netdyn._typing import Floats
+from netdyn.errors import InputError
+from netdyn.saom.bootstrap import Bootstrap, bootstrap
 from netdyn.saom.equations import MAX_OVERALL_RATIO, MAX_T_RATIO
 
 if TYPE_CHECKING:
@@ -30,7 +34,8 @@ class Simulations:
     durations
         A column for each period. They are 1 unless the simulation is conditional.
     networks
-        If they were kept, `networks[s][m]` is the network of simulation `s` at the end of period `m`.
+        If they were kept, `networks[s][m]` is the network of simulation `s` at the end of period
+        `m`.
     """
 
     statistics: pd.DataFrame
@@ -58,7 +63,7 @@ class Fit(Estimates):
     convergence_ratio
         The largest t-ratio of any linear combination of the statistics.
     n_sims, total_sims
-        The size of that sample, which also gave the standard errors; and all simulations made.
+        The size of the sample behind the standard errors; and all simulations made.
     fixed
         The parameters that were not estimated.
     notes
@@ -66,6 +71,7 @@ class Fit(Estimates):
     """
 
     _t_ratios: Floats
+    _bse_mc_se: Floats
     converged: bool
     convergence_ratio: float
     conditional: bool
@@ -81,8 +87,29 @@ class Fit(Estimates):
         """Each statistic's simulated mean less its target, over its standard deviation."""
         return self._series(self._t_ratios, "convergence_t")
 
+    @property
+    def bse_mc_se(self) -> pd.Series[float]:
+        """The Monte Carlo error of each standard error."""
+        return self._series(self._bse_mc_se, "se_mc_se")
+
+    def bootstrap(
+        self,
+        *,
+        n_boot: int = 200,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Bootstrap:
+        """Simulates `n_boot` data sets at the estimate, and fits each as this one was fitted."""
+        count, fixed = whole_number("n_boot", n_boot, 2), np.isin(self.names, self.fixed)
+        if not self.converged:
+            raise InputError("This fit did not converge, so it has no estimate to bootstrap from.")
+        with Run(seed, threads, progress, unit="fits") as run:
+            engine = self.model._engine
+            return bootstrap(engine, self._params, fixed, count, run, conditional=self.conditional)
+
     def to_frame(self) -> pd.DataFrame:
-        return super().to_frame().assign(convergence_t=self.convergence_t)
+        return super().to_frame().assign(se_mc_se=self.bse_mc_se, convergence_t=self.convergence_t)
 
     def summary(self) -> Summary:
         panel, rows = self.model.panel, []
@@ -100,13 +127,15 @@ class Fit(Estimates):
                 ]
             )
         kind = "conditional" if self.conditional else "unconditional"
+        noise = (self.bse_mc_se / self.bse).max()
         lines = [
             f"{self.model._title}: {panel.n_actors:,} actors, {panel.n_waves} waves",
             f"Method of moments, {kind}; seed {self.seed}",
             text_table(["", "estimate", "s.e.", "z", "p", "conv. t"], rows),
             f"{'Converged' if self.converged else 'NOT CONVERGED'}: overall ratio "
             f"{self.convergence_ratio:.3f} (limit {MAX_OVERALL_RATIO}; for each t, {MAX_T_RATIO}).",
-            f"Checked on {self.n_sims:,} fresh simulations, of {self.total_sims:,} in all.",
+            f"Standard errors from {self.n_sims:,} of {self.total_sims:,} simulations"
+            + ("." if np.isnan(noise) else f"; Monte Carlo error up to {noise:.1%}."),
             *(textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in self.notes),
         ]
         return Summary("\n".join(lines))

@@ -5,7 +5,8 @@
    corrected by their average deviation.
 3. Check: a fresh sample at the estimate, which also gives the standard errors.
 
-If the check fails, the three are repeated from there with larger batches, a bounded number of times.
+If the check fails, the three are repeated from there with larger batches, a bounded number of
+times.
 """
 
 from __future__ import annotations
@@ -31,7 +32,8 @@ MAX_ROUNDS = 6
 MAX_SEARCH_STEPS = 40
 AVERAGED_STEPS = 6
 GAIN = 0.6
-# The most that one step may change the log-probability of a typical ministep, as a root mean square.
+# The most that one step may change the log-probability of a typical ministep, as a root mean
+# square.
 TRUST = 0.6
 # A high rate that still gives too few changes after this many steps in a row has run away.
 PATIENCE = 6
@@ -61,7 +63,8 @@ class Solver:
         self._batch = pilot_size(len(pilot.point))
         engine = equations.engine
         self._ministeps = max(2 * engine.period_targets[:, 0].sum(), 1.0)
-        # Information vanishes where an effect stops mattering, so steps are also held in its first scale.
+        # Information vanishes where an effect stops mattering, so steps are also held in its first
+        # scale.
         self._first_information = np.diag(np.diag(pilot.moments.information))
         self._falling_short = np.zeros(len(pilot.point), dtype=int)
 
@@ -176,7 +179,8 @@ class Solver:
         curvature, rotation = np.linalg.eigh(basis.T @ (found.jacobian.T @ weighted) @ basis)
         basis = basis @ rotation
         slope = -gain * basis.T @ (weighted.T @ found.deviation)
-        # The curvatures are squared correlations of statistics with scores; noise hides the small ones.
+        # The curvatures are squared correlations of statistics with scores; noise hides the small
+        # ones.
         damping = 1 / found.count
         curvature = np.maximum(curvature, 0)
         logged = self._equations.logged[keep]

@@ -104,7 +104,7 @@ pub struct Saom(Simulator);
 impl Saom {
     /// `bit_packed` and `always_sweep` override the engine's own choices, for tests and benchmarks.
     #[new]
-    #[pyo3(signature = (n, periods, matrices, terms, *, allow_no_change, max_degree, bit_packed=None, always_sweep=false))]
+    #[pyo3(signature = (n, periods, matrices, terms, *, allow_no_change, max_degree, independent_arcs=false, bit_packed=None, always_sweep=false))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
         n: usize,
@@ -113,6 +113,7 @@ impl Saom {
         terms: Vec<(String, usize, f64)>,
         allow_no_change: bool,
         max_degree: i32,
+        independent_arcs: bool,
         bit_packed: Option<bool>,
         always_sweep: bool,
     ) -> PyResult<Self> {
@@ -126,7 +127,7 @@ impl Saom {
             .into_iter()
             .map(|(name, variable, parameter)| (name, Arguments { variable, parameter }))
             .collect();
-        let options = Options { allow_no_change, max_degree, always_sweep };
+        let options = Options { allow_no_change, max_degree, always_sweep, independent_arcs };
         Ok(Self(Simulator::new(Model::new(periods.collect::<Result<_>>()?, &terms, options)?)))
     }
 
@@ -135,7 +136,7 @@ impl Saom {
         Ok(matrix(py, targets, self.0.model.width()))
     }
 
-    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, keep_networks=false, keep_events=false, progress=None))]
+    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, others=None, keep_networks=false, keep_events=false, progress=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn simulate<'py>(
         &self,
@@ -148,6 +149,8 @@ impl Saom {
         max_steps: u64,
         threads: usize,
         distances: Option<Vec<u64>>,
+        controls: bool,
+        others: Option<PyReadonlyArray2<f64>>,
         keep_networks: bool,
         keep_events: bool,
         progress: Option<Py<PyAny>>,
@@ -159,6 +162,8 @@ impl Saom {
             distances: distances.as_deref(),
             max_steps,
             threads,
+            controls,
+            others: &others.as_ref().map(to_vec).unwrap_or_default(),
             keep_networks,
             keep_events,
         };
@@ -172,7 +177,7 @@ impl Saom {
                 matrix(py, actors, 2),
             )
         });
-        Ok((matrix(py, batch.rows, 2 * self.0.model.width() + 1), kept.collect()))
+        Ok((matrix(py, batch.rows, batch.row_len), kept.collect()))
     }
 
     fn replay<'py>(

@@ -34,7 +34,8 @@ impl<'a> Columns<'a> {
             let counts = &mut rest[..graph.n()];
             let mut leave = |h| graph.for_each_neighbour(h, walk.step, |j| counts[j] += 1);
             match walk.via {
-                // Counting shared bits for every alter is quicker than walking a dense neighbourhood.
+                // Counting shared bits for every alter is quicker than walking a dense
+                // neighbourhood.
                 Via::Step(first)
                     if graph.layout() == Layout::Bits && graph.degree(ego, first) > 6 =>
                 {

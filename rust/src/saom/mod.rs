@@ -2,10 +2,12 @@
 //!
 //! At each ministep [`rates`] picks an actor, and [`choice`] picks a tie for it to toggle: by
 //! [`fast`], at the cost of the actor's neighbourhood, or else by a [`sweep`] over all alters.
-//! [`trajectory`] chains the ministeps and their scores, and [`statistics`] measures where they end.
+//! [`trajectory`] chains the ministeps and their scores, and [`statistics`] measures where they
+//! end.
 
 pub mod choice;
 pub mod columns;
+pub mod controls;
 pub mod data;
 pub mod effects;
 pub mod fast;

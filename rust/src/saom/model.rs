@@ -14,6 +14,8 @@ pub struct Options {
     pub max_degree: i32,
     /// Never take the fast path. This is for checking and timing it.
     pub always_sweep: bool,
+    /// The one effect is density, and it also sets the rates so that ties change independently.
+    pub independent_arcs: bool,
 }
 
 /// Within a period, parameters, statistics and scores are in this order: the basic rate, the rate
@@ -53,6 +55,8 @@ impl Model {
                 Definition::Rate(define) => rate_effects.push(define(arguments)),
             }
         }
+        let lone = terms.len() == 1 && effects.len() == 1;
+        require(lone || !options.independent_arcs, "independent arcs have one effect")?;
         let plan = |period| Plan::new(period, &effects).ok().filter(|_| !options.always_sweep);
         let plans = periods.iter().map(plan).collect();
         Ok(Self { periods, rate_effects, effects, needs, plans, options })
@@ -66,6 +70,11 @@ impl Model {
 
     pub fn n(&self) -> usize {
         self.periods[0].start.n()
+    }
+
+    /// Whether the number of ministeps in a period is Poisson, whatever the choices are.
+    pub fn has_constant_rates(&self) -> bool {
+        self.rate_effects.is_empty() && !self.options.independent_arcs
     }
 
     /// The number of parameters that act in one period.

@@ -4,55 +4,90 @@ use rand::Rng;
 
 use super::data::Scene;
 use super::effects::RateEffect;
+use super::model::Model;
+use crate::graph::{Digraph, Direction::Out};
 use crate::numeric::{lanes, pool::Pool};
 use crate::streams::{below, uniform};
 
-/// Actor i's rate is `basic * exp(alpha · a_i)`, where `a_i` holds the rate effects' values.
+/// How an actor's factor depends on the parameters after the basic rate.
+enum Law<'a> {
+    /// `exp(alpha · a_i)`, where `a_i` holds the rate effects' values.
+    LogLinear { effects: &'a [RateEffect], alpha: &'a [f64] },
+    /// The mean over the actor's tie variables of `exp(±density)`, so that each flips by itself
+    /// (equation 38 of Schweinberger and Snijders).
+    IndependentArcs { up: f64, down: f64, frozen: Option<&'a Digraph> },
+}
+
+impl Law<'_> {
+    /// Returns an actor's factor, and writes the gradient of its logarithm.
+    #[inline(always)]
+    fn factor(&self, scene: &Scene, actor: usize, gradient: &mut [f64]) -> f64 {
+        match *self {
+            Self::LogLinear { effects, alpha } => {
+                let mut exponent = 0.0;
+                for ((slope, effect), alpha) in gradient.iter_mut().zip(effects).zip(alpha) {
+                    *slope = effect.value(scene, actor);
+                    exponent += alpha * *slope;
+                }
+                lanes::exp(exponent)
+            }
+            Self::IndependentArcs { up, down, frozen } => {
+                let (graph, others) = (scene.graph, scene.graph.n() as i32 - 1);
+                let (held, held_present) = frozen.map_or((0, 0), |frozen| {
+                    (frozen.degree(actor, Out), graph.common_with(actor, Out, frozen, actor, Out))
+                });
+                let present = graph.degree(actor, Out) - held_present;
+                let (up, down) =
+                    (up * f64::from(others - held - present), down * f64::from(present));
+                gradient[0] = if held < others { (up - down) / (up + down) } else { 0.0 };
+                (up + down) / f64::from(others)
+            }
+        }
+    }
+}
+
+/// An actor's rate is the basic rate times its factor.
 pub struct Rates<'a> {
-    effects: &'a [RateEffect],
+    law: Law<'a>,
     basic: f64,
-    alpha: &'a [f64],
     n: usize,
-    /// The factors `exp(alpha · a_i)`; absent when they are all 1.
+    /// The factors, with the gradients of their logarithms; absent when they are all 1.
     pool: Option<Pool>,
     moving: bool,
-    values: Vec<f64>,
+    gradient: Vec<f64>,
 }
 
 impl<'a> Rates<'a> {
-    pub fn new(effects: &'a [RateEffect], n: usize, basic: f64, alpha: &'a [f64]) -> Self {
-        let pool = (!effects.is_empty()).then(|| Pool::new(n, effects.len()));
-        let moving = effects.iter().any(|effect| effect.moving);
-        Self { effects, basic, alpha, n, pool, moving, values: vec![0.0; effects.len()] }
-    }
-
-    /// Loads an actor's values, and returns `alpha · a_i`.
-    #[inline(always)]
-    fn exponent(&mut self, scene: &Scene, actor: usize) -> f64 {
-        for (value, effect) in self.values.iter_mut().zip(self.effects) {
-            *value = effect.value(scene, actor);
-        }
-        self.values.iter().zip(self.alpha).map(|(value, alpha)| value * alpha).sum()
+    pub fn new(model: &'a Model, period: usize, theta: &'a [f64]) -> Self {
+        let effects = &model.rate_effects[..];
+        let (law, parameters, moving) = if model.options.independent_arcs {
+            let frozen = model.periods[period].frozen.as_ref();
+            (Law::IndependentArcs { up: theta[1].exp(), down: (-theta[1]).exp(), frozen }, 1, true)
+        } else {
+            let moving = effects.iter().any(|effect| effect.moving);
+            (Law::LogLinear { effects, alpha: &theta[1..] }, effects.len(), moving)
+        };
+        let pool = (parameters > 0).then(|| Pool::new(model.n(), parameters));
+        Self { law, basic: theta[0], n: model.n(), pool, moving, gradient: vec![0.0; parameters] }
     }
 
     pub fn reset(&mut self, scene: &Scene) {
-        let Some(mut pool) = self.pool.take() else { return };
-        for actor in 0..self.n {
-            pool.stage(actor, lanes::exp(self.exponent(scene, actor)), &self.values);
+        if let Some(pool) = &mut self.pool {
+            for actor in 0..self.n {
+                let factor = self.law.factor(scene, actor, &mut self.gradient);
+                pool.stage(actor, factor, &self.gradient);
+            }
+            pool.rebuild();
         }
-        pool.rebuild();
-        self.pool = Some(pool);
     }
 
     /// Follows the toggle of a tie.
     #[inline(always)]
     pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
-        if self.moving {
+        if let Some(pool) = self.pool.as_mut().filter(|_| self.moving) {
             for actor in [ego, alter] {
-                let factor = lanes::exp(self.exponent(scene, actor));
-                if let Some(pool) = &mut self.pool {
-                    pool.set(actor, factor, &self.values);
-                }
+                let factor = self.law.factor(scene, actor, &mut self.gradient);
+                pool.set(actor, factor, &self.gradient);
             }
         }
     }
@@ -72,27 +107,27 @@ impl<'a> Rates<'a> {
     }
 
     pub fn log_rate(&mut self, scene: &Scene, actor: usize) -> f64 {
-        self.basic.ln() + self.exponent(scene, actor)
+        (self.basic * self.law.factor(scene, actor, &mut self.gradient)).ln()
     }
 
-    /// Writes the score, for the basic rate and then `alpha`, of waiting for a time and then giving
-    /// `actor` an opportunity, if there is one (equations A.4 to A.8 of Schweinberger and Snijders).
+    /// Adds the score of waiting for a time and then giving `actor` an opportunity, if there is one
+    /// (equations A.4 to A.8 of Schweinberger and Snijders).
     #[inline(always)]
-    pub fn score(&self, scene: &Scene, wait: f64, actor: Option<usize>, score: &mut [f64]) {
-        match &self.pool {
-            None => score[0] = -wait * self.n as f64,
-            Some(pool) => {
-                score[0] = -wait * pool.totals()[0];
-                for (score, sum) in score[1..].iter_mut().zip(&pool.totals()[1..]) {
-                    *score = -wait * self.basic * sum;
-                }
-            }
+    pub fn add_score(&mut self, scene: &Scene, wait: f64, actor: Option<usize>, score: &mut [f64]) {
+        let opportunity = if actor.is_some() { 1.0 / self.basic } else { 0.0 };
+        let Some(pool) = &self.pool else {
+            score[0] = opportunity - wait * self.n as f64;
+            return;
+        };
+        score[0] = opportunity - wait * pool.totals()[0];
+        match actor {
+            Some(actor) => _ = self.law.factor(scene, actor, &mut self.gradient),
+            None => self.gradient.fill(0.0),
         }
-        if let Some(actor) = actor {
-            score[0] += 1.0 / self.basic;
-            for (score, effect) in score[1..].iter_mut().zip(self.effects) {
-                *score += effect.value(scene, actor);
-            }
+        for ((score, sum), slope) in
+            score[1..].iter_mut().zip(&pool.totals()[1..]).zip(&self.gradient)
+        {
+            *score += slope - wait * self.basic * sum;
         }
     }
 }

@@ -2,14 +2,18 @@
 
 use std::ops::Range;
 
+use super::controls::{Bracket, Variation};
 use super::data::Pair;
 use super::model::Model;
 use super::statistics::Ruler;
-use super::trajectory::{Chain, Event, Recorder, Until};
-use crate::batch::{self, Observer};
+use super::trajectory::{Chain, Clock, Event, Recorder, Until};
+use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
 use crate::graph::Digraph;
 use crate::streams::Key;
+
+/// Added to a period's number, it names the stream of that period's [`Bracket`].
+const BRACKET_STREAM: u64 = 1 << 32;
 
 pub struct Request<'a> {
     /// The parameters, period after period.
@@ -20,6 +24,10 @@ pub struct Request<'a> {
     pub distances: Option<&'a [u64]>,
     pub max_steps: u64,
     pub threads: usize,
+    /// Also compute what [`super::controls`] describes.
+    pub controls: bool,
+    /// Further values of `theta`, at which to give each trajectory's log-likelihood and score.
+    pub others: &'a [f64],
     pub keep_networks: bool,
     pub keep_events: bool,
 }
@@ -34,23 +42,135 @@ pub struct Kept {
 /// One entry for each period of each replicate, replicate after replicate.
 #[derive(Debug, PartialEq)]
 pub struct Batch {
-    /// An entry is the statistics, the scores and the duration.
+    /// An entry is the statistics, the scores and the duration. With controls there follow the
+    /// statistics' slopes in the basic rate, NaN where unknown, and the scores' variation. Last
+    /// come the log-likelihood and the scores at each of the other parameter vectors.
     pub rows: Vec<f64>,
+    pub row_len: usize,
     pub kept: Vec<Kept>,
 }
 
-struct Totals<'a> {
-    score: &'a mut [f64],
-    events: Option<&'a mut Vec<Event>>,
+/// Adds up a trajectory.
+#[derive(Default)]
+struct Totals {
+    /// Set once the period has ended, while the chain runs on for a bracket.
+    closed: bool,
+    score: Vec<f64>,
+    variation: Option<Variation>,
+    events: Option<Vec<Event>>,
+    last_wait: f64,
 }
 
-impl Recorder for Totals<'_> {
+impl Recorder for Totals {
     #[inline(always)]
     fn record(&mut self, wait: f64, choice: Option<(usize, usize)>, score: &[f64]) {
-        self.score.iter_mut().zip(score).for_each(|(total, part)| *total += part);
-        if let (Some(events), Some((ego, alter))) = (&mut self.events, choice) {
-            events.push(Event { wait, ego: ego as u32, alter: alter as u32 });
+        if self.closed {
+            return;
         }
+        self.score.iter_mut().zip(score).for_each(|(total, part)| *total += part);
+        if let Some(variation) = &mut self.variation {
+            variation.add(score);
+        }
+        match (&mut self.events, choice) {
+            (Some(events), Some((ego, alter))) => {
+                events.push(Event { wait, ego: ego as u32, alter: alter as u32 });
+            }
+            (_, None) => self.last_wait = wait,
+            (None, _) => {}
+        }
+    }
+}
+
+/// One thread's share of a batch.
+struct Worker<'a> {
+    simulator: &'a Simulator,
+    request: &'a Request<'a>,
+    /// One for each period, made when first needed.
+    chains: Vec<Option<Chain<'a>>>,
+    totals: Totals,
+    scratch: Option<Digraph>,
+    measured: Vec<f64>,
+}
+
+impl<'a> Worker<'a> {
+    fn new(simulator: &'a Simulator, request: &'a Request) -> Self {
+        let width = simulator.model.width();
+        let totals = Totals {
+            score: vec![0.0; width],
+            variation: request.controls.then(|| Variation::new(width)),
+            events: (request.keep_events || !request.others.is_empty()).then(Vec::new),
+            ..Totals::default()
+        };
+        let chains = simulator.rulers.iter().map(|_| None).collect();
+        Self { simulator, request, chains, totals, scratch: None, measured: vec![0.0; width] }
+    }
+
+    fn run(
+        &mut self,
+        entry: usize,
+        row: &mut [f64],
+        kept: &mut Kept,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        let (request, model, totals) = (self.request, &self.simulator.model, &mut self.totals);
+        let (width, periods) = (model.width(), model.periods.len());
+        let (replicate, period) =
+            (request.replicates.start + (entry / periods) as u64, entry % periods);
+        let theta = &request.theta[period * width..][..width];
+        let chain = self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta));
+        let (ruler, data) = (&self.simulator.rulers[period], &model.periods[period]);
+        let (statistics, row) = row.split_at_mut(width);
+        let (basics, row) = row.split_at_mut(width + 1);
+        let (slopes, row) = row.split_at_mut(if request.controls { width } else { 0 });
+        let (variation, others) = row.split_at_mut(slopes.len() * width);
+
+        let until = request.distances.map_or(Until::TimeIsUp, |d| Until::Distance(d[period]));
+        let mut clock =
+            Clock::new(request.key.stream(replicate, period as u64), until, request.max_steps);
+        let poisson = model.has_constant_rates() && request.distances.is_none() && theta[0] > 0.0;
+        let bracket = (request.controls && poisson).then(|| {
+            let mut rng = request.key.stream(replicate, BRACKET_STREAM + period as u64);
+            Bracket::draw(theta[0] * model.n() as f64, &mut rng)
+        });
+        slopes.fill(if bracket.is_some() { 0.0 } else { f64::NAN });
+        let mut pauses = bracket.iter().flat_map(Bracket::ends).peekable();
+        chain.reset();
+        (totals.closed, totals.last_wait) = (false, 0.0);
+        totals.score.fill(0.0);
+        while !totals.closed || pauses.peek().is_some() {
+            let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
+            if chain.advance(&mut clock, pause, totals, pulse)? && !totals.closed {
+                ruler.measure(model, data, &chain.graph, &mut self.scratch, statistics);
+                basics[..width].copy_from_slice(&totals.score);
+                basics[width] = clock.time;
+                if request.keep_networks {
+                    kept.network = chain.graph.ties();
+                }
+                (totals.closed, clock.until) = (true, Until::Paused);
+            } else if let Some((_, weight)) = pauses.next() {
+                ruler.measure(model, data, &chain.graph, &mut self.scratch, &mut self.measured);
+                let weight = weight * model.n() as f64;
+                slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
+            }
+        }
+        if let Some(sums) = &mut totals.variation {
+            sums.drain_into(variation);
+        }
+
+        let events = totals.events.as_mut().map(std::mem::take).unwrap_or_default();
+        let thetas =
+            request.others.chunks(periods * width).map(|all| &all[period * width..][..width]);
+        for (theta, out) in thetas.zip(others.chunks_mut(1 + width)) {
+            let mut sums = Totals { score: vec![0.0; width], ..Totals::default() };
+            let mut chain = Chain::new(model, period, theta);
+            out[0] = chain.replay(&events, totals.last_wait, &mut sums, pulse)?;
+            out[1..].copy_from_slice(&sums.score);
+            pulse.check()?;
+        }
+        if request.keep_events {
+            kept.events = events;
+        }
+        Ok(())
     }
 }
 
@@ -73,8 +193,8 @@ impl Simulator {
         for ((period, ruler), out) in
             self.model.periods.iter().zip(&self.rulers).zip(targets.chunks_mut(width))
         {
-            let mut end = Digraph::from_ties(self.model.n(), period.start.layout(), &period.end);
-            ruler.measure(&self.model, period, &mut end, out);
+            let end = Digraph::from_ties(self.model.n(), period.start.layout(), &period.end);
+            ruler.measure(&self.model, period, &end, &mut None, out);
         }
         targets
     }
@@ -89,43 +209,21 @@ impl Simulator {
         let (width, periods) = (self.model.width(), self.rulers.len());
         require(request.theta.len() == width * periods, "theta has the wrong length")?;
         require(request.distances.is_none_or(|d| d.len() == periods), "a distance is absent")?;
+        require(request.others.len().is_multiple_of(width * periods), "a theta is incomplete")?;
         let entries = request.replicates.clone().count() * periods;
-        let mut rows = vec![0.0; entries * (2 * width + 1)];
+        let controls = if request.controls { width + width * width } else { 0 };
+        let others = request.others.len() / (width * periods) * (1 + width);
+        let row_len = 2 * width + 1 + controls + others;
+        let mut rows = vec![0.0; entries * row_len];
         let mut kept = vec![Kept::default(); entries];
-        let chains = || -> Vec<Chain> {
-            let thetas = request.theta.chunks(width).enumerate();
-            thetas.map(|(period, theta)| Chain::new(&self.model, period, theta)).collect()
-        };
-        let jobs = rows.chunks_mut(2 * width + 1).zip(&mut kept);
-        // Scores build up in a thread's own memory: neighbouring rows share cache lines.
-        let workspace = || (chains(), vec![0.0; width + 16]);
         batch::run(
-            jobs,
+            rows.chunks_mut(row_len).zip(&mut kept),
             request.threads,
             observer,
-            workspace,
-            |space, entry, (row, kept), pulse| {
-                let (replicate, period) = (entry / periods, entry % periods);
-                let (chain, score) = (&mut space.0[period], &mut space.1[8..][..width]);
-                let rng =
-                    request.key.stream(request.replicates.start + replicate as u64, period as u64);
-                let until =
-                    request.distances.map_or(Until::TimeIsUp, |d| Until::Distance(d[period]));
-                score.fill(0.0);
-                let events = request.keep_events.then_some(&mut kept.events);
-                let mut totals = Totals { score, events };
-                row[2 * width] =
-                    chain.simulate(rng, until, request.max_steps, &mut totals, pulse)?;
-                row[width..2 * width].copy_from_slice(totals.score);
-                if request.keep_networks {
-                    kept.network = chain.graph.ties();
-                }
-                let data = &self.model.periods[period];
-                self.rulers[period].measure(&self.model, data, &mut chain.graph, &mut row[..width]);
-                Ok(())
-            },
+            || Worker::new(self, request),
+            |worker, entry, (row, kept), pulse| worker.run(entry, row, kept, pulse),
         )?;
-        Ok(Batch { rows, kept })
+        Ok(Batch { rows, row_len, kept })
     }
 
     /// The log-likelihood of a period's events, and the score of each event and of the last wait.

@@ -22,8 +22,17 @@ impl Ruler {
         Self { weights: weights.collect() }
     }
 
-    /// Writes the statistics of `end`, after applying to it the rules for missing and structural ties.
-    pub fn measure(&self, model: &Model, period: &Period, end: &mut Digraph, out: &mut [f64]) {
+    /// Writes the statistics of `end`, as the rules for missing and structural ties leave it.
+    ///
+    /// `scratch` holds a graph to work on, if those rules need one.
+    pub fn measure(
+        &self,
+        model: &Model,
+        period: &Period,
+        end: &Digraph,
+        scratch: &mut Option<Digraph>,
+        out: &mut [f64],
+    ) {
         let (rates, effects) = out.split_at_mut(1 + self.weights.len());
         rates.fill(0.0);
         for i in 0..end.n() {
@@ -33,10 +42,17 @@ impl Ruler {
                 *rate += changes * weights[i];
             }
         }
-        clear_missing(period, end);
-        for &([i, j], value) in &period.forced {
-            end.set(i as usize, j as usize, value);
-        }
+        let end = if period.missing.is_some() || !period.forced.is_empty() {
+            let masked = scratch.get_or_insert_with(|| end.clone());
+            masked.copy_from(end);
+            clear_missing(period, masked);
+            for &([i, j], value) in &period.forced {
+                masked.set(i as usize, j as usize, value);
+            }
+            masked
+        } else {
+            end
+        };
         let scene = period.scene(end);
         for (statistic, effect) in effects.iter_mut().zip(&model.effects) {
             *statistic = effect.statistic(&scene);

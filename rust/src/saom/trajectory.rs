@@ -27,6 +27,24 @@ pub enum Until {
     TimeIsUp,
     /// This many tie variables differ from the start, the missing ones aside.
     Distance(u64),
+    /// Only the pause stops the chain.
+    Paused,
+}
+
+/// How far a simulation has come, and when it is to stop.
+pub struct Clock {
+    rng: Stream,
+    pub until: Until,
+    max_steps: u64,
+    pub time: f64,
+    pub steps: u64,
+    distance: i64,
+}
+
+impl Clock {
+    pub fn new(rng: Stream, until: Until, max_steps: u64) -> Self {
+        Self { rng, until, max_steps, time: 0.0, steps: 0, distance: 0 }
+    }
 }
 
 /// Is told of each stretch of a trajectory: a wait, and the event that ends it, if one does.
@@ -53,7 +71,7 @@ impl<'a> Chain<'a> {
         Self {
             index,
             period,
-            rates: Rates::new(&model.rate_effects, model.n(), rate[0], &rate[1..]),
+            rates: Rates::new(model, index, theta),
             chooser: Chooser::new(model, index, beta),
             graph: period.start.clone(),
             score: vec![0.0; theta.len()],
@@ -61,7 +79,8 @@ impl<'a> Chain<'a> {
         }
     }
 
-    fn reset(&mut self) {
+    /// Goes back to the start of the period.
+    pub fn reset(&mut self) {
         self.graph.copy_from(&self.period.start);
         let scene = self.period.scene(&self.graph);
         self.rates.reset(&scene);
@@ -79,8 +98,11 @@ impl<'a> Chain<'a> {
     ) {
         let scene = self.period.scene(&self.graph);
         let (rate_score, choice_score) = self.score.split_at_mut(self.rate_parameters);
-        self.rates.score(&scene, wait, Some(ego), rate_score);
+        for score in &mut rate_score[1..] {
+            *score = 0.0;
+        }
         self.chooser.score(choice, choice_score);
+        self.rates.add_score(&scene, wait, Some(ego), &mut self.score);
         recorder.record(wait, Some((ego, choice.map_or(ego, |c| c.alter))), &self.score);
         if let Some(Toggle { alter, present, .. }) = choice {
             self.graph.toggle(ego, alter, present);
@@ -95,21 +117,20 @@ impl<'a> Chain<'a> {
     fn idle(&mut self, wait: f64, recorder: &mut impl Recorder) {
         self.score.fill(0.0);
         let scene = self.period.scene(&self.graph);
-        self.rates.score(&scene, wait, None, &mut self.score[..self.rate_parameters]);
+        self.rates.add_score(&scene, wait, None, &mut self.score);
         recorder.record(wait, None, &self.score);
     }
 
-    /// Simulates the period from its start, and returns its duration.
-    pub fn simulate(
+    /// Simulates until the period ends, and returns true; or until `pause` ministeps have been
+    /// made.
+    pub fn advance(
         &mut self,
-        rng: Stream,
-        until: Until,
-        max_steps: u64,
+        clock: &mut Clock,
+        pause: u64,
         recorder: &mut impl Recorder,
         pulse: &mut Pulse,
-    ) -> Result<f64> {
-        self.reset();
-        simulate(self, rng, until, max_steps, recorder, pulse)
+    ) -> Result<bool> {
+        advance(self, clock, pause, recorder, pulse)
     }
 
     /// Follows given events and a last wait, and returns their log-likelihood (equation A.1).
@@ -148,52 +169,55 @@ impl<'a> Chain<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn simulate<R: Recorder>(
+fn advance<R: Recorder>(
     chain: &mut Chain,
-    mut rng: Stream,
-    until: Until,
-    max_steps: u64,
+    clock: &mut Clock,
+    pause: u64,
     recorder: &mut R,
     pulse: &mut Pulse,
-) -> Result<f64> {
-    let (horizon, target) = match until {
+) -> Result<bool> {
+    let (horizon, target) = match clock.until {
         Until::TimeIsUp => (1.0, None),
         Until::Distance(target) => (f64::INFINITY, Some(target as i64)),
+        Until::Paused => (f64::INFINITY, None),
     };
     let (period, mask) = (chain.period, chain.pulse_mask());
-    let (mut time, mut distance, mut steps) = (0.0, 0, 0);
-    while Some(distance) != target {
+    while Some(clock.distance) != target {
+        if clock.steps >= pause {
+            return Ok(false);
+        }
         let total = chain.rates.total();
-        let draw: f64 = Exp1.sample(&mut rng);
+        let draw: f64 = Exp1.sample(&mut clock.rng);
         let wait = draw / total;
         if !total.is_finite() || target.is_some() && !wait.is_finite() {
             return Err(Error::Overflow { period: chain.index });
         }
-        if time + wait >= horizon || total == 0.0 {
-            chain.idle(horizon - time, recorder);
-            return Ok(horizon);
+        if clock.time + wait >= horizon || total == 0.0 {
+            chain.idle(horizon - clock.time, recorder);
+            clock.time = horizon;
+            break;
         }
-        time += wait;
-        steps += 1;
-        if steps > max_steps {
-            return Err(Error::TooManySteps { period: chain.index, limit: max_steps });
+        clock.time += wait;
+        clock.steps += 1;
+        if clock.steps > clock.max_steps {
+            return Err(Error::TooManySteps { period: chain.index, limit: clock.max_steps });
         }
-        if steps & mask == 0 {
+        if clock.steps & mask == 0 {
             pulse.check()?;
         }
         // Every ministep takes the same draws, so common random numbers stay in step.
-        let ego = chain.rates.draw(&mut rng);
-        let (pick, seed) = (uniform(&mut rng), rng.next_u64());
+        let ego = chain.rates.draw(&mut clock.rng);
+        let (pick, seed) = (uniform(&mut clock.rng), clock.rng.next_u64());
         chain.chooser.prepare(&chain.graph, ego)?;
         let choice = chain.chooser.draw(pick, seed);
         chain.step(wait, ego, choice, recorder);
         if let (Some(_), Some(Toggle { alter, present, .. })) = (target, choice)
             && !period.missing.as_ref().is_some_and(|missing| missing.has(ego, alter))
         {
-            distance += if period.start.has(ego, alter) == present { 1 } else { -1 };
+            clock.distance += if period.start.has(ego, alter) == present { 1 } else { -1 };
         }
     }
-    Ok(time)
+    Ok(true)
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]

@@ -1,8 +1,8 @@
 //! Effects: how one is defined, and what the engine can ask of it.
 //!
 //! An effect's change statistic is ego's statistic with a tie less that without it. A definition
-//! gives it as a sum of parts, each of the narrowest [`Kind`] that fits, and then gives the statistic
-//! that the method of moments matches. The [`registry`] adds a name and a description.
+//! gives it as a sum of parts, each of the narrowest [`Kind`] that fits, and then gives the
+//! statistic that the method of moments matches. The [`registry`] adds a name and a description.
 
 mod covariate;
 mod degree;

@@ -5,8 +5,8 @@
 //! by [`far`]; the pair factor depends on the cells of the [`plan`]. Alters that are not near share
 //! the key zero, so their total weight is that of their whole cell less that of the near ones.
 //!
-//! When a factor is extreme, or that subtraction would lose precision, the path declines, and a sweep
-//! weighs the options instead.
+//! When a factor is extreme, or that subtraction would lose precision, the path declines, and a
+//! sweep weighs the options instead.
 
 mod far;
 pub mod near;

@@ -1,0 +1,78 @@
+"""Infinitesimal perturbation analysis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from netdyn._checks import finite_array, flag
+from netdyn._messages import warn
+from netdyn._typing import Floats
+from netdyn.errors import InputError, MonteCarloWarning
+from netdyn.gradients import groups
+from netdyn.gradients.differences import SCHEMES, quotients
+from netdyn.gradients.estimate import Estimate
+from netdyn.gradients.simulator import Experiment, Simulator
+
+_CHECK_STEP = 0.05
+_CHECK_Z = 4.5
+
+
+def perturbation(
+    simulator: Simulator,
+    path_derivative: Simulator,
+    theta: Any,
+    *,
+    check: bool = True,
+    n_sims: int = 1000,
+    seed: int | None = None,
+) -> Estimate:
+    """Averages the derivative of an outcome in theta, with the random numbers held fixed.
+
+    That is the derivative of the mean if outcomes are Lipschitz in theta. It is not if they jump.
+
+    Parameters
+    ----------
+    path_derivative
+        Called like the simulator; returns that derivative for each of `n` outcomes.
+    check
+        Compare with central differences, and give a `MonteCarloWarning` if they disagree.
+    """
+    owner = getattr(simulator, "__self__", simulator)
+    if reason := getattr(owner, "_no_path_derivative", None):
+        raise InputError(reason)
+    experiment = Experiment(simulator, theta, n_sims, seed)
+    if not callable(path_derivative):
+        raise InputError("path_derivative must be a function of (theta, rng, n).")
+    count, shape = experiment.count, experiment.theta_shape
+    drawn = experiment.call(path_derivative, experiment.theta, 0, count)
+    paths = finite_array("The path derivative", drawn, (1 + len(shape), 2 + len(shape)))
+    experiment.outcome_shape = paths.shape[1 : paths.ndim - len(shape)]
+    if paths.shape != (expected := (count, *experiment.outcome_shape, *shape)):
+        raise InputError(f"The path derivative has shape {paths.shape}, not {expected}.")
+    paths = paths.reshape(count, -1, len(experiment.theta))
+    result = experiment.result(groups.mean(paths), "perturbation analysis")
+    if flag("check", check):
+        _compare(experiment, paths)
+    return result
+
+
+def _compare(experiment: Experiment, paths: Floats) -> None:
+    steps = _CHECK_STEP * experiment.scale()
+    fine, coarse = (
+        quotients(experiment, SCHEMES["central"], k * steps, common=True) for k in (1, 2)
+    )
+    gap, differences = groups.mean(fine - paths), fine.mean(axis=0)
+    # Doubling the step quadruples the bias, so the change is three times the bias of `fine`.
+    allowance = np.abs(coarse.mean(axis=0) - differences) + 1e-7 * np.abs(differences) + 1e-12
+    excess = np.abs(gap.value) - _CHECK_Z * gap.se - allowance
+    if (excess > 0).any():
+        worst = np.unravel_index(np.argmax(excess), excess.shape)
+        warn(
+            f"The path derivative gives {paths.mean(axis=0)[worst]:.4g} where differences give "
+            f"{differences[worst]:.4g} (outcome {worst[0]}, parameter {worst[1]}). Either it is "
+            "not the simulator's derivative, or outcomes jump as theta moves, as an indicator "
+            "does. Then perturbation analysis is biased: use another estimator.",
+            MonteCarloWarning,
+        )

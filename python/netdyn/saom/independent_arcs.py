@@ -1,0 +1,97 @@
+"""The independent arcs model of Snijders and Van Duijn, whose moments have closed forms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from netdyn._checks import Parameters
+from netdyn._typing import Floats
+from netdyn.data.panel import Panel
+from netdyn.data.periods import periods_of
+from netdyn.saom.base import PanelModel
+from netdyn.saom.engine import Engine
+from netdyn.saom.marshal import build_core
+from netdyn.saom.model import only_network
+from netdyn.saom.start import flip_rates
+from netdyn.saom.terms import resolve
+
+
+class ExactMoments(NamedTuple):
+    mean: pd.Series[float]
+    covariance: pd.DataFrame
+
+
+class IndependentArcs(PanelModel):
+    """Each absent tie appears at `rate * exp(density) / (n - 1)`, and each present one goes at
+    `rate * exp(-density) / (n - 1)`.
+
+    The statistics are each period's number of changes and the number of ties. For one period they
+    are sufficient, so the method of moments gives the maximum likelihood estimate.
+    """
+
+    def __init__(self, panel: Panel) -> None:
+        name = only_network(panel)
+        self._title = f"Independent arcs model of {name!r}"
+        self._panel = panel
+        self._periods = periods_of(panel._waves[name], keep_monotone=False)
+        core = partial(
+            build_core,
+            panel,
+            self._periods,
+            resolve("density", panel),
+            allow_no_change=False,
+            max_degree=None,
+            independent_arcs=True,
+        )
+        self._engine = Engine(core, panel.n_actors, ["density"], [0])
+
+    def _automatic_start(self, given: Mapping[int, float]) -> Floats:
+        up, down = np.array([flip_rates(period) for period in self._periods]).T
+        rates = np.sqrt(up * down) * (self._panel.n_actors - 1)
+        return np.append(rates, np.log(up.sum() / down.sum()) / 2)
+
+    def exact_moments(self, theta: Parameters) -> ExactMoments:
+        """The mean and the covariance of the statistics."""
+        sizes, chances, _ = self._flips(theta)
+        means = (sizes * chances) @ _EFFECT_OF_FLIPS.T
+        # Ties that are there at the start, or structural, count unless they flip.
+        net = [period.created - period.dissolved for period in self._periods]
+        means[:, 1] += self._engine.period_targets[:, 1] - net
+        variances = (sizes * chances * (1 - chances))[:, None, :]
+        covariance = self._engine.total_matrix((_EFFECT_OF_FLIPS * variances) @ _EFFECT_OF_FLIPS.T)
+        return ExactMoments(
+            pd.Series(self._engine.total(means), index=self.names), self._square(covariance)
+        )
+
+    def exact_jacobian(self, theta: Parameters) -> pd.DataFrame:
+        """The derivative of the mean: a row for each statistic, a column for each parameter."""
+        sizes, _, slopes = self._flips(theta)
+        return self._square(
+            self._engine.total_matrix(_EFFECT_OF_FLIPS @ (sizes[..., None] * slopes))
+        )
+
+    def _square(self, values: Floats) -> pd.DataFrame:
+        return pd.DataFrame(values, index=self.names, columns=self.names)
+
+    def _flips(self, theta: Parameters) -> tuple[Floats, Floats, Floats]:
+        """For each period, and ties that start absent and present: their number, the chance of
+        ending the other way, and its derivatives in the rate and in density (Appendix C)."""
+        vector = self._theta(theta, conditional=False)
+        rates, density = vector[:-1, None], np.clip(vector[-1], -300, 300)
+        sizes = [(p.created + p.stayed_absent, p.dissolved + p.kept) for p in self._periods]
+        limits = expit(2 * density * np.array([1, -1]))
+        speed, tilt = 2 * np.array([np.cosh(density), np.sinh(density)]) / (self._engine.n - 1)
+        left, gone = np.exp(-rates * speed), -np.expm1(-rates * speed)
+        by_density = gone * 2 * limits.prod() * np.array([1, -1]) + limits * left * rates * tilt
+        slopes = np.stack([limits * left * speed, by_density], axis=-1)
+        return np.array(sizes, dtype=float), limits * gone, slopes
+
+
+# What a tie that appears, and one that goes, add to the changes and to the ties.
+_EFFECT_OF_FLIPS = np.array([[1.0, 1.0], [1.0, -1.0]])
