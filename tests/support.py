@@ -4,6 +4,7 @@ import warnings
 from contextlib import contextmanager
 
 import numpy as np
+from scipy import stats
 
 from netdyn import DataWarning
 
@@ -43,3 +44,19 @@ def random_waves(seed, n=20, waves=3, degree=3.0, missing=0.0, structural=0.0):
         result.append(wave)
         x = rng.random((n, n)) < np.where(x, 0.7, 0.4 * density)
     return result
+
+
+def frequency_p_value(codes, probabilities):
+    """Pearson's test. The rarest outcomes are pooled until each cell expects at least ten."""
+    expected = len(codes) * np.asarray(probabilities)
+    observed = np.bincount(codes, minlength=len(expected))
+    assert not observed[expected == 0].any()
+    order = np.argsort(expected, kind="stable")
+    starts, held = [0], 0.0
+    for position, count in enumerate(expected[order][:-1], 1):
+        held += count
+        if held >= 10:
+            starts, held = [*starts, position], 0.0
+    return stats.chisquare(
+        *(np.add.reduceat(x[order], starts) for x in (observed, expected))
+    ).pvalue

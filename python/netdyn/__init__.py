@@ -1,13 +1,15 @@
 """Fast simulation and estimation of stochastic models of networks."""
 
-from netdyn import gradients, saom
+from netdyn import biased_net, ergm, gradients, saom
 from netdyn._core import __version__
 from netdyn.data.panel import Network, Panel
 from netdyn.data.readers import read_network
 from netdyn.errors import (
+    CoalescenceError,
     ConvergenceWarning,
     DataWarning,
     InputError,
+    MissingExtraError,
     MonteCarloWarning,
     NetdynError,
     NetdynWarning,
@@ -15,9 +17,11 @@ from netdyn.errors import (
 )
 
 __all__ = [
+    "CoalescenceError",
     "ConvergenceWarning",
     "DataWarning",
     "InputError",
+    "MissingExtraError",
     "MonteCarloWarning",
     "NetdynError",
     "NetdynWarning",
@@ -25,6 +29,8 @@ __all__ = [
     "Panel",
     "SimulationError",
     "__version__",
+    "biased_net",
+    "ergm",
     "gradients",
     "read_network",
     "saom",

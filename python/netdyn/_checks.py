@@ -73,7 +73,9 @@ def is_named(values: object) -> bool:
     return isinstance(values, Mapping)
 
 
-def named_values(what: str, values: Any, names: Sequence[str]) -> dict[int, float]:
+def named_values(
+    what: str, values: Any, names: Sequence[str], may_be_infinite: Sequence[str] = ()
+) -> dict[int, float]:
     """Finite values for some of the parameters, by their positions."""
     if not is_named(values):
         raise InputError(f"{what} must map parameter names to values, not be {show(values)}.")
@@ -84,7 +86,8 @@ def named_values(what: str, values: Any, names: Sequence[str]) -> dict[int, floa
                 f"{what} names {show(name)}, which is no parameter of this model. "
                 + suggestion(name, names)
             )
-        if not isinstance(value, numbers.Real) or not abs(float(value)) < np.inf:
+        size = abs(float(value)) if isinstance(value, numbers.Real) else np.nan
+        if not (size < np.inf or (size == np.inf and name in may_be_infinite)):
             raise InputError(f"{what} must be finite numbers, but {name} is {show(value)}.")
         if names.index(name) in found:
             raise InputError(f"{what} names {name} twice. Give each parameter once.")
@@ -92,7 +95,9 @@ def named_values(what: str, values: Any, names: Sequence[str]) -> dict[int, floa
     return found
 
 
-def parameter_vector(what: str, values: Any, names: Sequence[str]) -> Floats:
+def parameter_vector(
+    what: str, values: Any, names: Sequence[str], may_be_infinite: Sequence[str] = ()
+) -> Floats:
     """Finite values for all parameters, from a sequence in their order or a mapping by name."""
     if not is_named(values):
         array = np.asarray(values, dtype=object)
@@ -102,7 +107,7 @@ def parameter_vector(what: str, values: Any, names: Sequence[str]) -> Floats:
                 f"but has shape {array.shape}."
             )
         values = dict(zip(names, array, strict=True))
-    found = named_values(what, values, names)
+    found = named_values(what, values, names, may_be_infinite)
     absent = [name for position, name in enumerate(names) if position not in found]
     if absent:
         raise InputError(f"{what} lacks a value for {listing(absent)}.")

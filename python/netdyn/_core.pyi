@@ -1,9 +1,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Self, final
 
-from netdyn._typing import Floats, Pairs
+from netdyn._typing import Floats, Ints, Pairs
 
-__all__ = ["Saom", "__version__", "saom_effects"]
+__all__ = ["Ergm", "Sampler", "Saom", "__version__", "saom_effects"]
 __version__: str
 
 def saom_effects() -> list[dict[str, Any]]: ...
@@ -45,3 +45,51 @@ class Saom:
         self, period: int, theta: Sequence[float], waits: Floats, actors: Pairs, last_wait: float
     ) -> tuple[float, Floats]: ...
     def options(self, period: int, theta: Sequence[float], ego: int) -> tuple[Floats, Floats]: ...
+
+@final
+class Ergm:
+    def __new__(
+        cls,
+        n: int,
+        directed: bool,
+        free: Pairs,
+        present: Pairs,
+        terms: Sequence[tuple[str, Sequence[float]]],
+    ) -> Self: ...
+    def statistics(self, ties: Pairs, counts: Sequence[int], threads: int) -> Floats: ...
+    def changes(self, ties: Pairs) -> Floats: ...
+    def bounds(
+        self, base: Sequence[float], theta: Sequence[float], lower: Pairs, upper: Pairs
+    ) -> Floats: ...
+
+@final
+class Sampler:
+    @staticmethod
+    def ergm(model: Ergm, base: Floats, theta: Sequence[float]) -> Sampler: ...
+    @staticmethod
+    def biased(n: int, baseline: Floats, biases: Sequence[float], dichotomize: bool) -> Sampler: ...
+    def exact(
+        self,
+        seed: int,
+        purpose: int,
+        replicates: Sequence[int],
+        failed_depths: Sequence[int],
+        max_depth: int,
+        threads: int,
+        progress: Callable[[int], object] | None,
+    ) -> tuple[tuple[Pairs, Ints], list[int], list[int]]: ...
+    def forward(
+        self,
+        seed: int,
+        purpose: int,
+        count: int,
+        start: Pairs,
+        burn_in: int,
+        thin: int,
+        draws_per_chain: int,
+        threads: int,
+        progress: Callable[[int], object] | None,
+    ) -> tuple[Pairs, Ints]: ...
+    def evolve(
+        self, lower: Pairs, upper: Pairs, sweeps: int, seed: int
+    ) -> tuple[tuple[Pairs, Ints], int]: ...

@@ -37,6 +37,7 @@ class Run:
     def __exit__(self, *exception: object) -> None:
         if self._bar is not None:
             self._bar.close()
+            self._bar = None
 
     def without_progress(self) -> Run:
         return Run(self.seed, self._threads, progress=False)

@@ -1,9 +1,19 @@
 """The exceptions and warnings of netdyn."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from netdyn.ergm.draws import Draws
+
 __all__ = [
+    "CoalescenceError",
     "ConvergenceWarning",
     "DataWarning",
     "InputError",
+    "MissingExtraError",
     "MonteCarloWarning",
     "NetdynError",
     "NetdynWarning",
@@ -21,6 +31,30 @@ class InputError(NetdynError, ValueError):
 
 class SimulationError(NetdynError):
     """A simulation could not be finished at the given parameters."""
+
+
+class CoalescenceError(SimulationError):
+    """An exact draw needs a deeper past than was allowed."""
+
+    def __init__(self, message: str, resume: Callable[[int | None], Draws] | None = None) -> None:
+        super().__init__(message)
+        self._resume = resume
+
+    def resume(self, *, max_steps: int | None = None) -> Draws:
+        """Goes on with the same randomness, by default 16 times as deep.
+
+        The result is what the first call would have given with this limit.
+        """
+        if self._resume is None:
+            raise NetdynError("This run cannot be resumed. Repeat it with its seed instead.")
+        return self._resume(max_steps)
+
+    def __reduce__(self) -> tuple[type[CoalescenceError], tuple[object, ...]]:
+        return type(self), self.args
+
+
+class MissingExtraError(NetdynError, ImportError):
+    """A feature needs a library that is not installed."""
 
 
 class NetdynWarning(UserWarning):

@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod error;
+pub mod exact;
 pub mod graph;
 pub mod numeric;
 #[cfg(feature = "python")]

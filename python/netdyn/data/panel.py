@@ -63,7 +63,7 @@ class Panel:
         actors: Iterable[Hashable] | None = None,
         uncentered: Iterable[str] = (),
     ) -> None:
-        given = _named("networks", networks)
+        given = named_variables("networks", networks)
         if not given:
             raise InputError("A panel needs a network: Panel(networks={'friends': waves}).")
         specs = {k: v if isinstance(v, Network) else Network(v) for k, v in given.items()}
@@ -77,8 +77,8 @@ class Panel:
         self._waves = {name: self._read(name, waves) for name, waves in matrices.items()}
         self._keep_monotone = {name: spec.keep_monotone for name, spec in specs.items()}
 
-        monadic = _named("covariates", covariates)
-        dyadic = _named("dyadic_covariates", dyadic_covariates)
+        monadic = named_variables("covariates", covariates)
+        dyadic = named_variables("dyadic_covariates", dyadic_covariates)
         names = pd.Index([*given, *monadic, *dyadic])
         if names.has_duplicates:
             repeated = names[names.duplicated()][0]
@@ -148,7 +148,7 @@ def _where(name: str, number: int) -> str:
     return f"Wave {number} of {name!r}"
 
 
-def _named(what: str, variables: object) -> dict[str, Any]:
+def named_variables(what: str, variables: object) -> dict[str, Any]:
     if variables is None:
         return {}
     if not isinstance(variables, Mapping | pd.DataFrame):

@@ -113,9 +113,9 @@ def by_moving(
             simulator, theta[columns], step=step, scheme="forward", n_sims=count, seed=seed
         )
     if step is None:
-        # Together the parameters move by about two standard errors of the complete data.
+        # Together the parameters move by about one standard error of the complete data.
         scores = engine.total(draw(theta, _PILOT, 0).scores)[:, columns]
-        step = 2 / np.sqrt(max(len(columns), 4)) / scales(np.atleast_2d(np.cov(scores.T)))
+        step = 1 / np.sqrt(max(len(columns), 4)) / scales(np.atleast_2d(np.cov(scores.T)))
         step = np.where(engine.is_rate[columns], np.minimum(step, theta[columns] / 4), step)
     return gradients.regression(simulator, theta[columns], spread=step, n_sims=count, seed=seed)
 

@@ -41,6 +41,12 @@ impl BitRows {
         self.words[i * self.words_per_row + j / 64] ^= 1 << (j % 64);
     }
 
+    /// All words, row by row.
+    #[inline(always)]
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
     pub fn copy_from(&mut self, other: &Self) {
         self.words.copy_from_slice(&other.words);
     }
@@ -61,5 +67,10 @@ pub fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
 /// The number of positions set in both rows.
 #[inline(always)]
 pub fn count_common(a: &[u64], b: &[u64]) -> u32 {
-    a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum()
+    // The short rows are spelt out, because a vectorised loop is slow to start.
+    match (a, b) {
+        ([a], [b]) => (a & b).count_ones(),
+        ([a, c], [b, d]) => (a & b).count_ones() + (c & d).count_ones(),
+        _ => a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum(),
+    }
 }

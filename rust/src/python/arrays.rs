@@ -1,10 +1,14 @@
 //! Conversions between numpy arrays and the core's vectors.
 
 use numpy::ndarray::{Array2, Dimension};
-use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray, PyReadonlyArray2};
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyReadonlyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::error::{Result, require};
+
+pub type Pairs<'py> = PyReadonlyArray2<'py, u32>;
+pub type Vector<'py, T = f64> = Bound<'py, PyArray1<T>>;
+pub type Matrix<'py, T = f64> = Bound<'py, PyArray2<T>>;
 
 /// The elements, row by row.
 pub fn to_vec<T: Element + Copy, D: Dimension>(array: &PyReadonlyArray<T, D>) -> Vec<T> {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod detach;
+mod exact;
 mod saom;
 
 use pyo3::prelude::*;
@@ -9,6 +10,8 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<exact::Ergm>()?;
+    module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
     module.add_function(wrap_pyfunction!(saom::saom_effects, module)?)
 }

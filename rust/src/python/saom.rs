@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::arrays::{matrix, to_pairs, to_vec};
+use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::error::{Result, require};
 use crate::graph::{Digraph, Layout};
@@ -19,9 +19,6 @@ use crate::saom::simulate::{Request, Simulator};
 use crate::saom::trajectory::Event;
 use crate::streams::Key;
 
-type Pairs<'py> = PyReadonlyArray2<'py, u32>;
-type Vector<'py> = Bound<'py, PyArray1<f64>>;
-type Matrix<'py, T = f64> = Bound<'py, PyArray2<T>>;
 /// The final ties, the waits, and the ego and alter of each event.
 type KeptArrays<'py> = (Matrix<'py, u32>, Vector<'py>, Matrix<'py, u32>);
 

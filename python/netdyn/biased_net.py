@@ -1,0 +1,109 @@
+"""Biased nets, sampled exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn import _core
+from netdyn._checks import finite_array, flag
+from netdyn._messages import show
+from netdyn._run import Run
+from netdyn._typing import Floats
+from netdyn.ergm.coupling import NO_TIES, Process
+from netdyn.ergm.draws import Draws, Graphs
+from netdyn.ergm.model import node_labels
+from netdyn.ergm.support import dyad_matrix
+from netdyn.errors import InputError
+
+__all__ = ["sample"]
+
+
+def sample(
+    nodes: int | Iterable[Hashable],
+    *,
+    d: Any,
+    pi: float = 0.0,
+    sigma: float = 0.0,
+    rho: float = 0.0,
+    delta: float = 0.0,
+    dichotomize: bool = False,
+    n_draws: int = 1,
+    method: str = "exact",
+    max_steps: int | None = None,
+    burn_in: int | None = None,
+    thin: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Draws:
+    """Draws digraphs from the equilibrium of the biased net process.
+
+    The process picks a pair (i, j) at random, and gives it a tie with probability
+
+        (1 - delta)^w * (1 - (1 - d) * (1 - pi)^x * (1 - sigma)^y * (1 - rho)^(x * y)),
+
+    where x is 1 if j has a tie to i, y counts the nodes with ties to both, and w counts i's other
+    ties. The statistics are edges, mutual (pairs), density and transitivity (the share of two-paths
+    that are closed; NaN if there are none).
+
+    Parameters
+    ----------
+    nodes
+        Their number, or their labels.
+    d
+        The baseline probability: one number, or a matrix.
+    pi, sigma, rho, delta
+        The parent, sibling, double-role and satiation biases.
+    dichotomize
+        Count y as at most 1.
+    n_draws, method, max_steps, burn_in, thin, seed, threads, progress
+        As in `ergm.Model.sample`. A sweep is as many updates as there are pairs.
+    """
+    labels = node_labels(nodes)
+    n, pairs = len(labels), len(labels) * (len(labels) - 1)
+    if not np.isscalar(d):
+        d = dyad_matrix(d, labels, True, None, "d")
+        np.fill_diagonal(d, 0)
+    given = {"pi": pi, "sigma": sigma, "rho": rho, "delta": delta}
+    biases = [float(_chances(name, value, (0,))) for name, value in given.items()]
+    baseline = _chances("d", d, (0, 2)).ravel()
+    sampler = _core.Sampler.biased(n, baseline, biases, flag("dichotomize", dichotomize))
+    process = Process(
+        sampler, labels, True, pairs, max(2**32, 256 * pairs), partial(_statistics, n)
+    )
+    run = Run(seed, threads, progress, unit="draws")
+    return process.sample(
+        n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
+    )
+
+
+def _chances(name: str, values: Any, dimensions: tuple[int, ...]) -> Floats:
+    chances = finite_array(name, values, dimensions)
+    if (wrong := (chances < 0) | (chances > 1)).any():
+        raise InputError(
+            f"{name} is a probability, from 0 to 1, but holds {show(chances[wrong][0])}."
+        )
+    return chances
+
+
+def _statistics(n: int, graphs: Graphs, run: Run) -> pd.DataFrame:
+    census = _core.Ergm(
+        n, True, NO_TIES, NO_TIES, [(k, ()) for k in ("mutual", "ttriple", "twopath")]
+    )
+    found = census.statistics(
+        graphs.ties, graphs.counts.tolist(), run.threads_for(len(graphs.ties) / 10)
+    )
+    mutual, closed, paths = found.reshape(-1, 3).T
+    return pd.DataFrame(
+        {
+            "edges": graphs.counts.astype(float),
+            "mutual": mutual,
+            "density": graphs.counts / (n * (n - 1)),
+            "transitivity": closed / np.where(paths > 0, paths, np.nan),
+        }
+    )

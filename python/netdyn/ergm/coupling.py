@@ -1,0 +1,138 @@
+"""Runs the core's samplers, for ERGMs and biased nets alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from netdyn import _core
+from netdyn._checks import one_of, whole_number
+from netdyn._run import Run
+from netdyn._typing import Ints, Pairs
+from netdyn.data.labels import Labels
+from netdyn.ergm.draws import Draws, Graphs
+from netdyn.errors import CoalescenceError, InputError
+
+MAX_DRAWS = 50_000_000
+CHAINS = 4
+NO_TIES: Pairs = np.zeros((0, 2), dtype=np.uint32)
+
+
+@dataclass(frozen=True)
+class Process:
+    """A model at given parameters."""
+
+    sampler: _core.Sampler
+    nodes: Labels
+    directed: bool
+    sweep: int  # the number of free tie variables
+    max_steps: int  # the default limit
+    statistics: Callable[[Graphs, Run], pd.DataFrame]
+    caveat: str = ""  # a further reason why this model's chains may not meet
+
+    def sample(
+        self,
+        n_draws: int,
+        run: Run,
+        *,
+        method: str,
+        max_steps: int | None,
+        burn_in: int | None,
+        thin: int | None,
+    ) -> Draws:
+        count = whole_number("n_draws", n_draws, 1, MAX_DRAWS)
+        exact = one_of("method", method, ["exact", "gibbs"]) == "exact"
+        if (burn_in, thin) != (None, None) if exact else max_steps is not None:
+            raise InputError("max_steps goes with method='exact'; burn_in and thin with 'gibbs'.")
+        with run:
+            run.stage("sampling", count)
+            if exact:
+                return self.exact(count, run, max_steps)
+            burn_in = 200 if burn_in is None else whole_number("burn_in", burn_in, 0)
+            return self.gibbs(
+                count, run, burn_in, 10 if thin is None else whole_number("thin", thin, 1)
+            )
+
+    def exact(self, count: int, run: Run, max_steps: int | None, purpose: int = 0) -> Draws:
+        limit = self.max_steps if max_steps is None else max_steps
+        return _Past(self, run, purpose, np.zeros(count, dtype=np.int64)).deepen(limit)
+
+    def gibbs(
+        self,
+        count: int,
+        run: Run,
+        burn_in: int,
+        thin: int,
+        purpose: int = 0,
+        start: Pairs = NO_TIES,
+    ) -> Draws:
+        """The draws are those of `CHAINS` chains, one chain after the other."""
+        each = -(-count // CHAINS)
+        threads = run.threads_for(self.sweep * (CHAINS * burn_in + count * thin) / 10)
+        with run.batch(count) as report:
+            found = self.sampler.forward(
+                *(run.seed, purpose, count, start, burn_in, thin, each, threads),
+                progress=lambda chains: report(min(chains * each, count)),
+            )
+        return self.draws(Graphs(*found), None, run)
+
+    def draws(self, graphs: Graphs, depths: Ints | None, run: Run) -> Draws:
+        statistics, exact = self.statistics(graphs, run), depths is not None
+        return Draws(statistics, depths, exact, run.seed, self.nodes, self.directed, graphs)
+
+
+@dataclass
+class _Past:
+    """Exact draws under way: how deep each has gone, and those that are finished."""
+
+    process: Process
+    run: Run
+    purpose: int
+    depths: Ints
+    finished: list[tuple[Ints, Graphs]] = field(default_factory=list)
+
+    def deepen(self, max_steps: int) -> Draws:
+        limit, run = whole_number("max_steps", max_steps, 1, 2**62), self.run
+        done = np.concatenate([self.depths[:0], *(which for which, _ in self.finished)])
+        todo = np.delete(np.arange(len(self.depths)), done)
+        with run.batch(len(todo)) as progress:
+            (ties, counts), depths, gaps = self.process.sampler.exact(
+                *(run.seed, self.purpose, todo.tolist(), self.depths[todo].tolist(), limit),
+                threads=run.threads_for(len(todo) * self.process.sweep),
+                progress=progress,
+            )
+        self.depths[todo] = depths
+        self.finished.append((todo[counts >= 0], Graphs(ties, counts[counts >= 0])))
+        if (counts < 0).any():
+            deepest = int(np.argmax(np.where(counts < 0, depths, -1)))
+            raise self._error(limit, gaps[deepest] or self.process.sweep)
+        return self.process.draws(self._graphs(), self.depths.copy(), run)
+
+    def _graphs(self) -> Graphs:
+        if len(self.finished) == 1:
+            return self.finished[0][1]
+        which = np.concatenate([which for which, _ in self.finished])
+        counts = np.concatenate([graphs.counts for _, graphs in self.finished])
+        ties = np.concatenate([graphs.ties for _, graphs in self.finished])
+        order = np.argsort(np.repeat(which, counts), kind="stable")
+        return Graphs(ties[order], counts[np.argsort(which)])
+
+    def _error(self, limit: int, gap: int) -> CoalescenceError:
+        def resume(max_steps: int | None) -> Draws:
+            with self.run:
+                return self.deepen(min(16 * limit, 2**62) if max_steps is None else max_steps)
+
+        return CoalescenceError(
+            f"A draw did not coalesce within max_steps={limit:,} tie updates: its bounding chains "
+            f"still differ on {gap:,} of {self.process.sweep:,} ties. The usual cause is "
+            "near-degeneracy: the model puts its mass on a few very different graphs, such as "
+            "nearly empty and nearly complete ones, and rarely passes between them. "
+            f"{self.process.caveat}"
+            "No draw is returned, since leaving out the slow ones would bias the sample. Call this "
+            "error's resume(max_steps=...) to go deeper with the same randomness, or use "
+            "method='gibbs', which is approximate.",
+            resume,
+        )

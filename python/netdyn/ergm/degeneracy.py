@@ -1,0 +1,79 @@
+"""Where in its parameter space a model is degenerate."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import finite_array, parameter_vector, whole_number
+from netdyn._messages import warn
+from netdyn._run import Run
+from netdyn.errors import CoalescenceError, InputError, MonteCarloWarning
+
+if TYPE_CHECKING:
+    from netdyn.ergm.model import Model
+
+_MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DegeneracyMap:
+    """`table` has a row for each point, indexed by the parameters.
+
+    Its columns are `empty` and `complete`, the shares of the emptiest and the fullest graph;
+    `steps`, the mean coalescence depth; and `mean:` and `sd:` followed by each statistic. A point
+    at which a draw did not coalesce has NaN throughout.
+    """
+
+    table: pd.DataFrame
+    n_draws: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"Degeneracy map from {self.n_draws:,} exact draws a point\n{self.table}"
+
+    def plot(self) -> Any:
+        """A matplotlib figure with a panel for each summary, if one or two parameters vary."""
+        from netdyn.plots.degeneracy import plot_map
+
+        return plot_map(self.table)
+
+
+def degeneracy_map(
+    model: Model, grid: Mapping[str, Any], count: int, max_steps: int | None, run: Run
+) -> DegeneracyMap:
+    if not isinstance(grid, Mapping):
+        raise InputError("grid must map each parameter's name to its values.")
+    parameter_vector("grid", dict.fromkeys(grid, 0), model.names)
+    axes = [np.unique(finite_array(f"The grid of {n}", grid[n], (0, 1))) for n in model.names]
+    size = whole_number("The number of points", math.prod(map(len, axes)), 1, _MAX_POINTS)
+    columns = ["empty", "complete", "steps"]
+    columns += [f"{summary}:{name}" for summary in ("mean", "sd") for name in model.names]
+    rows, quiet = np.full((size, len(columns)), np.nan), run.without_progress()
+    least = len(model._support.present)
+    run.stage("mapping", size)
+    for index, theta in enumerate(itertools.product(*axes)):
+        process = model._process(model._theta(theta))
+        with run.batch(1):
+            try:
+                draws = process.exact(count, quiet, max_steps, purpose=index)
+            except CoalescenceError:
+                continue
+        ties, values = draws._graphs.counts - least, draws.statistics.to_numpy()
+        shares = [np.mean(ties == 0), np.mean(ties == process.sweep)]
+        steps = np.mean(np.asarray(draws.coalescence_steps))
+        rows[index] = [*shares, steps, *values.mean(axis=0), *values.std(axis=0, ddof=1)]
+    if failed := int(np.isnan(rows[:, 0]).sum()):
+        warn(
+            f"At {failed} of {size} points a draw did not coalesce, so their rows are NaN. "
+            "A larger max_steps may fill them.",
+            MonteCarloWarning,
+        )
+    points = pd.MultiIndex.from_product([axis.tolist() for axis in axes], names=model.names)
+    return DegeneracyMap(pd.DataFrame(rows, index=points, columns=columns), count, run.seed)

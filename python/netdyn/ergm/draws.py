@@ -1,0 +1,94 @@
+"""A sample of graphs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from netdyn._optional import require
+from netdyn._typing import Ints, Pairs
+from netdyn.data.labels import Labels
+from netdyn.errors import InputError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_MAX_DENSE_BYTES = 2**32
+
+
+@dataclass(frozen=True)
+class Graphs:
+    """The ties of several graphs, end to end, and how many each has."""
+
+    ties: Pairs
+    counts: Ints
+
+    def owners(self) -> Ints:
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    def each(self) -> list[Pairs]:
+        return np.split(self.ties, np.cumsum(self.counts)[:-1])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Draws:
+    """Random graphs, with a row of `statistics` for each.
+
+    Attributes
+    ----------
+    exact
+        True for independent draws from the model itself. False for the states of a Gibbs sampler,
+        which are approximate and depend on each other.
+    coalescence_steps
+        For each exact draw, how many tie updates into the past its bounding chains had to start.
+    """
+
+    statistics: pd.DataFrame
+    coalescence_steps: Ints | None
+    exact: bool
+    seed: int
+    nodes: Labels
+    directed: bool
+    _graphs: Graphs
+
+    def __len__(self) -> int:
+        return len(self.statistics)
+
+    def __repr__(self) -> str:
+        kind = "exact" if self.exact else "approximate (Gibbs)"
+        return f"<{len(self):,} {kind} draws on {len(self.nodes):,} nodes, from seed {self.seed}>"
+
+    def adjacency(self) -> NDArray[np.int64]:
+        """An array of draws x nodes x nodes, of 0 and 1."""
+        shape = (len(self), len(self.nodes), len(self.nodes))
+        if (size := 8.0 * np.prod(shape, dtype=float)) > _MAX_DENSE_BYTES:
+            raise InputError(f"That array would take {size / 2**30:.0f} GiB. Use to_sparse().")
+        array, owners = np.zeros(shape, dtype=np.int64), self._graphs.owners()
+        senders, receivers = self._graphs.ties.T
+        array[owners, senders, receivers] = 1
+        if not self.directed:
+            array[owners, receivers, senders] = 1
+        return array
+
+    def to_sparse(self) -> list[csr_array[np.int64]]:
+        from scipy.sparse import csr_array
+
+        matrices, shape = [], (len(self.nodes), len(self.nodes))
+        for ties in self._graphs.each():
+            mirrored = ties[:0] if self.directed else ties[ties[:, 0] != ties[:, 1], ::-1]
+            rows, columns = np.concatenate([ties, mirrored]).T
+            matrices.append(csr_array((np.ones(len(rows), np.int64), (rows, columns)), shape=shape))
+        return matrices
+
+    def to_networkx(self) -> list[Any]:
+        networkx, graphs, nodes = require("networkx"), [], list(self.nodes)
+        for ties in self._graphs.each():
+            graph = networkx.DiGraph() if self.directed else networkx.Graph()
+            graph.add_nodes_from(nodes)
+            graph.add_edges_from((nodes[i], nodes[j]) for i, j in ties.tolist())
+            graphs.append(graph)
+        return graphs

@@ -1,0 +1,217 @@
+"""The specification of an exponential random graph model."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn import _core
+from netdyn._checks import Parameters, flag, parameter_vector, whole_number
+from netdyn._messages import show
+from netdyn._run import Run
+from netdyn._typing import Floats, Pairs
+from netdyn.data.labels import Labels, as_labels, require_unique
+from netdyn.data.panel import named_variables
+from netdyn.ergm.coupling import Process
+from netdyn.ergm.degeneracy import DegeneracyMap, degeneracy_map
+from netdyn.ergm.draws import Draws, Graphs
+from netdyn.ergm.support import MAX_NODES, support_of
+from netdyn.ergm.terms import resolve
+from netdyn.errors import InputError
+
+# The terms whose change scores take a pass over a neighbourhood.
+_COSTLY = ("gwesp", "gwdsp", "cycle4")
+_LARGEST_PARAMETER = 1e50
+
+
+class Model:
+    """A graph has a probability in proportion to `exp(theta @ statistics)`.
+
+    Parameters
+    ----------
+    nodes
+        Their number, or their labels.
+    formula
+        Terms with ergm's names, as in "edges + nodematch(sex) + gwesp(0.5)".
+    directed, loops
+        Whether ties have a direction, and whether a node may have one to itself.
+    bipartite
+        The number of nodes in the first mode, which come first. Ties run between the modes.
+    ego
+        A node that has a tie to every other.
+    fixed
+        A matrix with 1 for a tie that must be there, 0 for one that cannot, and NaN for the rest.
+    attributes, edge_covariates
+        By name, a value for each node and a matrix of values for each pair.
+    """
+
+    def __init__(
+        self,
+        nodes: int | Iterable[Hashable],
+        formula: str,
+        *,
+        directed: bool = False,
+        loops: bool = False,
+        bipartite: int | None = None,
+        ego: Hashable | None = None,
+        fixed: Any = None,
+        attributes: Mapping[str, Any] | pd.DataFrame | None = None,
+        edge_covariates: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._support = support = support_of(
+            node_labels(nodes),
+            directed=flag("directed", directed),
+            loops=flag("loops", loops),
+            bipartite=bipartite,
+            ego=ego,
+            fixed=fixed,
+        )
+        self._statistics = resolve(
+            formula,
+            support,
+            named_variables("attributes", attributes),
+            named_variables("edge_covariates", edge_covariates),
+        )
+        self._dependent = np.array([each.of_pairs is None for each in self._statistics])
+        terms = [(each.kind, each.values) for each in self._statistics if each.of_pairs is None]
+        self._core = _core.Ergm(support.n, support.directed, support.free, support.present, terms)
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters, offsets included, in the order of the formula."""
+        return [statistic.label for statistic in self._statistics]
+
+    def __repr__(self) -> str:
+        kind = "directed" if self._support.directed else "undirected"
+        return f"<ERGM on {self._support.n:,} nodes, {kind}: {' + '.join(self.names)}>"
+
+    def sample(
+        self,
+        theta: Parameters,
+        *,
+        n_draws: int = 1,
+        method: str = "exact",
+        max_steps: int | None = None,
+        burn_in: int | None = None,
+        thin: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Draws:
+        """Draws graphs: independent and exactly distributed, by coupling from the past.
+
+        Parameters
+        ----------
+        theta
+            The parameters, in the order of `names` or by name. That of an offset under which ties
+            are independent may be infinite.
+        method
+            "exact"; or "gibbs", which is approximate, for a model that will not coalesce.
+        max_steps
+            How many tie updates into the past a draw may go before `CoalescenceError` is raised.
+        burn_in, thin
+            For "gibbs": the sweeps over all ties before a chain's first draw (200), and between its
+            draws (10). There are four chains, which start from the emptiest graph.
+        seed, threads, progress
+            By default: a new seed, kept in the result; all cores; a bar only on long runs.
+        """
+        process, run = self._process(self._theta(theta)), Run(seed, threads, progress, unit="draws")
+        return process.sample(
+            n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
+        )
+
+    def degeneracy_map(
+        self,
+        grid: Mapping[str, Any],
+        *,
+        n_draws: int = 500,
+        max_steps: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> DegeneracyMap:
+        """Summarises exact draws at every combination of parameter values.
+
+        `grid` gives each parameter a list of values, or one value. The rest is as in `sample`.
+        """
+        with Run(seed, threads, progress, unit="points") as run:
+            return degeneracy_map(self, grid, whole_number("n_draws", n_draws, 2), max_steps, run)
+
+    def _theta(self, theta: Parameters) -> Floats:
+        unbounded = [each.label for each in self._statistics if each.offset and each.of_pairs]
+        vector = parameter_vector("theta", theta, self.names, may_be_infinite=unbounded)
+        if (huge := np.isfinite(vector) & (np.abs(vector) > _LARGEST_PARAMETER)).any():
+            name = self.names[int(np.argmax(huge))]
+            raise InputError(f"{name} is {vector[huge][0]:g}, which would overflow. Use less.")
+        return vector
+
+    def _log_odds(self, theta: Floats) -> Floats:
+        """What the terms under which ties are independent give each free tie."""
+        base = np.zeros(len(self._support.free))
+        with np.errstate(invalid="ignore"):
+            for statistic, value in zip(self._statistics, theta, strict=True):
+                if statistic.of_pairs:
+                    column = statistic.of_pairs(*self._support.free.T)
+                    base += np.where(column == 0, 0, value * column)
+        if np.isnan(base).any():
+            raise InputError("One infinite offset forbids a tie that another demands. Drop one.")
+        return base
+
+    def _process(self, theta: Floats) -> Process:
+        support, caveat = self._support, ""
+        sampler = _core.Sampler.ergm(
+            self._core, self._log_odds(theta), theta[self._dependent].tolist()
+        )
+        costly = any(each.kind in _COSTLY for each in self._statistics)
+        if any(
+            s.kind in _COSTLY[:2] and t > 0 for s, t in zip(self._statistics, theta, strict=True)
+        ):
+            caveat = (
+                "A positive gwesp or gwdsp can also keep the chains apart in a sound model, as "
+                "one tie can add up to 2n to those statistics. "
+            )
+        elif len(set(np.sign(theta[self._dependent])) - {0}) > 1:
+            caveat = "Terms that pull in opposite directions also loosen the bounds. "
+        limit = max(64 * len(support.free), 2**21 if costly else 2**25)
+        return Process(
+            sampler, support.nodes, support.directed, len(support.free), limit, self._table, caveat
+        )
+
+    def _values(self, graphs: Graphs, run: Run) -> Floats:
+        count, owners = len(graphs.counts), graphs.owners()
+        values = np.tile([each.when_empty for each in self._statistics], (count, 1))
+        threads = run.threads_for(len(graphs.ties) / 10)
+        found = self._core.statistics(graphs.ties, graphs.counts.tolist(), threads)
+        values[:, self._dependent] += found.reshape(count, -1)
+        for column, statistic in zip(values.T, self._statistics, strict=True):
+            if statistic.of_pairs:
+                column += np.bincount(owners, statistic.of_pairs(*graphs.ties.T), count)
+        return values
+
+    def _table(self, graphs: Graphs, run: Run) -> pd.DataFrame:
+        return pd.DataFrame(self._values(graphs, run), columns=self.names)
+
+    def _changes(self, ties: Pairs) -> Floats:
+        """Free ties x terms: the change scores in a graph."""
+        free = self._support.free
+        changes = np.zeros((len(free), len(self._statistics)))
+        changes[:, self._dependent] = self._core.changes(ties).reshape(len(free), -1)
+        for column, statistic in zip(changes.T, self._statistics, strict=True):
+            if statistic.of_pairs:
+                column += statistic.of_pairs(*free.T)
+        return changes
+
+
+def node_labels(nodes: object) -> Labels:
+    if isinstance(nodes, numbers.Real):
+        return pd.RangeIndex(whole_number("The number of nodes", nodes, 2, MAX_NODES))
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable) or getattr(nodes, "ndim", 1) > 1:
+        raise InputError(f"nodes must be a number or a list of labels, not {show(nodes)}.")
+    labels = as_labels(nodes)
+    whole_number("The number of nodes", len(labels), 2, MAX_NODES)
+    require_unique(labels, "The list of nodes")
+    return labels

@@ -1,0 +1,87 @@
+"""The set of graphs on which a model lives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netdyn._checks import whole_number
+from netdyn._messages import listing, show
+from netdyn._typing import Floats, Pairs
+from netdyn.data.labels import Labels
+from netdyn.data.matrix import as_matrix
+from netdyn.errors import InputError
+
+MAX_NODES = 8192
+
+
+@dataclass(frozen=True)
+class Support:
+    """An undirected tie is listed once, from its lesser end."""
+
+    nodes: Labels
+    directed: bool
+    first_mode: int | None  # the number of nodes in the first mode of a bipartite graph
+    free: Pairs
+    present: Pairs  # fixed to be there
+
+    @property
+    def n(self) -> int:
+        return len(self.nodes)
+
+
+def support_of(
+    nodes: Labels, *, directed: bool, loops: bool, bipartite: int | None, ego: Any, fixed: Any
+) -> Support:
+    n = len(nodes)
+    possible = np.ones((n, n), dtype=bool)
+    np.fill_diagonal(possible, loops)
+    if bipartite is not None:
+        bipartite = whole_number("bipartite, the size of the first mode,", bipartite, 1, n - 1)
+        if directed or loops:
+            raise InputError(
+                "A bipartite graph is undirected and has no loops. Drop those options."
+            )
+        possible[:bipartite, :bipartite] = possible[bipartite:, bipartite:] = False
+    present, absent = np.zeros_like(possible), np.zeros_like(possible)
+    if fixed is not None:
+        mask = dyad_matrix(fixed, nodes, directed, bipartite, "fixed")
+        if len(wrong := np.unique(mask[~np.isnan(mask) & (mask != 0) & (mask != 1)])):
+            raise InputError(f"fixed holds {listing(wrong)}. Use 1, 0, and NaN for a free tie.")
+        present, absent = mask == 1, mask == 0
+        if (present & ~possible).any():
+            raise InputError("fixed has a 1 where no tie can be: a loop, or within a mode.")
+    if ego is not None:
+        if not np.isscalar(ego) or isinstance(ego, bool) or ego not in nodes:
+            raise InputError(
+                f"ego is {show(ego)}, which is not among the nodes: {listing(nodes, 5)}."
+            )
+        star = np.zeros_like(possible)
+        star[nodes.get_loc(ego)] = True
+        np.fill_diagonal(star, False)
+        present = present | (star if directed else star | star.T)
+        if (present & absent & possible).any():
+            raise InputError("ego has a tie to every node, but fixed forbids one of those ties.")
+    if not directed:
+        possible = np.triu(possible)
+    free, held = (
+        np.argwhere(possible & which).astype(np.uint32) for which in (~present & ~absent, present)
+    )
+    return Support(nodes, directed, bipartite, free, held)
+
+
+def dyad_matrix(
+    source: Any, nodes: Labels, directed: bool, first_mode: int | None, what: str
+) -> Floats:
+    """An n x n array. For a bipartite graph, first mode x second mode will do as well."""
+    n, matrix = len(nodes), as_matrix(source, what, weighted=True)
+    if first_mode is not None and matrix.shape == (first_mode, n - first_mode):
+        values: Floats = np.zeros((n, n))
+        values[:first_mode, first_mode:] = matrix.dense()
+        return values + values.T
+    values = matrix.aligned(nodes, what).dense()
+    if not directed and not np.array_equal(values, values.T, equal_nan=True):
+        raise InputError(f"{what} is not symmetric, but the graph is undirected.")
+    return values

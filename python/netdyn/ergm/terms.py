@@ -1,0 +1,330 @@
+"""ERGM terms, with the names and definitions that the R package ergm gives them.
+
+A term under which ties are independent is a function of pairs, evaluated here. Any other is handed
+to the core: as the increments of a function of the degree, or by the name of what it counts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.special import comb
+
+from netdyn._formula import Call, parse, plain_name
+from netdyn._formula import Term as Parsed
+from netdyn._messages import show, suggestion
+from netdyn._typing import Floats, Pairs
+from netdyn.data.covariates import actor_table
+from netdyn.data.matrix import as_floats
+from netdyn.ergm.support import Support, dyad_matrix
+from netdyn.errors import InputError
+
+_TRUTH = {"TRUE": True, "True": True, "T": True, "FALSE": False, "False": False, "F": False}
+_MAX_LEVELS = 1000
+
+
+@dataclass(frozen=True)
+class Statistic:
+    label: str
+    of_pairs: Callable[[Pairs, Pairs], Any] | None = None
+    kind: str = ""
+    values: tuple[float, ...] = ()
+    when_empty: float = 0.0
+    offset: bool = False
+
+
+@dataclass(frozen=True)
+class Use:
+    """One term as written, and the data that it may read."""
+
+    call: Call
+    support: Support
+    attributes: Mapping[str, Any]
+    edge_covariates: Mapping[str, Any]
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.call}: {problem}")
+
+    def option(self, name: str, default: Any) -> Any:
+        value = dict(self.call.keywords).get(name, default)
+        value = _TRUTH.get(plain_name(value) or "", value) if isinstance(value, Parsed) else value
+        if type(value) is not type(default):
+            raise self.error(
+                f"{name} must be {'TRUE or FALSE' if default in (True, False) else 'a number'}."
+            )
+        return value
+
+    def numbers(self, keyword: str, example: str) -> list[float]:
+        given = [*self.call.arguments, *(v for key, v in self.call.keywords if key == keyword)]
+        found = [value for value in given if isinstance(value, float) and value >= 0]
+        if not given or len(found) < len(given):
+            raise self.error(f"write {self.call.name}({example}), with no negative number.")
+        return found
+
+    def orders(self, keyword: str, least: int) -> list[int]:
+        found = self.numbers(keyword, "2")
+        if not all(value.is_integer() and least <= value < 2 * self.support.n for value in found):
+            raise self.error(
+                f"{keyword} must be a whole number, from {least} and in reach of the graph."
+            )
+        return [int(value) for value in found]
+
+    def decay(self) -> float:
+        if not self.option("fixed", True):
+            raise self.error("the decay cannot be estimated. Drop fixed=FALSE.")
+        decay, *others = self.numbers("decay", "0.5")
+        if others or decay > 30:
+            raise self.error("give one decay, of at most 30.")
+        return decay
+
+    def variable(self, known: Mapping[str, Any], where: str) -> tuple[str, Any]:
+        name = plain_name(self.call.arguments[0]) if len(self.call.arguments) == 1 else None
+        if name is None:
+            raise self.error(f"write {self.call.name}(name), with a name from {where}=.")
+        if name not in known:
+            raise self.error(f"there is no {name!r} in {where}=. {suggestion(name, known)}")
+        return name, known[name]
+
+    def attribute(self) -> pd.Series[Any]:
+        name, source = self.variable(self.attributes, "attributes")
+        table = actor_table(source, self.support.nodes, f"The attribute {name!r}")
+        if table.shape[1] != 1:
+            raise self.error(f"{name!r} has {table.shape[1]} columns; it needs one value a node.")
+        if (absent := table.iloc[:, 0].isna().to_numpy()).any():
+            raise self.error(
+                f"node {show(self.support.nodes[absent][0])} has no {name!r}. Impute it."
+            )
+        return table.iloc[:, 0]
+
+    def quantity(self) -> Floats:
+        values = as_floats(self.attribute(), f"The attribute of {self.call}")
+        if not (np.abs(values) < 1e100).all():
+            raise self.error("the attribute must be finite.")
+        return values
+
+    def levels(self) -> dict[str, Floats]:
+        """A label and an indicator for each level, in increasing order."""
+        codes, levels = pd.factorize(self.attribute(), sort=True)
+        if len(levels) > _MAX_LEVELS:
+            raise self.error(
+                f"the attribute has {len(levels):,} levels. Is it a number? Use nodecov."
+            )
+        names = [level if isinstance(level, str) else show(level) for level in levels]
+        return {f"{self.call}[{name}]": (codes == k).astype(float) for k, name in enumerate(names)}
+
+
+Builder: TypeAlias = Callable[[Use], list[Statistic]]
+
+
+def _edges(use: Use) -> list[Statistic]:
+    return [Statistic(str(use.call), lambda i, j: np.ones(len(i)))]
+
+
+def _at_ends(ends: str, label: str, values: Floats) -> Statistic:
+    sender, receiver = ends != "receiver", ends != "sender"
+    return Statistic(label, lambda i, j: sender * values[i] + receiver * values[j])
+
+
+def _nodecov(ends: str, use: Use) -> list[Statistic]:
+    return [_at_ends(ends, str(use.call), use.quantity())]
+
+
+def _nodefactor(ends: str, use: Use) -> list[Statistic]:
+    """The first level is the baseline."""
+    _, *levels = use.levels().items()
+    if not levels:
+        raise use.error("the attribute has only one level.")
+    return [_at_ends(ends, label, indicator) for label, indicator in levels]
+
+
+def _nodematch(use: Use) -> list[Statistic]:
+    if use.option("diff", False):
+        return [Statistic(label, partial(_both, x)) for label, x in use.levels().items()]
+    codes = pd.factorize(use.attribute())[0]
+    return [Statistic(str(use.call), lambda i, j: codes[i] == codes[j])]
+
+
+def _both(indicator: Floats, i: Pairs, j: Pairs) -> Floats:
+    return indicator[i] * indicator[j]
+
+
+def _absdiff(use: Use) -> list[Statistic]:
+    values, power = use.quantity(), use.option("pow", 1.0)
+    if not 0 < power <= 3:
+        raise use.error("pow must be above 0 and at most 3.")
+    return [Statistic(str(use.call), lambda i, j: np.abs(values[i] - values[j]) ** power)]
+
+
+def _edgecov(use: Use) -> list[Statistic]:
+    (name, source), support = use.variable(use.edge_covariates, "edge_covariates"), use.support
+    where = f"The edge covariate {name!r}"
+    values = dyad_matrix(source, support.nodes, support.directed, support.first_mode, where)
+    if not all(
+        (np.abs(values[*pairs.T]) < 1e100).all() for pairs in (support.free, support.present)
+    ):
+        raise use.error(f"{name!r} must be finite and known for every possible tie.")
+    return [Statistic(str(use.call), lambda i, j: values[i, j])]
+
+
+def _of_degree(use: Use, label: str, ends: str, function: Callable[[Floats], Any]) -> Statistic:
+    n = use.support.n
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = np.asarray(function(np.arange(2.0 * n + 1)), dtype=float)
+    if not (np.abs(values) < 1e200).all():
+        raise use.error("the statistic is too large to compute. Use a smaller order.")
+    steps = tuple(np.diff(values).tolist())
+    return Statistic(label, kind=ends, values=steps, when_empty=n * float(values[0]))
+
+
+def _stars(ends: str, use: Use) -> list[Statistic]:
+    return [
+        _of_degree(use, f"{use.call.name}({k})", ends, partial(_choose, k))
+        for k in use.orders("k", 1)
+    ]
+
+
+def _choose(k: int, degrees: Floats) -> Floats:
+    return np.rint(comb(degrees, k))
+
+
+def _degree(ends: str, use: Use) -> list[Statistic]:
+    return [
+        _of_degree(use, f"{use.call.name}({d})", ends, partial(np.equal, d))
+        for d in use.orders("d", 0)
+    ]
+
+
+def _isolates(use: Use) -> list[Statistic]:
+    ends = "totals" if use.support.directed else "both"
+    return [_of_degree(use, str(use.call), ends, lambda degrees: degrees == 0)]
+
+
+def _gwdegree(ends: str, use: Use) -> list[Statistic]:
+    decay = use.decay()
+    ratio, label = -np.expm1(-decay), f"{use.call.name}({show(decay)})"
+    return [_of_degree(use, label, ends, lambda d: np.append(0, np.cumsum(ratio ** d[:-1])))]
+
+
+def _counted(kind: str, use: Use) -> list[Statistic]:
+    return [Statistic(str(use.call), kind=kind)]
+
+
+def _triangle(use: Use) -> list[Statistic]:
+    return _counted("triple" if use.support.directed else "partners", use)
+
+
+def _twopath(use: Use) -> list[Statistic]:
+    if use.support.directed:
+        return _counted("twopath", use)
+    return [_of_degree(use, str(use.call), "both", partial(_choose, 2))]
+
+
+def _cycle(use: Use) -> list[Statistic]:
+    kinds = {2: "mutual", 3: "ctriple"} if use.support.directed else {3: "partners"}
+    kinds[4] = "cycle4"
+    if not set(lengths := use.orders("k", 0)) <= kinds.keys():
+        raise use.error(f"cycles can have the lengths {', '.join(map(str, kinds))}.")
+    return [Statistic(f"cycle({length})", kind=kinds[length]) for length in lengths]
+
+
+def _partners(use: Use) -> list[Statistic]:
+    decay = use.decay()
+    return [Statistic(f"{use.call.name}({show(decay)})", kind=use.call.name, values=(decay,))]
+
+
+@dataclass(frozen=True)
+class Entry:
+    build: Builder
+    graphs: str = "any"  # or "directed", "undirected", "bipartite"
+    keywords: tuple[str, ...] | None = None  # None if the term takes no arguments at all
+
+
+_DECAY = ("decay", "fixed")
+TERMS = {
+    "edges": Entry(_edges),
+    "nodematch": Entry(_nodematch, keywords=("diff",)),
+    "nodefactor": Entry(partial(_nodefactor, "both"), keywords=()),
+    "nodeofactor": Entry(partial(_nodefactor, "sender"), "directed", ()),
+    "nodeifactor": Entry(partial(_nodefactor, "receiver"), "directed", ()),
+    "nodecov": Entry(partial(_nodecov, "both"), keywords=()),
+    "nodeocov": Entry(partial(_nodecov, "sender"), "directed", ()),
+    "nodeicov": Entry(partial(_nodecov, "receiver"), "directed", ()),
+    "absdiff": Entry(_absdiff, keywords=("pow",)),
+    "edgecov": Entry(_edgecov, keywords=()),
+    "kstar": Entry(partial(_stars, "both"), "undirected", ("k",)),
+    "ostar": Entry(partial(_stars, "sender"), "directed", ("k",)),
+    "istar": Entry(partial(_stars, "receiver"), "directed", ("k",)),
+    "b1star": Entry(partial(_stars, "sender"), "bipartite", ("k",)),
+    "b2star": Entry(partial(_stars, "receiver"), "bipartite", ("k",)),
+    "degree": Entry(partial(_degree, "both"), "undirected", ("d",)),
+    "odegree": Entry(partial(_degree, "sender"), "directed", ("d",)),
+    "idegree": Entry(partial(_degree, "receiver"), "directed", ("d",)),
+    "isolates": Entry(_isolates),
+    "gwdegree": Entry(partial(_gwdegree, "both"), "undirected", _DECAY),
+    "gwodegree": Entry(partial(_gwdegree, "sender"), "directed", _DECAY),
+    "gwidegree": Entry(partial(_gwdegree, "receiver"), "directed", _DECAY),
+    "mutual": Entry(partial(_counted, "mutual"), "directed"),
+    "twopath": Entry(_twopath),
+    "triangle": Entry(_triangle),
+    "ttriple": Entry(partial(_counted, "ttriple"), "directed"),
+    "ctriple": Entry(partial(_counted, "ctriple"), "directed"),
+    "cycle": Entry(_cycle, keywords=("k",)),
+    "gwesp": Entry(_partners, keywords=_DECAY),
+    "gwdsp": Entry(_partners, keywords=_DECAY),
+}
+_HOW_TO_ASK = {
+    "directed": "directed=True",
+    "undirected": "directed=False",
+    "bipartite": "bipartite=",
+}
+
+
+def resolve(
+    formula: object,
+    support: Support,
+    attributes: Mapping[str, Any],
+    edge_covariates: Mapping[str, Any],
+) -> list[Statistic]:
+    kinds = {"any", "directed" if support.directed else "undirected"}
+    kinds |= {"bipartite"} if support.first_mode else set()
+    found: list[Statistic] = []
+    for term in parse(formula):
+        call, offset = _unwrapped(term)
+        if call.name not in TERMS:
+            raise InputError(f"There is no term {call.name!r}. {suggestion(call.name, TERMS)}")
+        use, entry = Use(call, support, attributes, edge_covariates), TERMS[call.name]
+        if entry.graphs not in kinds:
+            raise use.error(f"this is for {entry.graphs} graphs ({_HOW_TO_ASK[entry.graphs]}).")
+        if entry.keywords is None and call != Call(call.name):
+            raise use.error(f"{call.name} takes no arguments.")
+        for key, _ in call.keywords:
+            if key not in (entry.keywords or ()):
+                raise use.error(
+                    f"there is no option {key!r}. {suggestion(key, entry.keywords or ())}"
+                )
+        built = entry.build(use)
+        found += (
+            [replace(s, label=f"offset({s.label})", offset=True) for s in built]
+            if offset
+            else built
+        )
+    labels = pd.Index([statistic.label for statistic in found])
+    if labels.has_duplicates:
+        raise InputError(f"{labels[labels.duplicated()][0]} is in the formula twice. Drop one.")
+    return found
+
+
+def _unwrapped(term: Parsed) -> tuple[Call, bool]:
+    call, *others = term.factors
+    if others:
+        raise InputError(f"{term} is an interaction. Give the product as an edge covariate.")
+    if call.name != "offset":
+        return call, False
+    if call.keywords or len(call.arguments) != 1 or not isinstance(call.arguments[0], Parsed):
+        raise InputError(f"{call}: write offset(term), and give its coefficient with the others.")
+    return _unwrapped(call.arguments[0])[0], True

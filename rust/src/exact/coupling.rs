@@ -1,0 +1,144 @@
+//! Coupling from the past, and the forward chain for models that will not coalesce.
+//!
+//! The past is cut into segments: segment 0 ends at time zero, and each further one doubles the
+//! depth. A segment's randomness is a stream named by the draw and the segment's number, so a
+//! deeper attempt meets the same past again without storing it.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::batch::{self, Observer, Pulse};
+use crate::error::{Error, Result, require};
+use crate::streams::{Key, Stream};
+
+pub type Ties = Vec<[u32; 2]>;
+
+/// The draws of one call may hold this many ties, which is 4 GiB.
+const MAX_TIES: usize = 1 << 29;
+
+/// A lower and an upper graph, between which lies every chain that takes the same updates.
+pub trait Bounds {
+    /// The length of segment 0. Updates are always taken in multiples of [`Self::sweep`].
+    fn first_depth(&self) -> u64;
+    fn sweep(&self) -> u64;
+    /// Sets the bounds to the least and the greatest graph.
+    fn open(&mut self);
+    fn set(&mut self, lower: &[[u32; 2]], upper: &[[u32; 2]]);
+    fn advance(&mut self, rng: &mut Stream, updates: u64, pulse: &mut Pulse) -> Result<()>;
+    /// The number of tie variables on which the bounds differ.
+    fn gap(&self) -> u64;
+    /// The ties of the lower and of the upper graph.
+    fn lower(&self) -> Ties;
+    fn upper(&self) -> Ties;
+}
+
+/// One draw, finished or not.
+#[derive(Debug, Clone, Default)]
+pub struct Draw {
+    pub replicate: u64,
+    /// The depth that coalesced; or else the greatest that has failed, with the gap that it left.
+    pub depth: u64,
+    pub gap: u64,
+    pub ties: Option<Ties>,
+}
+
+struct Room(AtomicUsize);
+
+impl Room {
+    fn take(&self, ties: Ties) -> Result<Ties> {
+        let fits = self.0.fetch_add(ties.len(), Relaxed) + ties.len() <= MAX_TIES;
+        require(fits, "the draws would take more than 4 GiB. Use a smaller n_draws")?;
+        Ok(ties)
+    }
+}
+
+/// Finishes the draws. If one needs more than `max_depth`, all stop, and keep what they have done.
+pub fn sample<B: Bounds>(
+    bounds: impl Fn() -> B + Sync,
+    draws: &mut [Draw],
+    key: Key,
+    max_depth: u64,
+    threads: usize,
+    observer: Observer,
+) -> Result<()> {
+    let room = Room(AtomicUsize::new(0));
+    let outcome =
+        batch::run(draws.iter_mut(), threads, observer, bounds, |bounds, _, draw, pulse| {
+            let first = bounds.first_depth();
+            for last_segment in 0..first.leading_zeros().min(63) {
+                let depth = first << last_segment;
+                if depth <= draw.depth && depth > 0 {
+                    continue;
+                }
+                if depth > max_depth {
+                    break;
+                }
+                bounds.open();
+                for segment in (0..=last_segment).rev() {
+                    let mut rng = key.stream(draw.replicate, segment.into());
+                    bounds.advance(&mut rng, first << segment.saturating_sub(1), pulse)?;
+                }
+                (draw.depth, draw.gap) = (depth, bounds.gap());
+                if draw.gap == 0 {
+                    draw.ties = Some(room.take(bounds.lower())?);
+                    return Ok(());
+                }
+            }
+            Err(Error::TooDeep)
+        });
+    if outcome == Err(Error::TooDeep) { Ok(()) } else { outcome }
+}
+
+/// How to run forward chains. The lengths are in sweeps.
+pub struct Forward<'a> {
+    pub start: &'a [[u32; 2]],
+    pub burn_in: u64,
+    pub thin: u64,
+    pub draws_per_chain: usize,
+}
+
+/// Fills `draws` with states of ordinary Gibbs chains, which are neither exact nor independent.
+pub fn run_forward<B: Bounds>(
+    bounds: impl Fn() -> B + Sync,
+    draws: &mut [Ties],
+    plan: &Forward,
+    key: Key,
+    threads: usize,
+    observer: Observer,
+) -> Result<()> {
+    require(plan.draws_per_chain > 0, "a chain must give a draw")?;
+    let room = Room(AtomicUsize::new(0));
+    let chains = draws.chunks_mut(plan.draws_per_chain);
+    batch::run(chains, threads, observer, bounds, |bounds, chain, draws, pulse| {
+        let (mut rng, sweep) = (key.stream(chain as u64, 0), bounds.sweep());
+        bounds.set(plan.start, plan.start);
+        bounds.advance(&mut rng, plan.burn_in.saturating_mul(sweep), pulse)?;
+        for draw in draws {
+            bounds.advance(&mut rng, plan.thin.saturating_mul(sweep), pulse)?;
+            *draw = room.take(bounds.lower())?;
+            pulse.check()?;
+        }
+        Ok(())
+    })
+}
+
+/// Runs given bounds forward, to check that they keep a chain between them.
+pub fn evolve(
+    mut bounds: impl Bounds + Send,
+    lower: &[[u32; 2]],
+    upper: &[[u32; 2]],
+    sweeps: u64,
+    key: Key,
+    observer: Observer,
+) -> Result<(Ties, Ties, u64)> {
+    bounds.set(lower, upper);
+    batch::run(
+        [&mut bounds].into_iter(),
+        1,
+        observer,
+        || (),
+        |_, _, bounds, pulse| {
+            bounds.advance(&mut key.stream(0, 0), sweeps.saturating_mul(bounds.sweep()), pulse)
+        },
+    )?;
+    Ok((bounds.lower(), bounds.upper(), bounds.gap()))
+}

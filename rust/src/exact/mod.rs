@@ -1,0 +1,8 @@
+//! Exact sampling of random graphs by coupling from the past (Butts, 2018).
+//!
+//! [`coupling`] drives any pair of bounding chains; [`ergm`] and [`biased`] are the two there are.
+
+pub mod biased;
+pub mod coupling;
+pub mod ergm;
+pub mod terms;

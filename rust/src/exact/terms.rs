@@ -1,0 +1,232 @@
+//! The ERGM terms under which ties depend on each other, with bounds on their change scores.
+//!
+//! An undirected graph is held with both arcs of each edge. Loops are no part of these terms.
+
+use crate::graph::Direction::{self, In, Out};
+use crate::graph::bits::count_common;
+use crate::graph::{Digraph, Storage};
+
+/// Which of a node's degrees a term reads, and at which ends of a tie.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ends {
+    Sender,
+    Receiver,
+    /// The sender's out-degree and the receiver's in-degree: both degrees, if undirected.
+    Both,
+    /// In-degree plus out-degree, at both ends.
+    Totals,
+}
+
+impl Ends {
+    /// The degrees that the tie from `i` to `j` would raise.
+    #[inline(always)]
+    pub fn degrees(self, graph: &Digraph, i: usize, j: usize) -> [Option<usize>; 2] {
+        let (sent, received) = (graph.degree(i, Out) as usize, graph.degree(j, In) as usize);
+        match self {
+            Self::Sender => [Some(sent), None],
+            Self::Receiver => [None, Some(received)],
+            Self::Both => [Some(sent), Some(received)],
+            Self::Totals => [
+                Some(sent + graph.degree(i, In) as usize),
+                Some(received + graph.degree(j, Out) as usize),
+            ],
+        }
+    }
+}
+
+/// A term whose change score is never negative.
+#[derive(Debug, Clone)]
+pub enum Census {
+    Mutual,
+    TwoPath,
+    /// Shared partners: triangles, if undirected.
+    Partners,
+    TransitiveTriple,
+    CyclicTriple,
+    /// Both of those, which is what ergm calls a directed triangle.
+    AnyTriple,
+    FourCycle,
+    EdgewisePartners(Decay),
+    DyadwisePartners(Decay),
+}
+
+/// The s-th shared partner of a pair is worth `ratio^(s - 1)`.
+#[derive(Debug, Clone)]
+pub struct Decay {
+    /// What one more partner adds to s of them, and what s are worth.
+    next: Vec<f64>,
+    worth: Vec<f64>,
+}
+
+impl Decay {
+    pub fn new(decay: f64, n: usize) -> Self {
+        let ratio = -(-decay).exp_m1();
+        let next: Vec<f64> = (0..=n).map(|s| ratio.powi(s as i32)).collect();
+        let worth = next.iter().scan(0.0, |sum, step| Some(std::mem::replace(sum, *sum + step)));
+        Self { worth: worth.collect(), next }
+    }
+}
+
+#[inline(always)]
+fn row(graph: &Digraph, node: usize, direction: Direction) -> &[u64] {
+    match graph.storage() {
+        Storage::Bits(rows) => rows[direction as usize].row(node),
+        Storage::Lists(_) => unreachable!("the bounding chains are bit-packed"),
+    }
+}
+
+/// Adds `value(k)` to `sum` for each k in both sets but `skip`, until the sum is above `enough`.
+#[inline(always)]
+fn add_over(
+    sets: [&[u64]; 2],
+    skip: usize,
+    mut sum: f64,
+    enough: f64,
+    value: impl Fn(usize) -> f64,
+) -> f64 {
+    for (index, (a, b)) in sets[0].iter().zip(sets[1]).enumerate() {
+        let mut rest = a & b;
+        while rest != 0 {
+            let k = index * 64 + rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            sum += if k == skip { 0.0 } else { value(k) };
+            if sum > enough {
+                return sum;
+            }
+        }
+    }
+    sum
+}
+
+impl Census {
+    /// The change score of the tie from `i` to `j`, which neither graph may hold.
+    ///
+    /// What raises the score is counted in `more`, and what lowers it in `less`. Passing the upper
+    /// and the lower graph therefore bounds the score from above for every graph between them,
+    /// passing them the other way round bounds it from below, and passing one graph twice gives it
+    /// exactly. Once the score is known to exceed `enough`, any such value may be returned.
+    #[inline(always)]
+    pub fn change(&self, more: &Digraph, less: &Digraph, i: usize, j: usize, enough: f64) -> f64 {
+        let transitive =
+            || more.common(i, Out, j, In) + more.common(i, Out, j, Out) + more.common(i, In, j, In);
+        match self {
+            Self::Mutual => more.has(j, i).into(),
+            Self::TwoPath => {
+                (more.degree(i, In) + more.degree(j, Out) - 2 * i32::from(more.has(j, i))).into()
+            }
+            Self::Partners => more.common(i, Out, j, In).into(),
+            Self::TransitiveTriple => transitive().into(),
+            Self::CyclicTriple => more.common(j, Out, i, In).into(),
+            Self::AnyTriple => (transitive() + more.common(j, Out, i, In)).into(),
+            Self::FourCycle => {
+                let (sent, back) = (row(more, j, Out), more.has(j, i));
+                add_over(
+                    [sent; 2],
+                    i,
+                    0.0,
+                    enough,
+                    #[inline(always)]
+                    |k| (more.common(k, Out, i, In) - i32::from(back && more.has(k, j))).into(),
+                )
+            }
+            // The new tie is itself an edge with partners, makes j a partner of i and k, and makes
+            // i a partner of k and j. Those pairs gain less, the more partners they have.
+            Self::EdgewisePartners(decay) | Self::DyadwisePartners(decay) => {
+                let (sent, received) = (row(more, j, Out), row(more, i, In));
+                let (own, ahead, behind) = match self {
+                    Self::EdgewisePartners(_) => {
+                        let (ahead, behind) = (row(more, i, Out), row(more, j, In));
+                        (decay.worth[count_common(ahead, behind) as usize], ahead, behind)
+                    }
+                    _ => (0.0, sent, received),
+                };
+                let sum = add_over(
+                    [sent, ahead],
+                    i,
+                    own,
+                    enough,
+                    #[inline(always)]
+                    |k| decay.next[less.common(i, Out, k, In) as usize],
+                );
+                add_over(
+                    [received, behind],
+                    j,
+                    sum,
+                    enough,
+                    #[inline(always)]
+                    |k| decay.next[less.common(k, Out, j, In) as usize],
+                )
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Term {
+    /// A sum over nodes of a function of the degree, given by its increments.
+    Degree(Ends, Vec<f64>),
+    Census(Census),
+}
+
+impl Term {
+    /// The change score of a tie that the graph does not hold.
+    #[inline(always)]
+    pub fn change(&self, graph: &Digraph, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Degree(ends, steps) => {
+                ends.degrees(graph, i, j).into_iter().flatten().map(|degree| steps[degree]).sum()
+            }
+            Self::Census(census) => census.change(graph, graph, i, j, f64::INFINITY),
+        }
+    }
+}
+
+/// The least and the greatest of a list's entries over any range, in constant time.
+#[derive(Debug, Clone)]
+pub struct Extremes {
+    /// Level l holds them for the ranges of length 2^l.
+    levels: Vec<Vec<[f64; 2]>>,
+}
+
+impl Extremes {
+    pub fn new(values: &[f64]) -> Self {
+        let mut levels = vec![values.iter().map(|&value| [value; 2]).collect::<Vec<_>>()];
+        while 1 << levels.len() <= values.len() {
+            let (last, half) = (&levels[levels.len() - 1], 1 << (levels.len() - 1));
+            levels.push(last.iter().zip(&last[half..]).map(|(a, b)| Self::join(a, b)).collect());
+        }
+        Self { levels }
+    }
+
+    #[inline(always)]
+    fn join(a: &[f64; 2], b: &[f64; 2]) -> [f64; 2] {
+        [if a[0] < b[0] { a[0] } else { b[0] }, if a[1] > b[1] { a[1] } else { b[1] }]
+    }
+
+    /// Over the entries from `low` to `high`, both included.
+    #[inline(always)]
+    pub fn between(&self, low: usize, high: usize) -> [f64; 2] {
+        let level = (high - low + 1).ilog2() as usize;
+        Self::join(&self.levels[level][low], &self.levels[level][high + 1 - (1 << level)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::config())]
+        #[test]
+        fn extremes_match_a_scan(values in prop::collection::vec(-9.0..9.0f64, 1..40)) {
+            let extremes = Extremes::new(&values);
+            for high in 0..values.len() {
+                for low in 0..=high {
+                    let scan = |pick: fn(f64, f64) -> f64| values[low..=high].iter().copied().reduce(pick).unwrap();
+                    prop_assert_eq!(extremes.between(low, high), [scan(f64::min), scan(f64::max)]);
+                }
+            }
+        }
+    }
+}

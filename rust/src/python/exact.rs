@@ -1,0 +1,221 @@
+//! Bindings of the exact samplers.
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
+use super::detach::detached;
+use crate::error::{Error, Result, require};
+use crate::exact::coupling::{self, Draw, Forward, Ties};
+use crate::exact::terms::{Census, Decay, Ends, Term};
+use crate::exact::{biased, ergm};
+use crate::streams::Key;
+
+const MAX_NODES: usize = 1 << 14;
+
+/// Graphs end to end: all their ties, and how many each has.
+type Graphs<'py> = (Matrix<'py, u32>, Vector<'py, i64>);
+
+fn graphs<'py, 'a>(
+    py: Python<'py>,
+    each: impl Iterator<Item = Option<&'a Ties>> + Clone,
+) -> Graphs<'py> {
+    let counts: Vec<i64> =
+        each.clone().map(|ties| ties.map_or(-1, |ties| ties.len() as i64)).collect();
+    let ties = each.flatten().flat_map(|ties| ties.as_flattened()).copied().collect();
+    (matrix(py, ties, 2), counts.into_pyarray(py))
+}
+
+fn term(n: usize, kind: &str, values: Vec<f64>) -> Result<Term> {
+    let decay = || Decay::new(values.first().copied().unwrap_or(0.0), n);
+    Ok(match kind {
+        "sender" => Term::Degree(Ends::Sender, values),
+        "receiver" => Term::Degree(Ends::Receiver, values),
+        "both" => Term::Degree(Ends::Both, values),
+        "totals" => Term::Degree(Ends::Totals, values),
+        "mutual" => Term::Census(Census::Mutual),
+        "twopath" => Term::Census(Census::TwoPath),
+        "partners" => Term::Census(Census::Partners),
+        "ttriple" => Term::Census(Census::TransitiveTriple),
+        "ctriple" => Term::Census(Census::CyclicTriple),
+        "triple" => Term::Census(Census::AnyTriple),
+        "cycle4" => Term::Census(Census::FourCycle),
+        "gwesp" => Term::Census(Census::EdgewisePartners(decay())),
+        "gwdsp" => Term::Census(Census::DyadwisePartners(decay())),
+        _ => return Err(Error::Invalid(format!("there is no kind of term {kind}"))),
+    })
+}
+
+#[pyclass(frozen, module = "netdyn._core")]
+pub struct Ergm(ergm::Ergm);
+
+#[pymethods]
+impl Ergm {
+    #[new]
+    fn new(
+        n: usize,
+        directed: bool,
+        free: Pairs,
+        present: Pairs,
+        terms: Vec<(String, Vec<f64>)>,
+    ) -> PyResult<Self> {
+        require((1..=MAX_NODES).contains(&n), "the number of nodes is out of range")?;
+        let terms = terms.into_iter().map(|(kind, values)| term(n, &kind, values));
+        let (free, present) = (to_pairs(&free, n)?, to_pairs(&present, n)?);
+        Ok(Self(ergm::Ergm::new(n, directed, free, &present, terms.collect::<Result<_>>()?)?))
+    }
+
+    fn statistics<'py>(
+        &self,
+        py: Python<'py>,
+        ties: Pairs,
+        counts: Vec<usize>,
+        threads: usize,
+    ) -> PyResult<Vector<'py>> {
+        let ties = to_pairs(&ties, self.0.n())?;
+        require(counts.iter().sum::<usize>() == ties.len(), "the counts do not add up")?;
+        let mut rest = &ties[..];
+        let each: Vec<_> = counts.iter().filter_map(|&count| rest.split_off(..count)).collect();
+        Ok(detached(py, None, |observer| self.0.statistics(&each, threads, observer))?
+            .into_pyarray(py))
+    }
+
+    fn changes<'py>(&self, py: Python<'py>, ties: Pairs) -> PyResult<Vector<'py>> {
+        let ties = to_pairs(&ties, self.0.n())?;
+        Ok(detached(py, None, |observer| self.0.changes(&ties, observer))?.into_pyarray(py))
+    }
+
+    fn bounds<'py>(
+        &self,
+        py: Python<'py>,
+        base: Vec<f64>,
+        theta: Vec<f64>,
+        lower: Pairs,
+        upper: Pairs,
+    ) -> PyResult<Matrix<'py>> {
+        let (lower, upper) = (to_pairs(&lower, self.0.n())?, to_pairs(&upper, self.0.n())?);
+        let law = ergm::Law::new(&self.0, &base, &theta)?;
+        Ok(matrix(py, detached(py, None, |_| Ok(law.bounds(&lower, &upper)))?, 2))
+    }
+}
+
+enum Process {
+    Ergm { model: Py<Ergm>, base: Vec<f64>, theta: Vec<f64> },
+    Biased(biased::BiasedNet),
+}
+
+/// Evaluates `$body` with `$chains` as a function that makes the process's bounding chains.
+macro_rules! with_chains {
+    ($process:expr, $chains:ident => $body:expr) => {
+        match $process {
+            Process::Ergm { model, base, theta } => {
+                let law = ergm::Law::new(&model.get().0, base, theta)?;
+                let $chains = || ergm::Chains::new(&law);
+                $body
+            }
+            Process::Biased(model) => {
+                let $chains = || biased::Chains::new(model);
+                $body
+            }
+        }
+    };
+}
+
+/// A model at given parameters.
+#[pyclass(frozen, module = "netdyn._core")]
+pub struct Sampler {
+    process: Process,
+    n: usize,
+}
+
+#[pymethods]
+impl Sampler {
+    #[staticmethod]
+    fn ergm(model: Py<Ergm>, base: PyReadonlyArray1<f64>, theta: Vec<f64>) -> Self {
+        Self { n: model.get().0.n(), process: Process::Ergm { model, base: to_vec(&base), theta } }
+    }
+
+    #[staticmethod]
+    fn biased(
+        n: usize,
+        baseline: PyReadonlyArray1<f64>,
+        biases: [f64; 4],
+        dichotomize: bool,
+    ) -> PyResult<Self> {
+        require(n <= MAX_NODES, "the number of nodes is out of range")?;
+        let [parent, sibling, double_role, satiation] = biases;
+        let biases = biased::Biases { parent, sibling, double_role, satiation, dichotomize };
+        Ok(Self {
+            n,
+            process: Process::Biased(biased::BiasedNet::new(n, &to_vec(&baseline), biases)?),
+        })
+    }
+
+    /// Returns the graphs, with a count of -1 for one that is unfinished; the depths; the gaps.
+    #[expect(clippy::too_many_arguments, reason = "Python names them")]
+    fn exact<'py>(
+        &self,
+        py: Python<'py>,
+        seed: u64,
+        purpose: u64,
+        replicates: Vec<u64>,
+        failed_depths: Vec<u64>,
+        max_depth: u64,
+        threads: usize,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<(Graphs<'py>, Vec<u64>, Vec<u64>)> {
+        let draws = replicates.into_iter().zip(failed_depths);
+        let mut draws: Vec<_> =
+            draws.map(|(replicate, depth)| Draw { replicate, depth, ..Draw::default() }).collect();
+        let key = Key { seed, purpose };
+        detached(py, progress, |observer| {
+            with_chains!(&self.process, chains => {
+                coupling::sample(chains, &mut draws, key, max_depth, threads, observer)
+            })
+        })?;
+        let (depths, gaps) = draws.iter().map(|draw| (draw.depth, draw.gap)).unzip();
+        Ok((graphs(py, draws.iter().map(|draw| draw.ties.as_ref())), depths, gaps))
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "Python names them")]
+    fn forward<'py>(
+        &self,
+        py: Python<'py>,
+        seed: u64,
+        purpose: u64,
+        count: usize,
+        start: Pairs,
+        burn_in: u64,
+        thin: u64,
+        draws_per_chain: usize,
+        threads: usize,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Graphs<'py>> {
+        let plan = Forward { start: &to_pairs(&start, self.n)?, burn_in, thin, draws_per_chain };
+        let (mut draws, key) = (vec![Ties::new(); count], Key { seed, purpose });
+        detached(py, progress, |observer| {
+            with_chains!(&self.process, chains => {
+                coupling::run_forward(chains, &mut draws, &plan, key, threads, observer)
+            })
+        })?;
+        Ok(graphs(py, draws.iter().map(Some)))
+    }
+
+    fn evolve<'py>(
+        &self,
+        py: Python<'py>,
+        lower: Pairs,
+        upper: Pairs,
+        sweeps: u64,
+        seed: u64,
+    ) -> PyResult<(Graphs<'py>, u64)> {
+        let (lower, upper) = (to_pairs(&lower, self.n)?, to_pairs(&upper, self.n)?);
+        let key = Key { seed, purpose: 0 };
+        let (lower, upper, gap) = detached(py, None, |observer| {
+            with_chains!(&self.process, chains => {
+                coupling::evolve(chains(), &lower, &upper, sweeps, key, observer)
+            })
+        })?;
+        Ok((graphs(py, [Some(&lower), Some(&upper)].into_iter()), gap))
+    }
+}

@@ -1,0 +1,117 @@
+"""The frequencies of whole graphs, against enumeration and exact stationary vectors."""
+
+import numpy as np
+import pytest
+from scipy.special import expit
+
+from ergm_cases import support
+from netdyn import biased_net
+from reference import ergm as reference
+from support import frequency_p_value
+
+# There are about 600 tests here, so this level gives a false alarm once in 150 seeds.
+LEVEL = 1e-5
+DRAWS = 8000
+SUPPORTS = {
+    "undirected": support("plain", 5),
+    "directed": support("plain", 4, True),
+    "undirected loops": support("loops", 4),
+    "directed loops": support("loops", 3, True),
+    "bipartite": support("bipartite", 6),
+    "undirected ego": support("ego", 5),
+    "directed ego": support("ego", 4, True),
+    "undirected mask": support("mask", 6),
+    "directed mask": support("mask", 5, True),
+}
+
+
+def p_value(space, terms, theta, truth=None, **options):
+    draws = space.model(terms).sample(theta, n_draws=DRAWS, seed=1, **options)
+    y = draws.adjacency()
+    assert np.all((space.lower <= y) & (y <= space.upper))
+    np.testing.assert_allclose(
+        draws.statistics[:50], reference.table(terms, y[:50], *space.kind), atol=1e-9
+    )
+    theta = theta if truth is None else truth
+    chances = reference.probabilities(terms, theta, space.lower, space.upper, *space.kind)
+    return frequency_p_value(reference.codes(y, space.lower, space.upper, space.directed), chances)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("kind", "term"), [(kind, term) for kind, space in SUPPORTS.items() for term in space.terms()]
+)
+def test_each_term_on_each_support(kind, term, sign):
+    terms = ["edges"] if term == "edges" else ["edges", term]
+    size = len(SUPPORTS[kind].model(terms).names)
+    assert p_value(SUPPORTS[kind], terms, np.array([-0.6, 0.5, 0.3, -0.4][:size]) * sign) > LEVEL
+
+
+MIXED = ["edges", "gwesp(0.7)", "kstar(2)", "gwdsp(0.7)", "degree(2)", "triangle", "gwdegree(0.7)"]
+MIXED_THETA = np.array([-0.5, 0.3, -0.15, 0.1, 0.4, -0.2, 0.3])
+
+
+def test_terms_of_both_signs_together():
+    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA) > LEVEL
+
+
+def test_the_test_notices_a_slightly_wrong_parameter():
+    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA, MIXED_THETA * 1.3) < LEVEL
+
+
+def test_the_gibbs_sampler():
+    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA, method="gibbs") > LEVEL
+
+
+def test_a_nearly_degenerate_model():
+    assert p_value(SUPPORTS["undirected"], ["edges", "kstar(2)"], np.array([-3.6, 1.2])) > LEVEL
+
+
+@pytest.mark.parametrize("flaw", [None, "stop", "redraw"])
+def test_the_test_catches_the_well_known_mistakes(flaw):
+    space, terms, theta = support("plain", 4), ["edges", "triangle"], np.array([-1.0, -2.0])
+    y = reference.graphs_between(space.lower, space.upper, False)
+    chances = [
+        expit(reference.change_scores(terms, y, i, j, False) @ theta).tolist()
+        for i, j in np.argwhere(np.triu(space.upper))
+    ]
+    rng = np.random.default_rng(1)
+    codes = [reference.couple_from_the_past(chances, rng, flaw) for _ in range(DRAWS)]
+    truth = reference.probabilities(terms, theta, space.lower, space.upper, False)
+    assert (frequency_p_value(codes, truth) > LEVEL) == (flaw is None)
+    assert p_value(space, terms, theta) > LEVEL
+
+
+@pytest.mark.parametrize(
+    "biases",
+    [
+        {},
+        {"pi": 0.5},
+        {"sigma": 0.4},
+        {"sigma": 0.4, "dichotomize": True},
+        {"rho": 0.7},
+        {"rho": 0.7, "dichotomize": True},
+        {"delta": 0.5},
+        {"delta": 1.0},
+        {"pi": 0.3, "sigma": 0.5, "rho": 0.4, "delta": 0.25},
+        {"pi": 0.2, "sigma": 0.2, "d": np.abs(reference.DISTANCE[:4, 1:5]) / 2},
+    ],
+)
+@pytest.mark.parametrize("method", ["exact", "gibbs"])
+def test_biased_nets(biases, method):
+    biases = {"d": 0.2} | biases
+    draws = biased_net.sample(
+        4,
+        n_draws=40_000,
+        seed=1,
+        method=method,
+        **biases,
+        **({"thin": 30} if method == "gibbs" else {}),
+    )
+    codes = reference.codes(draws.adjacency(), np.zeros((4, 4)), 1 - np.eye(4), True)
+    truth = reference.biased_stationary(4, **biases)
+    assert (
+        frequency_p_value(codes, np.where(truth < 1e-11, 0, truth) / truth[truth >= 1e-11].sum())
+        > LEVEL
+    )
+    assert draws.exact == (method == "exact")
