@@ -41,7 +41,7 @@ def heat(axis, values, title, term, limits=None):
     low, high = limits if limits is not None else (None, None)
     mesh = axis.pcolormesh(EDGES, SECOND, np.reshape(values, (51, 51)).T, vmin=low, vmax=high)
     axis.set(title=title, xlabel="edges", ylabel=term)
-    plt.colorbar(mesh, ax=axis)
+    axis.figure.colorbar(mesh, ax=axis)
 
 
 def markov_graphs(threads):

@@ -1,6 +1,6 @@
 """Fast simulation and estimation of stochastic models of networks."""
 
-from netdyn import biased_net, ergm, gradients, saom
+from netdyn import biased_net, ctmc, draws, ergm, gradients, optimize, saom
 from netdyn._core import __version__
 from netdyn.data.panel import Network, Panel
 from netdyn.data.readers import read_network
@@ -30,8 +30,11 @@ __all__ = [
     "SimulationError",
     "__version__",
     "biased_net",
+    "ctmc",
+    "draws",
     "ergm",
     "gradients",
+    "optimize",
     "read_network",
     "saom",
 ]

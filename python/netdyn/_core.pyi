@@ -3,7 +3,7 @@ from typing import Any, Self, final
 
 from netdyn._typing import Floats, Ints, Pairs
 
-__all__ = ["Ergm", "Sampler", "Saom", "__version__", "saom_effects"]
+__all__ = ["Chain", "Ergm", "Sampler", "Saom", "__version__", "saom_effects"]
 __version__: str
 
 def saom_effects() -> list[dict[str, Any]]: ...
@@ -57,6 +57,9 @@ class Ergm:
         terms: Sequence[tuple[str, Sequence[float]]],
     ) -> Self: ...
     def statistics(self, ties: Pairs, counts: Sequence[int], threads: int) -> Floats: ...
+    def summarise(
+        self, ties: Pairs, counts: Sequence[int], summary: str, levels: int, threads: int
+    ) -> Floats: ...
     def changes(self, ties: Pairs) -> Floats: ...
     def bounds(
         self, base: Sequence[float], theta: Sequence[float], lower: Pairs, upper: Pairs
@@ -93,3 +96,24 @@ class Sampler:
     def evolve(
         self, lower: Pairs, upper: Pairs, sweeps: int, seed: int
     ) -> tuple[tuple[Pairs, Ints], int]: ...
+
+@final
+class Chain:
+    @staticmethod
+    def table(states: int, pairs: Pairs, rates: Floats, gradients: Floats) -> Chain: ...
+    @staticmethod
+    def birth_death(top: int, servers: int, rates: Sequence[float]) -> Chain: ...
+    def simulate(
+        self,
+        starts: Pairs,
+        groups: Pairs,
+        durations: Floats,
+        seed: int,
+        purpose: int,
+        first: int,
+        scores: bool,
+        threads: int,
+    ) -> tuple[Pairs, Floats]: ...
+    def means(
+        self, keys: Pairs, times: Floats, values: Floats | None, max_jumps: int, threads: int
+    ) -> Floats: ...

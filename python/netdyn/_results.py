@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +14,7 @@ from scipy import special
 
 from netdyn._checks import number_between
 from netdyn._typing import Floats
+from netdyn.errors import InputError
 
 
 class Summary(str):
@@ -23,7 +27,7 @@ class Summary(str):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates:
+class Estimates(ABC):
     """Each access gives a new pandas object, so a result cannot be changed by accident."""
 
     names: tuple[str, ...]
@@ -66,6 +70,53 @@ class Estimates:
     def to_frame(self) -> pd.DataFrame:
         columns = [self.params, self.bse, self.tvalues, self.pvalues]
         return pd.concat([*columns, self.conf_int()], axis=1)
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """A table of the estimates, with how they were made."""
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _summary(
+        self,
+        above: Sequence[str],
+        below: Sequence[str],
+        notes: Sequence[str],
+        *,
+        fixed: Collection[str] = (),
+        untested: Collection[str] = (),
+        extra: Mapping[str, Floats] | None = None,
+    ) -> Summary:
+        """`untested` are the parameters, such as rates, for which zero is no hypothesis."""
+        rows, extra = [], extra or {}
+        columns: list[Any] = [self.params, self.bse, self.tvalues, self.pvalues, *extra.values()]
+        for name, row in zip(self.names, np.column_stack(columns).tolist(), strict=True):
+            estimate, error, z, p, *rest = row
+            tests = (
+                [f"{z:.2f}", p_value(p)] if name not in untested and np.isfinite(z) else ["", ""]
+            )
+            spread = "fixed" if name in fixed else number(error)
+            more = ["" if np.isnan(value) else f"{value:.3f}" for value in rest]
+            rows.append([name, number(estimate), spread, *tests, *more])
+        table = text_table(["", "estimate", "s.e.", "z", "p", *extra], rows)
+        wrapped = [textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in notes]
+        return Summary("\n".join([*above, table, *below, *wrapped]))
+
+    def _drawn_params(self, count: int, seed: int, positive: Sequence[int] = ()) -> Floats:
+        """Rows from the estimates' normal distribution; lognormal for the `positive` parameters."""
+        from netdyn.draws import multivariate_normal
+
+        if not getattr(self, "converged", True):
+            raise InputError("This fit did not converge, so its uncertainty is not known.")
+        logged = np.isin(np.arange(len(self.names)), positive) & (self._params > 0)
+        units = np.where(logged, self._params, 1.0)
+        covariance = np.nan_to_num(self._covariance / np.outer(units, units))
+        noise = multivariate_normal(np.zeros(len(units)), covariance, count, seed=seed)
+        noise[:, np.diag(covariance) == 0] = 0
+        drawn = self._params + noise
+        drawn[:, logged] = self._params[logged] * np.exp(noise[:, logged])
+        return drawn
 
 
 def number(value: float, digits: int = 3) -> str:

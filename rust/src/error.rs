@@ -9,6 +9,8 @@ pub enum Error {
     TooManySteps { period: usize, limit: u64 },
     #[error("the rates of period {} or its objective function overflowed", period + 1)]
     Overflow { period: usize },
+    #[error("one interval would take more than {limit} jumps: use smaller rates")]
+    TooManyJumps { limit: u64 },
     #[error("the bounding chains did not meet within the depth allowed")]
     TooDeep,
     #[error("the run was interrupted")]

@@ -1,6 +1,7 @@
 //! The hot loops of netdyn. Everything outside `python` builds and tests without Python.
 
 pub mod batch;
+pub mod chain;
 pub mod error;
 pub mod exact;
 pub mod graph;

@@ -54,7 +54,7 @@ class Matrix:
 
 def is_single_matrix(source: object) -> bool:
     """Whether `source` is one matrix, as against a sequence of them."""
-    if isinstance(source, pd.DataFrame) or _is_sparse(source) or _is_graph(source):
+    if isinstance(source, pd.DataFrame) or _is_sparse(source) or is_graph(source):
         return True
     if isinstance(source, list | tuple) and source:
         first = source[0]
@@ -76,7 +76,7 @@ def split_stack(source: Any, where: str) -> list[Any]:
 
 def as_matrix(source: Any, where: str, *, weighted: bool = False) -> Matrix:
     """A graph's edges count as 1, or, if `weighted`, as their attribute "weight"."""
-    if _is_graph(source):
+    if is_graph(source):
         return _from_graph(source, where, weighted)
     if _is_sparse(source):
         if source.ndim != 2:
@@ -129,7 +129,7 @@ def _is_sparse(source: object) -> bool:
     return module is not None and bool(module.issparse(source))
 
 
-def _is_graph(source: object) -> bool:
+def is_graph(source: object) -> bool:
     module = sys.modules.get("networkx")
     return module is not None and isinstance(source, module.Graph)
 

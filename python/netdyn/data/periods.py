@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
+import pandas as pd
 
 from netdyn._typing import Ints
 from netdyn.data.wave import Wave
@@ -16,6 +18,7 @@ from netdyn.data.wave import Wave
 class Period:
     """Sets of tie variables, as in `Wave`, and counts over those whose change is observed."""
 
+    index: int  # the column of the changing covariates
     start: Ints  # a missing tie has its last observed value, or else 0
     end: Ints  # a tie that is structural at the start keeps its value
     frozen: Ints  # structural at the start
@@ -43,7 +46,7 @@ class Period:
 
 def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
     periods = []
-    for first, last in pairwise(accumulate(waves, _carried_forward)):
+    for index, (first, last) in enumerate(pairwise(accumulate(waves, _carried_forward))):
         missing = _union(first.missing, last.missing)
         forced = _minus(last.structural, first.structural)
         held = _both(first.ties, first.structural)
@@ -55,6 +58,7 @@ def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
         free = not keep_monotone or created + dissolved == 0
         periods.append(
             Period(
+                index=index,
                 start=first.ties,
                 end=_union(_minus(last.ties, first.structural), held),
                 frozen=first.structural,
@@ -90,3 +94,19 @@ def _minus(a: Ints, b: Ints) -> Ints:
 
 def _both(a: Ints, b: Ints) -> Ints:
     return np.intersect1d(a, b, assume_unique=True)
+
+
+def new_values(toggled: Ints, start: Ints) -> Ints:
+    """For a sequence of toggles from the ties `start`, the value that each gives its tie."""
+    earlier = pd.Series(toggled).groupby(toggled).cumcount().to_numpy()
+    return np.where((earlier + np.isin(toggled, start)) % 2, 0, 1)
+
+
+def period_after(waves: Sequence[Wave], last: Period) -> Period:
+    """A period from the last wave onward, with the last period's covariates and restrictions."""
+    final = reduce(_carried_forward, waves)
+    known = replace(final, missing=final.missing[:0])
+    (period,) = periods_of([known, known], keep_monotone=False)
+    return replace(
+        period, index=last.index, may_create=last.may_create, may_dissolve=last.may_dissolve
+    )

@@ -150,9 +150,14 @@ def weighted(values: Floats, scores: Floats, log_ratios: Floats) -> tuple[Noisy,
     )
 
 
+def has_collapsed(effective_size: float, count: int) -> bool:
+    return effective_size < min(max(_LEAST_SIZE, _LEAST_SHARE * count), count / 2)
+
+
 def warn_of_collapse(results: list[Reweighted], count: int) -> None:
-    least = min(max(_LEAST_SIZE, _LEAST_SHARE * count), count / 2)
-    if collapsed := [k for k, result in enumerate(results) if result.effective_size < least]:
+    if collapsed := [
+        k for k, result in enumerate(results) if has_collapsed(result.effective_size, count)
+    ]:
         worst = min(collapsed, key=lambda k: results[k].effective_size)
         warn(
             f"The effective sample size collapses at {len(collapsed)} of {len(results)} points, to "

@@ -1,8 +1,9 @@
 """Stochastic actor-oriented models for network panels."""
 
 from netdyn.saom.bootstrap import Bootstrap
+from netdyn.saom.events import EventModel
 from netdyn.saom.independent_arcs import IndependentArcs
 from netdyn.saom.model import Model
 from netdyn.saom.results import Fit, Simulations
 
-__all__ = ["Bootstrap", "Fit", "IndependentArcs", "Model", "Simulations"]
+__all__ = ["Bootstrap", "EventModel", "Fit", "IndependentArcs", "Model", "Simulations"]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from netdyn._checks import (
     is_named,
     named_values,
     number_between,
+    one_of,
     parameter_vector,
     whole_number,
 )
@@ -24,13 +26,14 @@ from netdyn._messages import warn
 from netdyn._run import Run
 from netdyn._typing import Floats, Pairs
 from netdyn.data.panel import Panel
-from netdyn.data.periods import Period
+from netdyn.data.periods import Period, new_values, period_after
 from netdyn.errors import DataWarning, InputError
 from netdyn.gradients import Estimate, Reweighted
 from netdyn.gradients.likelihood import warn_of_collapse
 from netdyn.saom import derivatives
 from netdyn.saom.engine import Engine
 from netdyn.saom.fitting import fit_moments
+from netdyn.saom.grid import fit_on_grids
 from netdyn.saom.results import Fit, Simulations
 
 if TYPE_CHECKING:
@@ -50,6 +53,17 @@ class PanelModel(ABC):
     @abstractmethod
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
         """Starting values that suit those already given, by position."""
+
+    @abstractmethod
+    def _build(self) -> Engine:
+        """The engine for `_periods`."""
+
+    def _ahead(self) -> Self:
+        """The same model, for the one period after the last wave."""
+        other, (waves,) = copy.copy(self), self._panel._waves.values()
+        other._periods = [period_after(waves, self._periods[-1])]
+        other._engine = other._build()
+        return other
 
     @property
     def panel(self) -> Panel:
@@ -80,6 +94,7 @@ class PanelModel(ABC):
         n_sims: int = 1000,
         conditional: bool = False,
         keep_networks: bool = False,
+        keep_events: bool = False,
         seed: int | None = None,
         threads: int | None = None,
         progress: bool | None = None,
@@ -93,28 +108,73 @@ class PanelModel(ABC):
         conditional
             End a period when as many tie variables differ from its start as were observed to,
             instead of after one unit of time.
-        keep_networks
-            Also return the networks.
+        keep_networks, keep_events
+            Also return the final networks, or every change.
         seed, threads, progress
             By default: a new seed, kept in the result; all cores; a bar only on long runs.
         """
+        return self._simulate(
+            self._theta(theta, conditional=conditional),
+            whole_number("n_sims", n_sims, 1),
+            Run(seed, threads, progress),
+            conditional=conditional,
+            networks=flag("keep_networks", keep_networks),
+            events=flag("keep_events", keep_events),
+        )
+
+    def _simulate(
+        self,
+        theta: Floats,
+        count: int,
+        run: Run,
+        *,
+        conditional: bool,
+        networks: bool,
+        events: bool,
+    ) -> Simulations:
         engine = self._engine
-        vector = self._theta(theta, conditional=conditional)
-        count, keep = whole_number("n_sims", n_sims, 1), flag("keep_networks", keep_networks)
-        with Run(seed, threads, progress) as run:
+        with run:
             run.stage("simulating", count)
-            sample = engine.run(vector, count, run, conditional=conditional, keep_networks=keep)
-        ends = [_sparse(ties, engine.n) for ties, _, _ in sample.kept]
-        by_period = (ends[period :: engine.periods] for period in range(engine.periods))
+            sample = engine.run(
+                theta,
+                count,
+                run,
+                conditional=conditional,
+                keep_networks=networks,
+                keep_events=events,
+            )
+        kept = [
+            sample.kept[k : k + engine.periods] for k in range(0, len(sample.kept), engine.periods)
+        ]
+        ends = (tuple(_sparse(ties, engine.n) for ties, _, _ in periods) for periods in kept)
+        table = pd.DataFrame(np.atleast_2d(theta), columns=self.names, copy=True)
         return Simulations(
             statistics=pd.DataFrame(engine.total(sample.statistics), columns=self.names),
             scores=pd.DataFrame(engine.total(sample.scores), columns=self.names),
             durations=pd.DataFrame(sample.durations, columns=range(1, engine.periods + 1)),
-            networks=tuple(zip(*by_period, strict=True)) if keep else None,
-            theta=pd.Series(vector, index=self.names),
+            networks=tuple(ends) if networks else None,
+            events=tuple(map(self._event_log, kept)) if events else None,
+            theta=table if theta.ndim == 2 else table.iloc[0].rename("theta"),
             conditional=conditional,
             seed=run.seed,
         )
+
+    def _event_log(self, kept: list[tuple[Pairs, Floats, Pairs]]) -> pd.DataFrame:
+        frames, actors = [], self._panel.actors
+        for number, (period, (_, waits, pairs)) in enumerate(
+            zip(self._periods, kept, strict=True), 1
+        ):
+            changed = pairs[:, 0] != pairs[:, 1]
+            senders, receivers = pairs[changed].astype(np.int64).T
+            columns = {
+                "period": number,
+                "time": np.cumsum(waits)[changed],
+                "sender": actors[senders],
+                "receiver": actors[receivers],
+                "tie": new_values(senders * len(actors) + receivers, period.start),
+            }
+            frames.append(pd.DataFrame(columns))
+        return pd.concat(frames, ignore_index=True)
 
     def jacobian(
         self,
@@ -206,6 +266,7 @@ class PanelModel(ABC):
     def fit(
         self,
         *,
+        method: str = "moments",
         conditional: bool = False,
         n_sims: int = 1000,
         fixed: Mapping[str, float] | None = None,
@@ -213,16 +274,21 @@ class PanelModel(ABC):
         jacobian: str = derivatives.DEFAULT_METHOD,
         step: Any = None,
         se_precision: float | None = None,
+        bounds: Any = None,
         seed: int | None = None,
         threads: int | None = None,
         progress: bool | None = None,
     ) -> Fit:
-        """Estimates the parameters by the method of moments, and goes on until it has converged.
+        """Estimates the parameters, and goes on until it has converged.
 
         If it cannot, it stops with `converged=False` and a `ConvergenceWarning` that says why.
 
         Parameters
         ----------
+        method
+            "moments": the method of moments, by Robbins-Monro. "grid_cls": least squares of each
+            period's statistics about their means, simulated `n_sims` times at each point of the
+            last of several grids. That is far slower, and takes at most six free parameters.
         conditional
             Condition on the observed numbers of changes. A basic rate is then estimated by the mean
             time that they take, with that time's standard deviation as its standard error.
@@ -239,14 +305,24 @@ class PanelModel(ABC):
         se_precision
             Simulate until the Monte Carlo error of every standard error is at most this share of
             it.
+        bounds
+            For "grid_cls", the box to search: (low, high) for each free parameter, or by name for
+            some.
         seed, threads, progress
             As in `simulate`.
         """
+        if isinstance(method, str) and method in derivatives.METHODS:
+            raise InputError(f"{method!r} is a method for the Jacobian: write jacobian={method!r}.")
+        on_grids = one_of("method", method, ["moments", "grid_cls"]) == "grid_cls"
+        if (conditional or se_precision or step is not None) if on_grids else bounds is not None:
+            raise InputError(
+                "bounds goes with 'grid_cls'; conditional, step and se_precision with 'moments'."
+            )
         engine = self._engine
         conditional, count = flag("conditional", conditional), whole_number("n_sims", n_sims, 2)
         held = {} if fixed is None else named_values("fixed", fixed, self.names)
         given = self._given_start(start)
-        method = derivatives.Method.checked(jacobian, step, len(self.names))
+        chosen = derivatives.Method.checked(jacobian, step, len(self.names))
         if se_precision is not None:
             se_precision = number_between("se_precision", se_precision, 0, 1)
         run = Run(seed, threads, progress)
@@ -260,9 +336,19 @@ class PanelModel(ABC):
         engine.check(theta, conditional=conditional)
         mask = np.isin(np.arange(len(theta)), list(held))
         with run:
-            found = fit_moments(
-                self, theta, mask, run, method, se_precision, conditional=conditional, n_sims=count
-            )
+            if on_grids:
+                found = fit_on_grids(self, theta, mask, run, bounds, count)
+            else:
+                found = fit_moments(
+                    self,
+                    theta,
+                    mask,
+                    run,
+                    chosen,
+                    se_precision,
+                    conditional=conditional,
+                    n_sims=count,
+                )
         return replace(found, notes=(*notes, *found.notes))
 
     def _given_start(self, start: Fit | Parameters | None) -> dict[int, float]:

@@ -27,7 +27,8 @@ class Purpose(IntEnum):
     SIMULATE = 0
     FIT = 1
     MOVE = 2
-    BOOTSTRAP = 3  # and one more for each of its fits
+    GRID = 3
+    BOOTSTRAP = 4  # and one more for each of its fits
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class Engine:
         keep_networks: bool = False,
         keep_events: bool = False,
     ) -> Sample:
-        """Simulates the replicates `first`, `first + 1`, and so on."""
+        """Simulates the replicates from `first` on. `theta` may have a row for each."""
         width = self.index.shape[1]
         # The core's row: statistics, scores, duration, slopes, variation, others.
         lengths = [
@@ -142,11 +143,10 @@ class Engine:
                 f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB. "
                 "Use a smaller n_sims, in several calls with different seeds if need be."
             )
-        changes = self.period_targets[:, 0]
-        steps = self.n + (3 * changes.sum() if conditional else self.n * theta[self.is_rate].sum())
+        changes, rates = self.period_targets[:, 0], theta[..., self.is_rate].sum(axis=-1).max()
+        steps = self.n + (3 * changes.sum() if conditional else self.n * rates)
         simulate = partial(
             self.core.simulate,
-            theta[self.index],
             seed=run.seed,
             purpose=purpose,
             max_steps=max_steps or self.max_steps,
@@ -161,10 +161,15 @@ class Engine:
         pieces, kept = [], []
         for done in range(0, count, chunk):
             size = min(chunk, count - done)
+            own = theta if theta.ndim == 1 else theta[done : done + size]
             threads = run.threads_for(size * steps * (1 + len(others)))
             with run.batch(size, self.periods) as progress, _explained(conditional):
                 rows, extras = simulate(
-                    first=first + done, count=size, threads=threads, progress=progress
+                    own[..., self.index].reshape(-1, width),
+                    first=first + done,
+                    count=size,
+                    threads=threads,
+                    progress=progress,
                 )
             parts = np.split(rows.reshape(size, self.periods, -1), np.cumsum(lengths)[:-1], axis=2)
             sums = dealt(parts.pop(4)).sum(axis=1) if controls else parts.pop(4)[:0]

@@ -40,16 +40,19 @@ class IndependentArcs(PanelModel):
         self._title = f"Independent arcs model of {name!r}"
         self._panel = panel
         self._periods = periods_of(panel._waves[name], keep_monotone=False)
+        self._engine = self._build()
+
+    def _build(self) -> Engine:
         core = partial(
             build_core,
-            panel,
+            self._panel,
             self._periods,
-            resolve("density", panel),
+            resolve("density", self._panel),
             allow_no_change=False,
             max_degree=None,
             independent_arcs=True,
         )
-        self._engine = Engine(core, panel.n_actors, ["density"], [0])
+        return Engine(core, self._panel.n_actors, ["density"], [0])
 
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
         up, down = np.array([flip_rates(period) for period in self._periods]).T

@@ -35,14 +35,14 @@ def build_core(
     for name in dyadic:
         own = panel._dyadic[name].dense()
         entries = [(len(matrices) + k, imputed) for k, (_, imputed) in enumerate(own)]
-        places.append([entries[period % len(own)] for period in range(len(periods))])
+        places.append([entries[period.index % len(own)] for period in periods])
         matrices += [matrix for matrix, _ in own]
     inputs = [
         SimpleNamespace(
             **{name: _pairs(getattr(period, name), n) for name in _SETS},
             may_create=period.may_create,
             may_dissolve=period.may_dissolve,
-            covariates=[_covariate(panel._covariates[name], index) for name in monadic],
+            covariates=[_covariate(panel._covariates[name], period.index) for name in monadic],
             dyadic=[place[index] for place in places],
         )
         for index, period in enumerate(periods)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from netdyn._checks import whole_number
-from netdyn._results import Estimates, Summary, number, p_value, text_table
+from netdyn._checks import flag, whole_number
+from netdyn._results import Estimates, Summary
 from netdyn._run import Run
 from netdyn._typing import Floats
 from netdyn.errors import InputError
@@ -36,13 +35,19 @@ class Simulations:
     networks
         If they were kept, `networks[s][m]` is the network of simulation `s` at the end of period
         `m`.
+    events
+        If they were kept, a frame for each simulation with a row for each change: its period, its
+        time within that, sender, receiver, and the tie's new value.
+    theta
+        The parameters; a row for each simulation, if they differ.
     """
 
     statistics: pd.DataFrame
     scores: pd.DataFrame
     durations: pd.DataFrame
     networks: tuple[tuple[csr_array[np.int8], ...], ...] | None
-    theta: pd.Series[float]
+    events: tuple[pd.DataFrame, ...] | None
+    theta: pd.Series[float] | pd.DataFrame
     conditional: bool
     seed: int
 
@@ -53,7 +58,7 @@ class Simulations:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Estimates):
-    """Method-of-moments estimates.
+    """Estimates of a model of a network panel.
 
     Attributes
     ----------
@@ -66,6 +71,8 @@ class Fit(Estimates):
         The size of the sample behind the standard errors; and all simulations made.
     fixed
         The parameters that were not estimated.
+    trace
+        For "grid_cls", a row for each grid. That method has no convergence ratios.
     notes
         What the user should know about the data and the fit. Each was also given as a warning.
     """
@@ -81,6 +88,8 @@ class Fit(Estimates):
     notes: tuple[str, ...]
     seed: int
     model: PanelModel
+    method: str = "moments"
+    trace: pd.DataFrame | None = None
 
     @property
     def convergence_t(self) -> pd.Series[float]:
@@ -102,8 +111,8 @@ class Fit(Estimates):
     ) -> Bootstrap:
         """Simulates `n_boot` data sets at the estimate, and fits each as this one was fitted."""
         count, fixed = whole_number("n_boot", n_boot, 2), np.isin(self.names, self.fixed)
-        if not self.converged:
-            raise InputError("This fit did not converge, so it has no estimate to bootstrap from.")
+        if not self.converged or self.method != "moments":
+            raise InputError("The bootstrap needs a converged fit by the method of moments.")
         with Run(seed, threads, progress, unit="fits") as run:
             engine = self.model._engine
             return bootstrap(engine, self._params, fixed, count, run, conditional=self.conditional)
@@ -111,34 +120,69 @@ class Fit(Estimates):
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().assign(se_mc_se=self.bse_mc_se, convergence_t=self.convergence_t)
 
+    def simulate(
+        self,
+        *,
+        n_sims: int = 1000,
+        parameter_uncertainty: bool = False,
+        ahead: bool = False,
+        keep_networks: bool = True,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Simulations:
+        """Simulates from the fitted model, for one unit of time a period.
+
+        Parameters
+        ----------
+        parameter_uncertainty
+            Give each simulation its own parameters, drawn from their estimated distribution:
+            normal, with the basic rates on a log scale.
+        ahead
+            Forecast one period beyond the last wave, with the last period's rate and covariates,
+            instead of simulating the observed periods.
+        keep_networks, seed, threads, progress
+            As in `Model.simulate`.
+        """
+        model, count = self.model, whole_number("n_sims", n_sims, 1)
+        run, periods = Run(seed, threads, progress), model._engine.periods
+        theta = self._params
+        if flag("parameter_uncertainty", parameter_uncertainty):
+            theta = self._drawn_params(count, run.seed, range(periods))
+        if flag("ahead", ahead):
+            model, theta = model._ahead(), theta[..., periods - 1 :]
+        keep = flag("keep_networks", keep_networks)
+        return model._simulate(theta, count, run, conditional=False, networks=keep, events=False)
+
+    def plot_trace(self) -> Any:
+        """A matplotlib figure of the estimates and the grids' reach, refinement by refinement."""
+        from netdyn.plots.trace import plot_refinement
+
+        return plot_refinement(self.trace)
+
     def summary(self) -> Summary:
-        panel, rows = self.model.panel, []
-        for position, (name, row) in enumerate(self.to_frame().iterrows()):
-            # That a rate is zero is no hypothesis worth a test.
-            tested = position >= panel.n_waves - 1 and np.isfinite(row["z"])
-            rows.append(
-                [
-                    str(name),
-                    number(row["estimate"]),
-                    "fixed" if name in self.fixed else number(row["se"]),
-                    f"{row['z']:.2f}" if tested else "",
-                    p_value(row["p"]) if tested else "",
-                    "" if np.isnan(row["convergence_t"]) else f"{row['convergence_t']:.3f}",
-                ]
-            )
+        panel, noise = self.model.panel, (self.bse_mc_se / self.bse).max()
         kind = "conditional" if self.conditional else "unconditional"
-        noise = (self.bse_mc_se / self.bse).max()
-        lines = [
+        above = [
             f"{self.model._title}: {panel.n_actors:,} actors, {panel.n_waves} waves",
             f"Method of moments, {kind}; seed {self.seed}",
-            text_table(["", "estimate", "s.e.", "z", "p", "conv. t"], rows),
+        ]
+        below = [
             f"{'Converged' if self.converged else 'NOT CONVERGED'}: overall ratio "
             f"{self.convergence_ratio:.3f} (limit {MAX_OVERALL_RATIO}; for each t, {MAX_T_RATIO}).",
             f"Standard errors from {self.n_sims:,} of {self.total_sims:,} simulations"
             + ("." if np.isnan(noise) else f"; Monte Carlo error up to {noise:.1%}."),
-            *(textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in self.notes),
         ]
-        return Summary("\n".join(lines))
-
-    def __repr__(self) -> str:
-        return self.summary()
+        if self.method == "grid_cls":
+            above[1] = f"Conditional least squares by simulation on grids; seed {self.seed}"
+            below = [
+                f"{'Converged' if self.converged else 'NOT CONVERGED'} in {self.total_sims:,} "
+                "simulations."
+            ]
+        rates, extra = (
+            self.names[: panel.n_waves - 1],
+            {"conv. t": self._t_ratios} if self.method == "moments" else {},
+        )
+        return self._summary(
+            above, below, self.notes, fixed=self.fixed, untested=rates, extra=extra
+        )

@@ -6,6 +6,7 @@ use super::coupling::{Bounds, Ties};
 use super::terms::{Census, Ends, Extremes, Term};
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
+use crate::graph::summaries::Summary;
 use crate::graph::{Digraph, Layout};
 use crate::streams::{Stream, uniform};
 
@@ -111,6 +112,33 @@ impl Ergm {
             |graph, _, (row, ties), pulse| {
                 graph.copy_from(&self.empty);
                 score_ties(&self.terms, graph, ties, true, row, pulse)
+            },
+        )?;
+        Ok(rows)
+    }
+
+    /// For each graph, `levels` counts. An undirected tie or pair is counted both ways.
+    pub fn summarise(
+        &self,
+        graphs: &[&[[u32; 2]]],
+        summary: Summary,
+        levels: usize,
+        threads: usize,
+        observer: Observer,
+    ) -> Result<Vec<f64>> {
+        require(levels > 0, "a summary needs a level")?;
+        let mut rows = vec![0.0; graphs.len() * levels];
+        let jobs = rows.chunks_mut(levels).zip(graphs);
+        batch::run(
+            jobs,
+            threads,
+            observer,
+            || self.empty.clone(),
+            |graph, _, (row, ties), _| {
+                graph.copy_from(&self.empty);
+                graph.add(ties);
+                summary.add(&graph.arcs, row);
+                Ok(())
             },
         )?;
         Ok(rows)

@@ -2,6 +2,7 @@
 
 pub mod bits;
 pub mod lists;
+pub mod summaries;
 
 use bits::BitRows;
 use lists::Lists;

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, require};
 use crate::exact::coupling::{self, Draw, Forward, Ties};
 use crate::exact::terms::{Census, Decay, Ends, Term};
 use crate::exact::{biased, ergm};
+use crate::graph::summaries::Summary;
 use crate::streams::Key;
 
 const MAX_NODES: usize = 1 << 14;
@@ -24,6 +25,11 @@ fn graphs<'py, 'a>(
         each.clone().map(|ties| ties.map_or(-1, |ties| ties.len() as i64)).collect();
     let ties = each.flatten().flat_map(|ties| ties.as_flattened()).copied().collect();
     (matrix(py, ties, 2), counts.into_pyarray(py))
+}
+
+fn split<'a>(mut ties: &'a [[u32; 2]], counts: &[usize]) -> Result<Vec<&'a [[u32; 2]]>> {
+    require(counts.iter().sum::<usize>() == ties.len(), "the counts do not add up")?;
+    Ok(counts.iter().filter_map(|&count| ties.split_off(..count)).collect())
 }
 
 fn term(n: usize, kind: &str, values: Vec<f64>) -> Result<Term> {
@@ -73,11 +79,27 @@ impl Ergm {
         threads: usize,
     ) -> PyResult<Vector<'py>> {
         let ties = to_pairs(&ties, self.0.n())?;
-        require(counts.iter().sum::<usize>() == ties.len(), "the counts do not add up")?;
-        let mut rest = &ties[..];
-        let each: Vec<_> = counts.iter().filter_map(|&count| rest.split_off(..count)).collect();
+        let each = split(&ties, &counts)?;
         Ok(detached(py, None, |observer| self.0.statistics(&each, threads, observer))?
             .into_pyarray(py))
+    }
+
+    fn summarise<'py>(
+        &self,
+        py: Python<'py>,
+        ties: Pairs,
+        counts: Vec<usize>,
+        summary: &str,
+        levels: usize,
+        threads: usize,
+    ) -> PyResult<Matrix<'py>> {
+        let summary = Summary::named(summary).ok_or(Error::Invalid("no such summary".into()))?;
+        let ties = to_pairs(&ties, self.0.n())?;
+        let each = split(&ties, &counts)?;
+        let rows = detached(py, None, |observer| {
+            self.0.summarise(&each, summary, levels, threads, observer)
+        })?;
+        Ok(matrix(py, rows, levels))
     }
 
     fn changes<'py>(&self, py: Python<'py>, ties: Pairs) -> PyResult<Vector<'py>> {

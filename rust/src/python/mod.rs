@@ -1,6 +1,7 @@
 //! The private extension module `netdyn._core`. Its types are in `python/netdyn/_core.pyi`.
 
 mod arrays;
+mod chain;
 mod detach;
 mod exact;
 mod saom;
@@ -10,6 +11,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<chain::Chain>()?;
     module.add_class::<exact::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;

@@ -16,7 +16,7 @@ use crate::streams::Key;
 const BRACKET_STREAM: u64 = 1 << 32;
 
 pub struct Request<'a> {
-    /// The parameters, period after period.
+    /// The parameters, period after period: once, or once for each replicate.
     pub theta: &'a [f64],
     pub key: Key,
     pub replicates: Range<u64>,
@@ -116,7 +116,10 @@ impl<'a> Worker<'a> {
         let (width, periods) = (model.width(), model.periods.len());
         let (replicate, period) =
             (request.replicates.start + (entry / periods) as u64, entry % periods);
-        let theta = &request.theta[period * width..][..width];
+        let theta = &request.theta[entry * width % request.theta.len()..][..width];
+        if request.theta.len() > periods * width {
+            self.chains[period] = None;
+        }
         let chain = self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta));
         let (ruler, data) = (&self.simulator.rulers[period], &model.periods[period]);
         let (statistics, row) = row.split_at_mut(width);
@@ -207,10 +210,11 @@ impl Simulator {
 
     pub fn simulate(&self, request: &Request, observer: Observer) -> Result<Batch> {
         let (width, periods) = (self.model.width(), self.rulers.len());
-        require(request.theta.len() == width * periods, "theta has the wrong length")?;
         require(request.distances.is_none_or(|d| d.len() == periods), "a distance is absent")?;
         require(request.others.len().is_multiple_of(width * periods), "a theta is incomplete")?;
         let entries = request.replicates.clone().count() * periods;
+        let lengths = [width * periods, width * entries];
+        require(lengths.contains(&request.theta.len()), "theta has the wrong length")?;
         let controls = if request.controls { width + width * width } else { 0 };
         let others = request.others.len() / (width * periods) * (1 + width);
         let row_len = 2 * width + 1 + controls + others;

@@ -1,0 +1,73 @@
+"""Goodness of fit: an observed distribution beside those of simulated data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._linalg import scales, solve_covariance
+from netdyn._typing import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GoodnessOfFit:
+    """`observed` has an entry, and `simulated` a column, for each level of the statistic."""
+
+    statistic: str
+    observed: pd.Series[float]
+    simulated: pd.DataFrame
+    seed: int
+
+    @cached_property
+    def _distances(self) -> Floats:
+        """The observed data come first. All are measured alike, so that their ranks are uniform."""
+        rows = np.vstack([self.observed.to_numpy(), self.simulated.to_numpy()])
+        centred = rows - rows[0] - (rows - rows[0]).mean(axis=0)
+        covariance = centred.T @ centred / (len(rows) - 1)
+        centred, covariance = (
+            centred / scales(covariance),
+            covariance / np.outer(*[scales(covariance)] * 2),
+        )
+        distances: Floats = (centred * solve_covariance(covariance, centred.T, 1e-8).T).sum(axis=1)
+        return distances
+
+    @property
+    def mahalanobis(self) -> float:
+        """The observed data's squared Mahalanobis distance from the mean."""
+        return float(self._distances[0])
+
+    @property
+    def pvalue(self) -> float:
+        """The share of data sets, the observed one among them, that lie at least as far out."""
+        return float(np.mean(self._distances >= self._distances[0] * (1 - 1e-9)))
+
+    def to_frame(self) -> pd.DataFrame:
+        """For each level: the observed value, the simulated mean and 95% range, and a two-sided
+        p."""
+        tails = [self.simulated.le(self.observed).mean(), self.simulated.ge(self.observed).mean()]
+        return pd.DataFrame(
+            {
+                "observed": self.observed,
+                "mean": self.simulated.mean(),
+                "lower": self.simulated.quantile(0.025),
+                "upper": self.simulated.quantile(0.975),
+                "p": np.minimum(2 * np.minimum(tails[0], tails[1]), 1),
+            }
+        )
+
+    def plot(self) -> Any:
+        """A matplotlib figure: violins of the simulated values, and a line for the observed
+        ones."""
+        from netdyn.plots.goodness import plot_goodness
+
+        return plot_goodness(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"Goodness of fit of {self.statistic}: p = {self.pvalue:.3f}, from "
+            f"{len(self.simulated):,} simulations\n{self.to_frame().round(3)}"
+        )

@@ -1,0 +1,7 @@
+"""Continuous-time Markov chains, seen at intervals or continuously."""
+
+from netdyn.ctmc.model import Model
+from netdyn.ctmc.observations import Observations
+from netdyn.ctmc.results import Fit, Paths
+
+__all__ = ["Fit", "Model", "Observations", "Paths"]

@@ -1,0 +1,219 @@
+"""Maximum likelihood and conditional least squares, from exact transition probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from netdyn._linalg import scales
+from netdyn._messages import show
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats, Ints
+from netdyn.ctmc.families import Family, OutsideDomainError, Table
+from netdyn.ctmc.observations import Intervals
+from netdyn.errors import InputError, SimulationError
+from netdyn.optimize import Maximum
+from netdyn.optimize.grid import from_scale, to_scale
+from netdyn.optimize.objective import Objective
+from netdyn.optimize.search import search
+
+MAX_JUMPS = 1_000_000
+# Gives each distinct interval's term and its gradient; for least squares, also the curvature.
+Terms: TypeAlias = Callable[[Floats], tuple[Floats, Floats, Floats | None]]
+
+
+class Exact:
+    """The data as distinct intervals with their counts, sorted so that neighbours share work."""
+
+    def __init__(
+        self, family: Family, data: Intervals, design: Floats, start: Floats, run: Run
+    ) -> None:
+        self._family, self._design, self._run = family, design, run
+        table = family.table(start, design)
+        before, after = family.codes(data.before), family.codes(data.after)
+        table.core()
+        _require_possible(table, data, before, after)
+        rows = np.column_stack([data.groups, after, before, data.durations])
+        distinct, counts = np.unique(rows, axis=0, return_counts=True)
+        self._keys, self._times = distinct[:, :3].astype(np.uint32), distinct[:, 3]
+        self.counts, self._continuous = counts.astype(float), data.continuous
+        # A search that asks for far more jumps than its start did has overshot.
+        expected = table.exits()[0].max() * self._times.max()
+        self._max_jumps = int(min(max(5000, 50 * expected), MAX_JUMPS))
+
+    def _means(self, theta: Floats, keys: Ints, times: Floats, values: Floats | None) -> Floats:
+        table = self._family.table(theta, self._design)
+        threads = self._run.threads_for(
+            len(table.pairs) * min(len(keys), len(self._design) * table.states) / 4
+        )
+        return table.core().means(keys.astype(np.uint32), times, values, self._max_jumps, threads)
+
+    def likelihood(self, theta: Floats) -> tuple[Floats, Floats, None]:
+        if not self._continuous:
+            found = self._means(theta, self._keys.astype(np.int64), self._times, None)
+            return np.log(found[:, 0]), found[:, 1:] / found[:, :1], None
+        table = self._family.table(theta, self._design)
+        table.core()
+        (group, after, before), (exits, slopes) = self._keys.astype(np.int64).T, table.exits()
+        logs, scores = (
+            -self._times * exits[group, before],
+            -self._times[:, None] * slopes[group, before],
+        )
+        jumped = before != after
+        which = np.searchsorted(
+            table.pairs @ [table.states, 1], (before * table.states + after)[jumped]
+        )
+        rates = table.rates[group[jumped], which]
+        logs[jumped] += np.log(rates)
+        scores[jumped] += table.gradients[group[jumped], which] / rates[:, None]
+        return logs, scores, None
+
+    def squares(self, values: Floats) -> Terms:
+        """Minus half the squared errors of `values`, states x functions, in units of their
+        spread."""
+        group, after, before = self._keys.astype(np.int64).T
+        cells, cell_of = np.unique(
+            np.column_stack([group, before, self._times]), axis=0, return_inverse=True
+        )
+        size = values.shape[1]
+        functions = np.repeat(np.arange(size), len(cells))
+        keys = np.column_stack(
+            [np.tile(cells[:, 0], size), functions, np.tile(cells[:, 1], size)]
+        ).astype(np.int64)
+        order = np.lexsort((keys[:, 1], keys[:, 0]))
+        times, back = np.tile(cells[:, 2], size)[order], np.argsort(order)
+        spread = np.average(
+            np.square(values[after] - values[before]).sum(axis=1), weights=self.counts
+        )
+        values = (values - values[after].mean(axis=0)) / np.sqrt(spread or 1)
+
+        def terms(theta: Floats) -> tuple[Floats, Floats, Floats]:
+            found = self._means(theta, keys[order], times, np.ascontiguousarray(values.T))[back]
+            found = found.reshape(size, len(cells), -1)[:, cell_of.ravel()]
+            errors, slopes = values[after].T - found[..., 0], found[..., 1:]
+            curvature = np.einsum("kia,kib->ab", slopes * self.counts[:, None], slopes)
+            return (
+                -np.square(errors).sum(axis=0) / 2,
+                np.einsum("ki,kia->ia", errors, slopes),
+                curvature,
+            )
+
+        return terms
+
+
+def _require_possible(table: Table, data: Intervals, before: Ints, after: Ints) -> None:
+    from scipy.sparse import csgraph, csr_array
+
+    pairs = table.pairs[table.rates.any(axis=0)].astype(np.int64)
+    possible = (before == after) | np.isin(before * table.states + after, pairs @ [table.states, 1])
+    if not data.continuous:
+        graph = csr_array(
+            (np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(table.states,) * 2
+        )
+        classes = csgraph.connected_components(graph, connection="strong")[1]
+        possible |= classes[before] == classes[after]
+        for source in np.unique(before[~possible]):
+            reached = csgraph.breadth_first_order(graph, int(source), return_predecessors=False)
+            possible |= (before == source) & np.isin(after, reached)
+    if not possible.all():
+        k = int(np.argmin(possible))
+        raise InputError(
+            f"Row {show(data.rows[k])} goes from state {show(data.before[k])} to "
+            f"{show(data.after[k])}, which the model forbids; {np.sum(~possible)} rows in all do "
+            "such a thing. Correct them, or allow the transition."
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The covariance is on the search's scale, where positive parameters are logarithms."""
+
+    theta: Floats
+    covariance: Floats
+    value: float
+    fault: str | None
+    boundary: Flags
+    unidentified: Flags
+
+
+def solve(family: Family, terms: Terms, counts: Floats, start: Floats, method: str) -> Solution:
+    """Maximises; then holds the rates that belong at zero there, and the parameters with no
+    bearing."""
+    held, theta = np.zeros(len(start), dtype=bool), start.copy()
+    boundary = held.copy()
+
+    def value(at: Floats) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                return float(np.nan_to_num(counts @ terms(at)[0], nan=-np.inf))
+        except (OutsideDomainError, SimulationError):
+            return -np.inf
+
+    while True:
+        with np.errstate(all="ignore"):
+            held |= ~terms(theta)[1].any(axis=0)
+        if held.all():
+            return Solution(
+                theta, np.full((len(theta),) * 2, np.nan), value(theta), None, boundary, ~boundary
+            )
+        found, theta = _search(family, terms, counts, theta, ~held, method)
+        suspects = family.positive & ~held & (theta < start / 10) & (not found.converged)
+        for k in np.flatnonzero(suspects):
+            without = np.where(np.arange(len(theta)) == k, 0, theta)
+            if value(without) > found.llf - 1e-6:
+                theta, boundary[k] = without, True
+        if not (boundary & ~held).any():
+            break
+        held |= boundary
+    unidentified = (held & ~boundary) | np.isin(family.names, found.unbounded)
+    covariance = np.full((len(theta),) * 2, np.nan)
+    covariance[np.ix_(~held, ~held)] = _covariance(found, sandwich=terms(theta)[2] is not None)
+    covariance[unidentified] = covariance[:, unidentified] = np.nan
+    fault = None if found.converged or found.unbounded else found.notes[0]
+    return Solution(theta, covariance, found.llf, fault, boundary, unidentified)
+
+
+def _search(
+    family: Family, terms: Terms, counts: Floats, start: Floats, free: Flags, method: str
+) -> tuple[Maximum, Floats]:
+    logged = family.positive[free]
+
+    def theta_of(point: Floats) -> Floats:
+        theta = start.copy()
+        theta[free] = from_scale(point, logged)
+        return theta
+
+    def loglike(point: Floats) -> tuple[Floats | float, Floats]:
+        theta = theta_of(point)
+        try:
+            values, scores, _ = terms(theta)
+        except (OutsideDomainError, SimulationError):
+            return -np.inf, point
+        return values, scores[:, free] * np.where(logged, theta[free], 1)
+
+    def hessian(point: Floats) -> Floats:
+        """That of Gauss and Newton, which is the H of the theorem."""
+        theta = theta_of(point)
+        chain = np.where(logged, theta[free], 1)
+        found: Floats = -np.asarray(terms(theta)[2])[np.ix_(free, free)] * np.outer(chain, chain)
+        return found
+
+    first = to_scale(start[free], logged)
+    names, squares = tuple(np.array(family.names)[free].tolist()), terms(start)[2] is not None
+    objective = Objective(loglike, hessian if squares else None, counts)
+    found = search(
+        objective, first[None], names, method, max_iter=50_000 if method == "steepest" else 300
+    )
+    return found, theta_of(found.params.to_numpy())
+
+
+def _covariance(found: Maximum, *, sandwich: bool) -> Floats:
+    """A generalised inverse leaves the identified parameters their right errors."""
+    information = -found._found.hessian
+    scale = np.outer(scales(information), scales(information))
+    bread: Floats = np.linalg.pinv(information / scale, rcond=1e-8, hermitian=True) / scale
+    covariance: Floats = bread @ found._found.point.outer_product @ bread if sandwich else bread
+    return covariance

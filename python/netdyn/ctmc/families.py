@@ -1,0 +1,267 @@
+"""The ways in which parameters can define a chain."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn import _core
+from netdyn._messages import listing, show
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats, Ints, Pairs
+from netdyn.ctmc.observations import Intervals
+from netdyn.data.labels import Labels
+from netdyn.errors import InputError
+
+
+class OutsideDomainError(InputError):
+    """The parameters give no generator."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The transitions in increasing order, with rates and gradients for each pattern of
+    covariates."""
+
+    states: int
+    pairs: Pairs
+    rates: Floats  # groups x transitions
+    gradients: Floats  # groups x transitions x parameters
+
+    def core(self) -> _core.Chain:
+        if not ((self.rates >= 0) & (self.rates < 1e200)).all():
+            raise OutsideDomainError("A rate is negative, infinite or NaN at these parameters.")
+        return _core.Chain.table(self.states, self.pairs, self.rates, self.gradients)
+
+    def exits(self) -> tuple[Floats, Floats]:
+        """The total rate out of each state, and its gradient."""
+        rates = np.zeros((len(self.rates), self.states))
+        gradients = np.zeros((*rates.shape, self.gradients.shape[2]))
+        np.add.at(rates.T, self.pairs[:, 0], self.rates.T)
+        np.add.at(gradients.swapaxes(0, 1), self.pairs[:, 0], self.gradients.swapaxes(0, 1))
+        return rates, gradients
+
+
+@dataclass(frozen=True)
+class Family(ABC):
+    names: tuple[str, ...]
+    positive: Flags  # these parameters are searched for on a log scale
+    states: Labels
+
+    @property
+    def covariates(self) -> tuple[Hashable, ...]:
+        return ()
+
+    @abstractmethod
+    def table(self, theta: Floats, design: Floats) -> Table: ...
+
+    @abstractmethod
+    def start(self, data: Intervals) -> Floats: ...
+
+    def recentring(self, means: Floats) -> Floats:
+        """The linear map, on the search's scale, from centred covariates to raw ones."""
+        return np.eye(len(self.names))
+
+    def codes(self, states: Any) -> Ints:
+        if np.ndim(states) != 1:
+            raise InputError("This model's state is one column, but the data give several.")
+        codes = self.states.get_indexer(pd.Index(states))
+        if (codes < 0).any():
+            unknown = pd.unique(np.asarray(states)[codes < 0])
+            raise InputError(
+                f"The model has no state {listing(unknown)}. It has {listing(self.states[:11])}."
+            )
+        return codes
+
+    def stepper(self, theta: Floats, design: Floats, run: Run) -> Callable[..., tuple[Any, Floats]]:
+        """A function of (starts, groups, paths x legs of time, purpose, first, scores) that
+        simulates."""
+        core = self._simulator(theta, design)
+
+        def step(
+            starts: Any, groups: Ints, legs: Floats, purpose: int, first: int, scores: bool
+        ) -> tuple[Any, Floats]:
+            codes, which = self.codes(starts).astype(np.uint32), groups.astype(np.uint32)
+            ends, found = core.simulate(
+                codes, which, legs, run.seed, purpose, first, scores, run.threads_for(legs.size)
+            )
+            return self.states.take(ends).to_numpy(), self._scores(found.reshape(len(starts), -1))
+
+        return step
+
+    def _simulator(self, theta: Floats, design: Floats) -> _core.Chain:
+        return self.table(theta, design).core()
+
+    def _scores(self, scores: Floats) -> Floats:
+        return scores
+
+
+@dataclass(frozen=True)
+class Transitions(Family):
+    """A rate for each transition, then a log hazard ratio for each effect."""
+
+    pairs: Pairs
+    effects: tuple[tuple[Hashable, int], ...]  # a covariate, and the transition that it acts on
+
+    @property
+    def covariates(self) -> tuple[Hashable, ...]:
+        return tuple(dict.fromkeys(name for name, _ in self.effects))
+
+    def _loadings(self, design: Floats) -> Floats:
+        loadings = np.zeros((len(design), len(self.pairs), len(self.effects)))
+        for k, (name, transition) in enumerate(self.effects):
+            loadings[:, transition, k] = design[:, self.covariates.index(name)]
+        return loadings
+
+    def table(self, theta: Floats, design: Floats) -> Table:
+        count, order = len(self.pairs), np.lexsort(self.pairs.T[::-1])
+        loadings = self._loadings(design)
+        factors = np.exp(loadings @ theta[count:])
+        rates = theta[:count] * factors
+        gradients = np.concatenate(
+            [factors[..., None] * np.eye(count), rates[..., None] * loadings], 2
+        )
+        return Table(len(self.states), self.pairs[order], rates[:, order], gradients[:, order])
+
+    def start(self, data: Intervals) -> Floats:
+        """The rates that there would be if no interval held more than one jump."""
+        before, after = self.codes(data.before), self.codes(data.after)
+        seen = pd.Series(before * len(self.states) + after).value_counts()
+        counts = seen.reindex(self.pairs @ [len(self.states), 1], fill_value=0).to_numpy()
+        exposure = np.bincount(before, data.durations, len(self.states)) + data.durations.mean()
+        return np.append((counts + 0.5) / exposure[self.pairs[:, 0]], np.zeros(len(self.effects)))
+
+    def recentring(self, means: Floats) -> Floats:
+        matrix = np.eye(len(self.names))
+        matrix[: len(self.pairs), len(self.pairs) :] = -self._loadings(means[None])[0]
+        return matrix
+
+
+@dataclass(frozen=True)
+class BirthDeath(Family):
+    servers: int
+    used: tuple[int, ...]  # which of arrival, birth and death the parameters are
+
+    def _rates(self, theta: Floats) -> Floats:
+        rates: Floats = theta @ np.eye(3)[list(self.used)]
+        return rates
+
+    def table(self, theta: Floats, design: Floats) -> Table:
+        lower = np.arange(len(self.states) - 1)
+        pairs = np.column_stack([lower, lower + 1, lower + 1, lower]).reshape(-1, 2)
+        slopes = np.zeros((len(pairs), 3))
+        slopes[::2, 0], slopes[::2, 1] = 1, lower
+        slopes[1::2, 2] = np.minimum(lower + 1, self.servers)
+        slopes = slopes[None, :, self.used]
+        return Table(len(self.states), pairs.astype(np.uint32), slopes @ theta, slopes)
+
+    def start(self, data: Intervals) -> Floats:
+        """Rates that would give the observed mean square change."""
+        before, after = self.codes(data.before), self.codes(data.after)
+        size = before.mean() + 0.5
+        activity = (np.square(after - before).sum() + 1) / data.durations.sum()
+        rises = activity / 2 / (len(self.used) - 1)
+        rates = np.array([rises, rises / size, activity / 2 / min(size, self.servers)])
+        return rates[list(self.used)]
+
+    def _simulator(self, theta: Floats, design: Floats) -> _core.Chain:
+        return _core.Chain.birth_death(
+            len(self.states) - 1, self.servers, self._rates(theta).tolist()
+        )
+
+    def _scores(self, scores: Floats) -> Floats:
+        return scores[:, self.used] if scores.size else scores
+
+
+@dataclass(frozen=True)
+class FromGenerator(Family):
+    function: Callable[[Floats], Any]
+    derivatives: Callable[[Floats], Any] | None
+    initial: Floats
+
+    def start(self, data: Intervals) -> Floats:
+        return self.initial
+
+    def table(self, theta: Floats, design: Floats) -> Table:
+        if self.derivatives is None:
+            steps = np.diag(6e-6 * np.where(theta == 0, 1e-3, np.abs(theta)))
+            slopes = [(self._at(theta + h) - self._at(theta - h)) / (2 * h.sum()) for h in steps]
+        else:
+            slopes = [self._off_diagonal(matrix) for matrix in self.derivatives(theta.copy())]
+            if len(slopes) != len(theta):
+                raise InputError(
+                    f"derivatives must return {len(theta)} matrices, not {len(slopes)}."
+                )
+        rates = self._at(theta)
+        pattern = sum((abs(slope) for slope in slopes), abs(rates)).tocsr()
+        pattern.sort_indices()
+        pairs = np.column_stack(pattern.nonzero())
+        if not len(pairs):
+            raise OutsideDomainError("The generator has no transition.")
+        values = np.array([matrix[pairs[:, 0], pairs[:, 1]] for matrix in (rates, *slopes)])
+        return Table(len(self.states), pairs.astype(np.uint32), values[:1], values[1:].T[None])
+
+    def _at(self, theta: Floats) -> Any:
+        return self._off_diagonal(self.function(theta.copy()))
+
+    def _off_diagonal(self, matrix: Any) -> Any:
+        full = square_matrix(matrix, len(self.states))
+        diagonal, sums = full.diagonal(), full.sum(axis=1)
+        # The diagonal may be left at zero. If it is given, it shows a matrix that is transposed.
+        if (wrong := (diagonal != 0) & (np.abs(sums) > 1e-8 * np.abs(diagonal))).any():
+            raise InputError(
+                f"The generator's row for state {show(self.states[wrong][0])} sums to "
+                f"{sums[wrong][0]:g}, not 0. Row i holds the rates out of state i."
+            )
+        from scipy.sparse import diags_array
+
+        return full - diags_array(diagonal)
+
+
+def square_matrix(matrix: Any, size: int | None = None) -> Any:
+    from scipy import sparse
+
+    try:
+        given: Any = matrix if sparse.issparse(matrix) else np.asarray(matrix)
+        found: Any = sparse.csr_array(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"A generator is a matrix of numbers, not {show(matrix)}.") from None
+    size = size or found.shape[0]
+    if found.shape != (size, size):
+        raise InputError(f"The generator has shape {found.shape}, but {(size, size)} was expected.")
+    return found
+
+
+@dataclass(frozen=True)
+class FromSimulator(Family):
+    function: Callable[[Floats, Any, Floats, np.random.Generator], Any]
+    initial: Floats
+
+    def start(self, data: Intervals) -> Floats:
+        return self.initial
+
+    def table(self, theta: Floats, design: Floats) -> Table:
+        raise InputError("A model from a simulator has no generator. Use method='grid_cls'.")
+
+    def stepper(self, theta: Floats, design: Floats, run: Run) -> Callable[..., tuple[Any, Floats]]:
+        def step(
+            starts: Any, groups: Ints, legs: Floats, purpose: int, first: int, scores: bool
+        ) -> tuple[Any, Floats]:
+            rng, states = np.random.default_rng([run.seed, purpose, first]), [starts]
+            for durations in legs.T:
+                states.append(
+                    np.array(self.function(theta.copy(), states[-1].copy(), durations, rng))
+                )
+                if states[-1].shape != starts.shape:
+                    raise InputError(
+                        f"The simulator was given states of shape {starts.shape}, and returned "
+                        f"{states[-1].shape}. It must return the state at the end of each interval."
+                    )
+            return np.stack(states[1:], axis=1).reshape(-1, *starts.shape[1:]), np.zeros(0)
+
+        return step

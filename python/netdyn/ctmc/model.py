@@ -1,0 +1,341 @@
+"""The specification of a continuous-time Markov chain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import (
+    Parameters,
+    finite_array,
+    flag,
+    is_named,
+    named_values,
+    number_between,
+    one_of,
+    parameter_vector,
+    whole_number,
+)
+from netdyn._messages import show
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats
+from netdyn.ctmc import families
+from netdyn.ctmc.fitting import Fitter
+from netdyn.ctmc.observations import Intervals, Observations
+from netdyn.ctmc.results import Fit, Paths, covariate_values
+from netdyn.ctmc.simulated import cells_of
+from netdyn.data.labels import as_labels, require_unique
+from netdyn.errors import InputError
+from netdyn.optimize.ascent import METHODS
+from netdyn.optimize.grid import Schedule
+
+_MAX_STATES = 2**31 - 2
+_MAX_VISITS = 2**28
+
+
+class Model:
+    """A chain whose rates depend on parameters. Make one with a class method."""
+
+    def __init__(self, family: families.Family) -> None:
+        if not isinstance(family, families.Family):
+            raise InputError(
+                "Make a model with Model.from_transitions, from_generator, from_simulator, queue "
+                "or birth_death."
+            )
+        self._family = family
+
+    @classmethod
+    def from_transitions(
+        cls,
+        transitions: Iterable[tuple[Hashable, Hashable]],
+        *,
+        covariates: Iterable[Hashable]
+        | Mapping[Hashable, Iterable[tuple[Hashable, Hashable]]] = (),
+    ) -> Model:
+        """A free rate `q[a,b]` for each allowed transition (a, b).
+
+        Parameters
+        ----------
+        covariates
+            Columns of the data that act log-linearly on all rates; or a mapping from each to the
+            transitions that it acts on. They add log hazard ratios such as `sex[a,b]`.
+        """
+        allowed = _pairs(transitions)
+        labels = pd.Series([state for pair in allowed for state in pair], dtype=object)
+        states = as_labels(pd.factorize(labels, sort=True)[1])
+        names, effects = [f"q[{a},{b}]" for a, b in allowed], []
+        if not isinstance(covariates, Mapping):
+            covariates = dict.fromkeys(
+                [covariates] if isinstance(covariates, str) else covariates, allowed
+            )
+        for name, chosen in covariates.items():
+            for pair in _pairs(chosen):
+                if pair not in allowed:
+                    raise InputError(
+                        f"{show(name)} acts on {pair}, which is not an allowed transition."
+                    )
+                effects.append((name, allowed.index(pair)))
+                names.append(f"{name}[{pair[0]},{pair[1]}]")
+        require_unique(pd.Index(names), "The list of parameters")
+        pairs = np.array(
+            [[states.get_loc(state) for state in pair] for pair in allowed], dtype=np.uint32
+        )
+        positive = np.arange(len(names)) < len(allowed)
+        return cls(families.Transitions(tuple(names), positive, states, pairs, tuple(effects)))
+
+    @classmethod
+    def from_generator(
+        cls,
+        function: Callable[[Floats], Any],
+        start: Parameters,
+        *,
+        states: Sequence[Hashable] | None = None,
+        positive: bool | Iterable[str] = False,
+        derivatives: Callable[[Floats], Any] | None = None,
+    ) -> Model:
+        """A chain whose generator is `function(theta)`: dense or sparse, with rows that sum to
+        zero.
+
+        Parameters
+        ----------
+        start
+            Starting values: a sequence, or a mapping from the parameters' names.
+        states
+            The labels of the rows; by default 0, 1, ...
+        positive
+            True, or the names of the parameters that are rates. They are searched for on a log
+            scale.
+        derivatives
+            Returns the generator's derivative in each parameter. By default they are differences.
+        """
+        names, theta, logged = _parameters(function, start, positive)
+        size = families.square_matrix(function(theta.copy())).shape[0]
+        labels = pd.RangeIndex(size) if states is None else as_labels(states)
+        require_unique(labels, "The list of states")
+        family = families.FromGenerator(names, logged, labels, function, derivatives, theta)
+        family.table(theta, np.zeros((1, 0))).core()
+        return cls(family)
+
+    @classmethod
+    def from_simulator(
+        cls,
+        function: Callable[[Floats, Any, Floats, np.random.Generator], Any],
+        start: Parameters,
+        *,
+        positive: bool | Iterable[str] = False,
+    ) -> Model:
+        """A chain known only by `function(theta, states, durations, rng)`, which returns where each
+        of an array of states is after its duration. `start` and `positive` are as in
+        `from_generator`."""
+        names, theta, logged = _parameters(function, start, positive)
+        return cls(families.FromSimulator(names, logged, pd.RangeIndex(0), function, theta))
+
+    @classmethod
+    def queue(cls, capacity: int, *, servers: int = 1) -> Model:
+        """The number in an M/M/`servers`/`capacity` queue, with rates `arrival` and `service`."""
+        states = pd.RangeIndex(whole_number("capacity", capacity, 1, _MAX_STATES) + 1)
+        servers = whole_number("servers", servers, 1)
+        return cls(
+            families.BirthDeath(("arrival", "service"), np.ones(2, bool), states, servers, (0, 2))
+        )
+
+    @classmethod
+    def birth_death(cls, max_size: int, *, immigration: bool = False) -> Model:
+        """A population of at most `max_size`, with rates `birth` and `death` for each
+        individual."""
+        states = pd.RangeIndex(whole_number("max_size", max_size, 1, _MAX_STATES) + 1)
+        size = 2 + flag("immigration", immigration)
+        names, used = ("birth", "death", "immigration")[:size], (1, 2, 0)[:size]
+        return cls(families.BirthDeath(names, np.ones(size, bool), states, len(states), used))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._family.names)
+
+    def __repr__(self) -> str:
+        return f"<Markov chain: {', '.join(self.names)}>"
+
+    def _checked(self, theta: Floats, *, may_be_zero: bool) -> Floats:
+        if (wrong := self._family.positive & (theta < 0 if may_be_zero else theta <= 0)).any():
+            raise InputError(
+                f"{self.names[int(np.argmax(wrong))]} is {theta[wrong][0]:g}, but must be positive."
+            )
+        return theta
+
+    def simulate(
+        self,
+        theta: Parameters,
+        times: Any,
+        *,
+        initial: Any,
+        covariates: Mapping[Hashable, Any] | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> Paths:
+        """Simulates subjects, and records their states at visits.
+
+        Parameters
+        ----------
+        times
+            The increasing times of the visits: for all subjects, or a row for each.
+        initial
+            The state at the first visit: of one subject, or a list with that of each.
+        covariates
+            By name, a value for all subjects or one for each; 0 where none is given.
+        """
+        family, run = self._family, Run(seed, threads, progress=False)
+        vector = self._checked(parameter_vector("theta", theta, self.names), may_be_zero=True)
+        clock, starts = np.atleast_2d(finite_array("times", times, (1, 2))), np.atleast_1d(initial)
+        count = max(len(clock), len(starts))
+        if (
+            {len(clock), len(starts)} - {1, count}
+            or clock.shape[1] < 2
+            or (np.diff(clock) <= 0).any()
+        ):
+            raise InputError(
+                "times must hold two or more increasing times: once, or for each subject."
+            )
+        whole_number("The number of visits", count * clock.shape[1], 2, _MAX_VISITS)
+        clock, starts = (np.broadcast_to(x, (count, *x.shape[1:])) for x in (clock, starts))
+        values = covariate_values(family, covariates, count)
+        design, groups = np.unique(values, axis=0, return_inverse=True)
+        ends, scores = family.stepper(vector, design, run)(
+            starts, groups.ravel(), np.diff(clock), 0, 0, True
+        )
+        states = np.concatenate(
+            [starts[:, None], ends.reshape(count, -1, *starts.shape[1:])], axis=1
+        )
+        visits = pd.DataFrame(
+            {"subject": np.repeat(np.arange(count), clock.shape[1]), "time": clock.ravel()}
+        )
+        for k, column in enumerate(states.reshape(clock.size, -1).T):
+            visits["state" if starts.ndim == 1 else f"state{k}"] = column
+        for name, column in zip(family.covariates, values.T, strict=True):
+            visits[name] = np.repeat(column, clock.shape[1])
+        return Paths(
+            visits, pd.DataFrame(scores, columns=self.names) if scores.size else None, run.seed
+        )
+
+    def grid_cost(
+        self, data: Observations, *, delta: float | None = None, k: int | None = None
+    ) -> int:
+        """The most intervals that `fit` would simulate with `schedule="paper"`."""
+        intervals = self._intervals(data)
+        return _schedule(intervals, delta, k).cost(len(self.names), len(cells_of(intervals)[0]))
+
+    def fit(
+        self,
+        data: Observations,
+        *,
+        method: str = "ml",
+        f: Any = None,
+        start: Parameters | None = None,
+        optimizer: str = "bfgs",
+        bounds: Any = None,
+        n_sims: int = 32,
+        schedule: str = "practical",
+        delta: float | None = None,
+        k: int | None = None,
+        max_work: int = 10**9,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Fit:
+        """Estimates the parameters, and names any that the data cannot identify.
+
+        Parameters
+        ----------
+        method
+            "ml": the exact likelihood. "cls": least squares of f of each state about its exact mean
+            given the state before. "grid_cls": the same with simulated means, for any number of
+            states.
+        f
+            A function from an array of states to a value or a row of values for each, or a mapping.
+            By default the indicators of the states, or the state itself if there are more than 50.
+        start
+            Starting values, for all parameters or by name for some.
+        optimizer
+            For "ml", the method of `optimize.maximize`.
+        bounds
+            For "grid_cls", the box to search: (low, high) for each parameter, or by name for some.
+            By default a factor of 8 either side of a rate's starting value.
+        n_sims
+            For "grid_cls", the simulations for each observed interval at each point of the last
+            grid.
+        schedule, delta, k, max_work
+            "paper" is the schedule of Ensor and Glynn, with their δ and k. It states its cost, and
+            is refused if that is above `max_work` simulated intervals.
+        """
+        one_of("method", method, ["ml", "cls", "grid_cls"])
+        by_paper = one_of("schedule", schedule, ["practical", "paper"]) == "paper"
+        if f is not None and method == "ml":
+            raise InputError("f goes with least squares: method='cls' or 'grid_cls'.")
+        if (method != "grid_cls" and (by_paper or bounds is not None)) or (
+            not by_paper and (delta or k)
+        ):
+            raise InputError(
+                "bounds and schedule go with method='grid_cls'; delta and k with 'paper'."
+            )
+        intervals = self._intervals(data)
+        theta = self._family.start(intervals).copy()
+        if is_named(start):
+            given = named_values("start", start, self.names)
+            theta[list(given)] = list(given.values())
+        elif start is not None:
+            theta = parameter_vector("start", start, self.names)
+        with Run(seed, threads, progress, unit="points") as run:
+            fitter = Fitter(self._family, intervals, self._checked(theta, may_be_zero=False), run)
+            if method != "grid_cls":
+                return fitter.exact(method, f, one_of("optimizer", optimizer, METHODS))
+            plan = _schedule(intervals, delta, k) if by_paper else None
+            limit = int(number_between("max_work", max_work, 0))
+            return fitter.on_grids(
+                f, bounds, whole_number("n_sims", n_sims, 2), plan, limit, progress is False
+            )
+
+    def _intervals(self, data: object) -> Intervals:
+        if not isinstance(data, Observations):
+            raise InputError(f"The data must be ctmc.Observations, not {type(data).__name__}.")
+        return data._intervals(self._family.covariates)
+
+
+def _schedule(data: Intervals, delta: float | None, k: int | None) -> Schedule:
+    delta = None if delta is None else number_between("delta", delta, 0.005, 1)
+    return Schedule.of(
+        len(data.durations), delta, None if k is None else whole_number("k", k, 1, 100)
+    )
+
+
+def _pairs(transitions: Any) -> list[tuple[Hashable, Hashable]]:
+    try:
+        pairs = [(a, b) for a, b in transitions]
+        valid = pairs and len(set(pairs)) == len(pairs) and all(a != b for a, b in pairs)
+    except (TypeError, ValueError):
+        valid = False
+    if not valid:
+        raise InputError(
+            "Transitions are different pairs (from, to) of different states, not "
+            f"{show(transitions)}."
+        )
+    return pairs
+
+
+def _parameters(
+    function: object, start: Any, positive: Any
+) -> tuple[tuple[str, ...], Floats, Flags]:
+    if not callable(function):
+        raise InputError(f"A function of the parameters is needed, not {type(function).__name__}.")
+    named = (
+        dict(start)
+        if is_named(start)
+        else {f"x{k}": x for k, x in enumerate(finite_array("start", start, (0, 1)).flat)}
+    )
+    names, theta = tuple(map(str, named)), finite_array("start", list(named.values()), (1,))
+    chosen = (names if positive else ()) if isinstance(positive, bool) else positive
+    places = named_values(
+        "positive", dict.fromkeys([chosen] if isinstance(chosen, str) else chosen, 0), names
+    )
+    return names, theta, np.isin(np.arange(len(names)), list(places))

@@ -1,0 +1,184 @@
+"""What fits and simulations of chains return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from netdyn._checks import finite_array, number_between
+from netdyn._messages import listing
+from netdyn._results import Estimates, Summary
+from netdyn._typing import Floats
+from netdyn.ctmc.exact import MAX_JUMPS
+from netdyn.ctmc.families import Family, Table
+from netdyn.errors import InputError
+
+_MAX_DENSE = 2000
+_TITLES = {
+    "ml": "Maximum likelihood",
+    "cls": "Conditional least squares",
+    "grid_cls": "Conditional least squares by simulation on grids",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """`visits` has the columns subject, time and state, and any covariates. `scores` are the
+    complete-data scores of each subject; None for a model from a simulator."""
+
+    visits: pd.DataFrame
+    scores: pd.DataFrame | None
+    seed: int
+
+
+class Probabilities(NamedTuple):
+    """A row for each state at the start, a column for each at the end."""
+
+    estimate: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+
+
+def covariate_values(
+    family: Family, given: Mapping[Hashable, Any] | None, count: int = 1
+) -> Floats:
+    """`count` rows, with 0 for a covariate that is not given."""
+    values = np.zeros((count, len(family.covariates)))
+    for name, value in ({} if given is None else dict(given)).items():
+        if name not in family.covariates:
+            raise InputError(f"{name!r} is not among the covariates: {listing(family.covariates)}.")
+        column = finite_array(f"The covariate {name!r}", value, (0, 1))
+        if column.size not in (1, count):
+            raise InputError(f"The covariate {name!r} has {column.size} values, not 1 or {count}.")
+        values[:, family.covariates.index(name)] = column
+    return values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Estimates):
+    """Estimates of a chain's parameters. Rates are per unit of time, with covariates at 0.
+
+    Attributes
+    ----------
+    llf
+        The log-likelihood; NaN for least squares.
+    boundary, unidentified
+        The rates estimated at zero, and the parameters that the data cannot identify. Neither kind
+        has a standard error.
+    dropped
+        The number of rows that were not used, by reason.
+    trace, work
+        For "grid_cls": a row for each grid, and the number of intervals simulated.
+    """
+
+    _mc_se: Floats
+    _family: Family
+    method: str
+    converged: bool
+    llf: float
+    nobs: int
+    boundary: tuple[str, ...]
+    unidentified: tuple[str, ...]
+    dropped: dict[str, int]
+    notes: tuple[str, ...]
+    trace: pd.DataFrame | None = None
+    work: int = 0
+    seed: int | None = None
+
+    @property
+    def mc_se(self) -> pd.Series[float]:
+        """The simulation's error in each estimate. It is part of `bse`."""
+        return self._series(self._mc_se, "mc_se")
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.names) - 2 * self.llf
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Normal intervals; for the rates, on a log scale."""
+        limits, logged = super().conf_int(alpha), self._family.positive & (self._params > 0)
+        rates = self._params[logged, None]
+        limits.loc[logged] = rates * np.exp(np.minimum(limits.to_numpy()[logged] / rates - 1, 700))
+        return limits
+
+    @property
+    def generator(self) -> pd.DataFrame:
+        table = self._table(None)
+        matrix = np.diag(-table.exits()[0][0])
+        matrix[table.pairs[:, 0], table.pairs[:, 1]] = table.rates[0]
+        return self._by_state(matrix)
+
+    def transition_probabilities(
+        self,
+        time: float = 1.0,
+        *,
+        covariates: Mapping[Hashable, float] | None = None,
+        alpha: float = 0.05,
+    ) -> Probabilities:
+        """The chance of each state after `time`, with delta-method intervals on the logit scale."""
+        table, size = self._table(covariates), len(self._family.states)
+        ends, starts = np.divmod(np.arange(size * size), size)
+        keys = np.column_stack([0 * ends, ends, starts]).astype(np.uint32)
+        times = np.full(len(keys), number_between("time", time, 0))
+        found = table.core().means(keys, times, None, MAX_JUMPS, 1)
+        chances, margin = np.clip(found[:, 0], 0, 1), self._margin(found[:, 1:], alpha)
+        margin = margin / np.maximum(chances * (1 - chances), 1e-12)
+        limits = (special.expit(special.logit(chances) + sign * margin) for sign in (-1, 1))
+        return Probabilities(*(self._by_state(x.reshape(size, size).T) for x in (chances, *limits)))
+
+    def sojourn_times(
+        self, *, covariates: Mapping[Hashable, float] | None = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """The mean stay in each state that can be left, with intervals on a log scale."""
+        (exits,), (slopes,) = self._table(covariates).exits()
+        left = exits > 0
+        means, relative = 1 / exits[left], slopes[left] / exits[left, None]
+        factors = np.exp(np.minimum(self._margin(relative, alpha), 700))
+        errors = means * self._margin(relative, 2 * special.ndtr(-1))
+        columns = {
+            "estimate": means,
+            "se": errors,
+            "lower": means / factors,
+            "upper": means * factors,
+        }
+        return pd.DataFrame(columns, index=self._family.states[left])
+
+    def _margin(self, slopes: Floats, alpha: float) -> Floats:
+        """NaN for what depends on a parameter that is not identified."""
+        variances = ((slopes @ np.nan_to_num(self._covariance)) * slopes).sum(axis=1)
+        unknown = slopes[:, np.isin(self.names, self.unidentified)].any(axis=1)
+        quantile = special.ndtri(1 - number_between("alpha", alpha, 0, 1) / 2)
+        return np.where(unknown, np.nan, quantile * np.sqrt(np.maximum(variances, 0)))
+
+    def _table(self, covariates: Mapping[Hashable, float] | None) -> Table:
+        if len(self._family.states) > _MAX_DENSE:
+            raise InputError(f"This takes a dense table, so at most {_MAX_DENSE:,} states.")
+        return self._family.table(self._params, covariate_values(self._family, covariates))
+
+    def _by_state(self, matrix: Floats) -> pd.DataFrame:
+        return pd.DataFrame(matrix, index=self._family.states, columns=self._family.states)
+
+    def plot_trace(self) -> Any:
+        """A matplotlib figure of the estimates and the grids' reach, refinement by refinement."""
+        from netdyn.plots.trace import plot_refinement
+
+        return plot_refinement(self.trace)
+
+    def summary(self) -> Summary:
+        above = [f"Markov chain: {self.nobs:,} intervals", _TITLES[self.method]]
+        below = [] if self.converged else ["NOT CONVERGED"]
+        if self.method == "ml":
+            below.append(f"Log-likelihood {self.llf:.3f}; AIC {self.aic:.3f}.")
+        if self.work:
+            below.append(f"{self.work:,} intervals simulated; seed {self.seed}.")
+        below += [f"Rows dropped, {reason}: {count:,}." for reason, count in self.dropped.items()]
+        rates = [
+            name for name, is_rate in zip(self.names, self._family.positive, strict=True) if is_rate
+        ]
+        extra = {"MC error": self._mc_se} if self.work else {}
+        return self._summary(above, below, self.notes, untested=rates, extra=extra)

@@ -1,0 +1,180 @@
+"""A fitted ERGM."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import flag, one_of, whole_number
+from netdyn._goodness import GoodnessOfFit
+from netdyn._results import Estimates, Summary
+from netdyn._run import Run
+from netdyn._typing import Floats, Pairs
+from netdyn.ergm.coupling import MAX_DRAWS
+from netdyn.ergm.draws import Draws, Graphs
+from netdyn.ergm.model import Model
+from netdyn.ergm.monte_carlo import Source
+
+_MAX_LEVELS = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Estimates):
+    """Estimates of an ERGM's parameters. An offset has its given value, and no standard error.
+
+    Attributes
+    ----------
+    method
+        "mle" or "mple".
+    approximate
+        True for a pseudolikelihood, and for a likelihood that rests on MCMC.
+    llf, llf_mc_se
+        The log-likelihood and its Monte Carlo error; NaN for a pseudolikelihood.
+    observed
+        The graph's statistics.
+    """
+
+    _mc_se: Floats
+    _bse_mc_se: Floats
+    method: str
+    approximate: bool
+    converged: bool
+    llf: float
+    llf_mc_se: float
+    observed: pd.Series[float]
+    n_draws: int
+    notes: tuple[str, ...]
+    seed: int
+    model: Model
+    _ties: Pairs
+    _mcmc: bool
+
+    @property
+    def mc_se(self) -> pd.Series[float]:
+        """The Monte Carlo error of each estimate."""
+        return self._series(self._mc_se, "mc_se")
+
+    @property
+    def bse_mc_se(self) -> pd.Series[float]:
+        """The Monte Carlo error of each standard error."""
+        return self._series(self._bse_mc_se, "se_mc_se")
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._estimated - 2 * self.llf
+
+    @property
+    def bic(self) -> float:
+        """With the number of free ties as the sample size."""
+        return float(np.log(len(self.model._support.free)) * self._estimated - 2 * self.llf)
+
+    @property
+    def _estimated(self) -> int:
+        return sum(not statistic.offset for statistic in self.model._statistics)
+
+    def to_frame(self) -> pd.DataFrame:
+        return super().to_frame().assign(mc_se=self.mc_se, se_mc_se=self.bse_mc_se)
+
+    def summary(self) -> Summary:
+        support = self.model._support
+        how = "Maximum pseudolikelihood" if self.method == "mple" else "Maximum likelihood"
+        if self.n_draws:
+            kind = "MCMC draws, APPROXIMATE" if self.approximate else "exact draws"
+            how += f" from {self.n_draws:,} {kind}; seed {self.seed}"
+        ending = [] if self.converged else ["NOT CONVERGED"]
+        if np.isfinite(self.llf):
+            error = f" (Monte Carlo error {self.llf_mc_se:.3f})" if self.llf_mc_se else ""
+            ending.append(
+                f"Log-likelihood {self.llf:.3f}{error}; AIC {self.aic:.2f}; BIC {self.bic:.2f}."
+            )
+        return self._summary(
+            [f"ERGM: {support.n:,} nodes, {'directed' if support.directed else 'undirected'}", how],
+            ending,
+            self.notes,
+            fixed=[each.label for each in self.model._statistics if each.offset],
+            extra={"MC error": self._mc_se} if self.n_draws else {},
+        )
+
+    def _source(self, run: Run, mcmc: bool | None) -> Source:
+        allowed = self._mcmc if mcmc is None else flag("mcmc", mcmc)
+        return Source(self.model, self._ties, run, allowed, None)
+
+    def simulate(
+        self,
+        *,
+        n_draws: int = 100,
+        parameter_uncertainty: bool = False,
+        mcmc: bool | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Draws:
+        """Draws graphs from the fitted model.
+
+        Parameters
+        ----------
+        parameter_uncertainty
+            Give each graph its own parameters, drawn from their estimated normal distribution.
+        mcmc
+            Whether to go on with Gibbs sampling if the model does not coalesce; by default as in
+            the fit.
+        """
+        count = whole_number("n_draws", n_draws, 1, MAX_DRAWS)
+        with Run(seed, threads, progress, unit="draws") as run:
+            source = self._source(run, mcmc)
+            run.stage("sampling", count)
+            if not flag("parameter_uncertainty", parameter_uncertainty):
+                return source.draws(self._params, count)
+            source.thin = 8
+            singles = [source.draws(theta, 1) for theta in self._drawn_params(count, run.seed)]
+        graphs = [single._graphs for single in singles]
+        depths = [np.asarray(single.coalescence_steps) for single in singles]
+        return replace(
+            singles[-1],
+            statistics=pd.concat([single.statistics for single in singles], ignore_index=True),
+            coalescence_steps=np.concatenate(depths) if source.exact else None,
+            _graphs=Graphs(
+                *(np.concatenate([getattr(g, part) for g in graphs]) for part in ("ties", "counts"))
+            ),
+        )
+
+    def gof(
+        self,
+        statistic: str,
+        *,
+        n_draws: int = 1000,
+        mcmc: bool | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> GoodnessOfFit:
+        """Compares a distribution in the observed graph with that in draws from the fitted model.
+
+        Parameters
+        ----------
+        statistic
+            "degree", or for a directed graph "indegree" or "outdegree"; "esp", the ties by their
+            number of shared partners; or "geodesic", the pairs by their distance.
+        """
+        support, count = self.model._support, whole_number("n_draws", n_draws, 2, MAX_DRAWS)
+        degrees = ["indegree", "outdegree"] if support.directed else ["degree"]
+        one_of("statistic", statistic, [*degrees, "esp", "geodesic"])
+        with Run(seed, threads, progress, unit="draws") as run:
+            run.stage("sampling", count)
+            graphs = self._source(run, mcmc).draws(self._params, count)._graphs
+        levels = min(support.n, _MAX_LEVELS)
+        counts = self.model._core.summarise(
+            np.concatenate([self._ties, graphs.ties]),
+            [len(self._ties), *graphs.counts.tolist()],
+            "outdegree" if statistic == "degree" else statistic,
+            levels,
+            run.threads_for(support.n * count),
+        ) / (1 if support.directed or statistic == "degree" else 2)
+        labels = [str(level + (statistic == "geodesic")) for level in range(levels)]
+        labels[-1] = "none" if statistic == "geodesic" else labels[-1] + "+" * (levels < support.n)
+        shown = np.arange(levels) <= np.flatnonzero(counts[:, :-1].any(axis=0)).max(initial=0)
+        shown[-1] = counts[:, -1].any()
+        table = pd.DataFrame(counts, columns=labels).loc[:, shown]
+        return GoodnessOfFit(statistic, table.iloc[0], table[1:].reset_index(drop=True), run.seed)

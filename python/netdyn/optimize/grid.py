@@ -1,0 +1,298 @@
+"""Conditional least squares on grids of simulations, after Ensor and Glynn.
+
+It knows nothing about chains or networks: only cells of observations that share a conditional mean,
+and a way to simulate those means.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import finite_array
+from netdyn._messages import listing, show, suggestion
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats, Ints
+from netdyn.errors import InputError
+from netdyn.optimize.surface import Surface
+
+MAX_PARAMETERS = 6
+MAX_ITERATIONS = 40
+# How far the last grid reaches, in standard errors; and the most noise it may leave in the slopes.
+REACH = 2.5
+SLOPE_NOISE = 0.1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A point holds the parameters on the grid's scale, within the box from `low` to `high`."""
+
+    names: tuple[str, ...]
+    low: Floats
+    high: Floats
+    observed: Floats  # observations x functions
+    cell_of: Ints
+    # The cells' simulated means, from (point, simulations for each cell, stream).
+    means: Callable[[Floats, Ints, int], Floats]
+    # Where a cell has too few observations to show it: their covariance at a point, by cell.
+    covariances: Callable[[Floats], Floats] | None = None
+
+    def __post_init__(self) -> None:
+        require_few(self.names)
+
+
+def require_few(names: tuple[str, ...]) -> None:
+    if len(names) > MAX_PARAMETERS:
+        raise InputError(
+            f"{len(names)} parameters are too many for a grid: the smallest has 3^{len(names)} = "
+            f"{3 ** len(names):,} points at every refinement, and the limit is {MAX_PARAMETERS} "
+            "parameters. Use another method, or fewer free parameters."
+        )
+
+
+def box_of(bounds: Any, names: tuple[str, ...], default: Floats, positive: Flags) -> Floats:
+    """A row (low, high) for each parameter. A mapping may leave some at their defaults."""
+    if isinstance(bounds, Mapping):
+        for name in bounds:
+            if name not in names:
+                raise InputError(
+                    f"bounds names {show(name)}, no free parameter. {suggestion(name, names)}"
+                )
+        bounds = [bounds.get(name, limits) for name, limits in zip(names, default, strict=True)]
+    box = default if bounds is None else finite_array("bounds", bounds, (2,))
+    if box.shape != (len(names), 2) or (box[:, 0] >= box[:, 1]).any() or (box[positive] < 0).any():
+        raise InputError(
+            f"bounds must hold (low, high) for {listing(names)}, with no negative rate."
+        )
+    return box
+
+
+def to_scale(values: Floats, logged: Flags) -> Floats:
+    return np.where(logged, np.log(np.where(logged, values, 1)), values)
+
+
+def from_scale(point: Floats, logged: Flags) -> Floats:
+    return np.where(logged, np.exp(np.where(logged, point, 0)), point)
+
+
+@dataclass
+class Outcome:
+    point: Floats
+    covariance: Floats  # with the simulation's own error
+    mc_se: Floats
+    fault: str | None
+    unidentified: Flags
+    work: int
+    trace: list[dict[str, Any]]
+
+
+@dataclass
+class Search:
+    problem: Problem
+    run: Run
+    work: int = 0
+    streams: int = 0
+    trace: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.problem.cell_of)
+
+    def _simulate(self, point: Floats, sizes: Ints, stream: int) -> Floats:
+        self.work += int(sizes.sum())
+        with self.run.batch(1):
+            return self.problem.means(point, sizes, stream)
+
+    def _note(
+        self, action: str, point: Floats, reach: Floats, points: int, objective: float
+    ) -> None:
+        row = {"action": action, "points": points, "work": self.work, "objective": objective}
+        self.trace.append(row | {"point": point, "reach": reach})
+
+    def _surface(
+        self, centre: Floats, axes: Floats, levels: int, replicates: int
+    ) -> tuple[Surface, Floats, Floats]:
+        """Simulates a grid, once moved and shrunk to lie in the box. All points share their random
+        numbers, in two independent halves."""
+        low, high = self.problem.low, self.problem.high
+        axes = axes * min(1, np.min((high - low) / 2 / np.abs(axes).sum(axis=1)))
+        reach = np.abs(axes).sum(axis=1)
+        centre = np.clip(centre, low + reach, np.maximum(high - reach, low + reach))
+        grid = np.array(list(itertools.product(np.linspace(-1, 1, levels), repeat=len(centre))))
+        self.run.stage(f"grid {len(self.trace) + 1}", 2 * len(grid))
+        self.streams += 2
+        sizes = self.counts * -(-replicates // 2)
+        means = [
+            [self._simulate(centre + axes @ z, sizes, self.streams - h) for z in grid]
+            for h in (0, 1)
+        ]
+        return (
+            Surface(grid, np.array(means), self.problem.observed, self.problem.cell_of),
+            centre,
+            axes,
+        )
+
+    def practical(self, replicates: int, start: Floats | None = None) -> Outcome:
+        """Moves the grid while the minimum is at its edge; else shrinks it, and turns it to lie
+        along the estimate's uncertainty. The last grid takes `replicates` for each observation, the
+        others an eighth of that."""
+        low, high = self.problem.low, self.problem.high
+        centre: Floats = (low + high) / 2
+        axes: Floats = np.diag((high - low) / 2)
+        if start is not None:
+            centre, axes = start, axes / 8
+        last, walls = False, 0
+        fault = "the grid did not settle. Use more simulations, or a smaller box"
+        for iteration in range(MAX_ITERATIONS):
+            whole = not iteration and start is None
+            size = replicates if last else max(replicates // 8, 2)
+            surface, centre, axes = self._surface(
+                centre, axes, 5 if whole and len(low) < 4 else 3, size
+            )
+            if whole:
+                # No quadratic fits the whole box, so its best point is taken as it is.
+                best, objective = surface.best_point()
+                centre, axes = centre + axes @ best, axes / 2
+                self._note(
+                    "search", centre, 2 * np.abs(axes).sum(axis=1), len(surface.grid), objective
+                )
+                continue
+            z, objective = surface.minimum()
+            point, reach = centre + axes @ z, np.abs(axes).sum(axis=1)
+            known = self.problem.covariances(point) if self.problem.covariances else None
+            spread = surface.uncertainty(z, size, known)
+            at_edge = np.abs(z).max() > 0.999
+            pressed = (
+                at_edge
+                & (np.minimum(centre - low, high - centre) < 1.001 * reach)
+                & (np.minimum(point - low, high - point) < 0.5 * reach)
+            )
+            walls = walls + 1 if pressed.any() else 0
+            variances, turn = np.linalg.eigh(spread.covariance)
+            noise = surface.slope_noise(z, turn) * size / replicates
+            widths = np.maximum(REACH * np.sqrt(np.abs(variances)), np.sqrt(noise / SLOPE_NOISE))
+            # A direction counts as flat only once the grid has stretched along it to the box.
+            spans = np.max(2 * reach / (high - low)) > 0.66
+            if spans:
+                widths[np.square(spread.flat.T @ turn).sum(axis=0) > 0.5] = 1
+            done = last and not at_edge and (spans or not spread.flat.size)
+            self._note(
+                "final" if done else "move" if at_edge else "refine",
+                point,
+                reach,
+                len(surface.grid),
+                objective,
+            )
+            if done or walls >= 4:
+                edge = ", ".join(np.array(self.problem.names)[pressed])
+                fault = (
+                    f"the minimum is at the edge of the box, in {edge}. Widen the bounds"
+                    if walls
+                    else ""
+                )
+                break
+            if not at_edge or walls:
+                last = bool(widths.min() > 0.6) and not walls
+                axes = axes @ turn * np.clip(widths, 0.4, 1.5)
+            centre = point
+        flat = np.abs(axes @ spread.flat / (high - low)[:, None])
+        unidentified = (flat > 0.2 * flat.max(axis=0, initial=0)).any(axis=1) & (not walls)
+        covariance, errors = axes @ spread.covariance @ axes.T, axes @ spread.simulation @ axes.T
+        return Outcome(
+            point,
+            covariance,
+            np.sqrt(np.diag(errors)),
+            fault or None,
+            unidentified,
+            self.work,
+            self.trace,
+        )
+
+    def paper(self, schedule: Schedule, replicates: int) -> Outcome:
+        """The paper's algorithm as it stands, on the box as the unit cube. Its standard errors come
+        from the practical schedule, and the gap between the two estimates is its own error."""
+        problem, size = self.problem, len(self.problem.names)
+        counts, width, best = self.counts, problem.high - problem.low, np.zeros(size)
+        sums = np.array([np.bincount(problem.cell_of, column) for column in problem.observed.T]).T
+        offsets = np.array(
+            list(itertools.product(range(-schedule.side, schedule.side + 1), repeat=size))
+        )
+        for spacing, replications in schedule.stages():
+            grid = best + spacing * offsets
+            grid = grid[((grid > -1e-9) & (grid < 1 + 1e-9)).all(axis=1)]
+            self.run.stage(f"grid {len(self.trace) + 1} of {schedule.k}", len(grid))
+            values = []
+            for unit in grid:
+                self.streams += 1
+                means = self._simulate(
+                    problem.low + width * unit, np.full(len(counts), replications), self.streams
+                )
+                values.append(np.sum(counts @ means**2 - 2 * (sums * means).sum(axis=0)))
+            best = grid[np.argmin(values)]
+            objective = (min(values) + np.square(problem.observed).sum()) / counts.sum()
+            self._note(
+                "refine",
+                problem.low + width * best,
+                width * spacing * schedule.side,
+                len(grid),
+                objective,
+            )
+        point, trace, work = problem.low + width * best, list(self.trace), self.work
+        check = self.practical(replicates, point)
+        gap = point - check.point
+        covariance, errors = check.covariance + np.outer(gap, gap), np.hypot(gap, check.mc_se)
+        return Outcome(point, covariance, errors, check.fault, check.unidentified, work, trace)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The paper's k grids for n observations. Its theorem needs k * delta above 1/2."""
+
+    n: int
+    delta: float
+    k: int
+
+    @classmethod
+    def of(cls, n: int, delta: float | None, k: int | None) -> Schedule:
+        """By default the cheapest whose grids have two points either side of their centre."""
+        if delta is None:
+            delta = math.log(2) / (2 * math.log(max(n, 2))) if k is None else 0.505 / k
+        return cls(n, delta, int(0.5 / delta) + 1 if k is None else k)
+
+    def _power(self, exponent: float) -> int:
+        return int(math.exp(min(exponent * self.delta * math.log(self.n), 200)) * (1 + 1e-12))
+
+    @property
+    def side(self) -> int:
+        return self._power(2)
+
+    def stages(self) -> list[tuple[float, int]]:
+        """Each grid's spacing, and its simulations for each point and cell."""
+        return [
+            (self.n ** (-(i + 1) * self.delta), self._power(4 * (i + 2)))
+            for i in range(1, self.k + 1)
+        ]
+
+    def cost(self, parameters: int, cells: int) -> int:
+        """The most intervals that it can simulate."""
+        return int((2 * self.side + 1) ** parameters) * cells * sum(m for _, m in self.stages())
+
+
+def trace_frame(
+    outcome: Outcome, names: tuple[str, ...], natural: Callable[[Floats], Floats]
+) -> pd.DataFrame:
+    """A row for each grid: what was done, the estimate, and how far the grid reached around it."""
+    rows = []
+    for row in outcome.trace:
+        entry = {key: value for key, value in row.items() if key not in ("point", "reach")}
+        for prefix, sign in [("", 0), ("low:", -1), ("high:", 1)]:
+            values = natural(row["point"] + sign * row["reach"])
+            entry |= {prefix + name: value for name, value in zip(names, values, strict=True)}
+        rows.append(entry)
+    return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="grid"))

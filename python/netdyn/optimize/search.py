@@ -1,0 +1,187 @@
+"""Maximises a log-likelihood from one or several starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn import draws
+from netdyn._checks import (
+    finite_array,
+    is_named,
+    number_between,
+    one_of,
+    resolve_seed,
+    whole_number,
+)
+from netdyn._linalg import scales
+from netdyn._messages import warn
+from netdyn._typing import Flags, Floats
+from netdyn.errors import ConvergenceWarning, InputError
+from netdyn.optimize.ascent import METHODS, Ascent, ascend, is_positive_definite
+from netdyn.optimize.objective import LogLikelihood, Objective
+from netdyn.optimize.results import COV_TYPES, Maximum, covariance_of
+
+# A standard error from the maximum, a quadratic log-likelihood has fallen by 0.5.
+_FLAT = 1e-3
+# Maxima less than this many standard errors apart are one.
+_SAME = 0.01
+
+
+def maximize(
+    loglike: LogLikelihood,
+    start: Any = None,
+    *,
+    method: str = "bfgs",
+    hessian: Callable[[Floats], Any] | None = None,
+    weights: Any = None,
+    names: Sequence[str] | None = None,
+    cov_type: str = "hessian",
+    bounds: Any = None,
+    n_starts: int | None = None,
+    tol: float = 1e-10,
+    max_iter: int | None = None,
+    seed: int | None = None,
+) -> Maximum:
+    """Maximises a log-likelihood. If it fails, `converged` is False and a warning says why.
+
+    Parameters
+    ----------
+    loglike
+        Takes the parameters as an array, and returns a pair: the log-likelihood, as a total or for
+        each observation; and the scores, with a row for each observation. Outside the parameters'
+        domain it may return NaN or -inf.
+    start
+        The starting values: a sequence, or a mapping from the parameters' names.
+    method
+        "newton", "bhhh", "bhhh2", "steepest", "dfp" or "bfgs".
+    hessian
+        Returns the total's second derivatives. By default they are differences of the scores.
+    weights
+        How often each observation occurs.
+    cov_type
+        "hessian", "outer_product", "score_covariance" or "sandwich".
+    bounds, n_starts
+        A (low, high) for each parameter, and how many further starts (20) to spread within them by
+        a Halton sequence. The search itself may leave the bounds.
+    tol
+        Stop when g'(-H)⁻¹g is below this.
+    max_iter
+        By default 500, or 50,000 for steepest ascent.
+    """
+    one_of("method", method, METHODS)
+    one_of("cov_type", cov_type, COV_TYPES)
+    if not callable(loglike) or not (hessian is None or callable(hessian)):
+        raise InputError("loglike and hessian must be functions of the parameters.")
+    if weights is not None and ((weights := finite_array("weights", weights, (1,))) <= 0).any():
+        raise InputError("weights must be positive.")
+    if is_named(start):
+        start = dict(start) if names is None else {name: dict(start).get(name) for name in names}
+        names, start = list(start), list(start.values())
+    seed = None if bounds is None else resolve_seed(seed)
+    starts = _starts(start, bounds, n_starts, seed)
+    labels = (
+        tuple(f"x{k}" for k in range(starts.shape[1])) if names is None else tuple(map(str, names))
+    )
+    if not len(labels) == len(set(labels)) == starts.shape[1]:
+        raise InputError(f"names must be {starts.shape[1]} different names.")
+    limit = (50_000 if method == "steepest" else 500) if max_iter is None else max_iter
+    rules = method, number_between("tol", tol, 0), whole_number("max_iter", limit, 0)
+    result = search(Objective(loglike, hessian, weights), starts, labels, *rules, cov_type, seed)
+    for note in result.notes:
+        warn(note, ConvergenceWarning)
+    return result
+
+
+def search(
+    objective: Objective,
+    starts: Floats,
+    names: tuple[str, ...],
+    method: str,
+    tol: float = 1e-10,
+    max_iter: int = 500,
+    cov_type: str = "hessian",
+    seed: int | None = None,
+) -> Maximum:
+    """`maximize` on checked arguments, without its warning."""
+    points = [point for theta in starts if (point := objective.at(theta))]
+    if not points:
+        raise InputError(
+            f"The log-likelihood or a score is not finite at the start, {starts[0]}. Start "
+            "elsewhere."
+        )
+    runs = [ascend(objective, point, method, tol, max_iter) for point in points]
+    runs.sort(key=lambda run: -run.point.value)
+    peaks = [run for run in runs if run.fault is None and is_positive_definite(-run.hessian)]
+    best = peaks[0] if peaks and peaks[0].point.value > runs[0].point.value - 1e-6 else runs[0]
+    flat = np.zeros(len(names), dtype=bool) if best.fault else _flat(objective, best)
+    unbounded, fault = tuple(np.array(names)[flat].tolist()), best.fault
+    if unbounded:
+        fault = (
+            f"the log-likelihood does not fall along {', '.join(unbounded)}. The estimate may be "
+            "infinite, the data may not identify it, or this is a saddle point"
+        )
+    return Maximum(
+        names,
+        best.point.theta,
+        covariance_of(best, cov_type),
+        llf=best.point.value,
+        converged=fault is None,
+        statistic=best.statistic,
+        n_iter=best.iterations,
+        method=method,
+        cov_type=cov_type,
+        unbounded=unbounded,
+        local_maxima=_distinct(peaks, names),
+        notes=() if fault is None else (f"The search found no maximum: {fault}.",),
+        seed=seed,
+        _found=best,
+        _objective=objective,
+    )
+
+
+def _starts(start: Any, bounds: Any, n_starts: int | None, seed: int | None) -> Floats:
+    given = [] if start is None else [finite_array("start", start, (0, 1)).ravel()]
+    if bounds is None:
+        if not given or n_starts is not None:
+            raise InputError("Give start, or bounds within which to draw n_starts starts, or both.")
+        return np.array(given)
+    box = finite_array("bounds", bounds, (2,))
+    if box.shape != (len(given[0]) if given else len(box), 2) or (box[:, 0] > box[:, 1]).any():
+        raise InputError("bounds must hold a pair (low, high) for each parameter.")
+    count = 20 if n_starts is None else whole_number("n_starts", n_starts, 1, 100_000)
+    levels = draws.uniform(count, len(box), method="halton", seed=seed)
+    return np.vstack([*given, box[:, 0] + levels * (box[:, 1] - box[:, 0])])
+
+
+def _flat(objective: Objective, found: Ascent) -> Flags:
+    """The parameters that can move by a standard error at almost no loss, the others following."""
+    scale, point = scales(-found.hessian), found.point
+    values, vectors = np.linalg.eigh(-found.hessian / np.outer(scale, scale))
+    flat: Flags = np.abs(vectors[:, values < 1e-8]).max(axis=1, initial=0) > 0.01
+    covariance = (vectors / np.where(values < 1e-8, np.inf, values)) @ vectors.T
+    for k in np.flatnonzero(~flat):
+        shift = covariance[k] / scale / np.sqrt(covariance[k, k])
+        # A vanishing curvature can make the step absurd, so a shorter one is tried as well.
+        short = min(1.0, 10 * max(abs(point.theta[k]), 1) / abs(shift[k]))
+        for size in {1.0, short}:
+            ends = (objective.at(point.theta + sign * size * shift) for sign in (1, -1))
+            flat[k] |= any(end.value > point.value - _FLAT * size**2 - 1e-9 for end in ends if end)
+    return flat
+
+
+def _distinct(peaks: list[Ascent], names: tuple[str, ...]) -> pd.DataFrame:
+    kept: list[Ascent] = []
+    counts: list[int] = []
+    for run in peaks:
+        gaps = [(run.point.theta - known.point.theta, known.hessian) for known in kept]
+        same = [k for k, (gap, hessian) in enumerate(gaps) if -gap @ hessian @ gap < _SAME**2]
+        if not same:
+            kept.append(run)
+            counts.append(0)
+        counts[same[0] if same else -1] += 1
+    rows = [[*run.point.theta, run.point.value, n] for run, n in zip(kept, counts, strict=True)]
+    return pd.DataFrame(rows, columns=[*names, "llf", "starts"])

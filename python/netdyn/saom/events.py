@@ -1,0 +1,173 @@
+"""Actor-oriented models for a log of every tie change, fitted by their exact likelihood."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import Parameters, finite_array, is_named, named_values, parameter_vector
+from netdyn._messages import listing, show
+from netdyn._typing import Floats, Pairs
+from netdyn.data.labels import positions
+from netdyn.data.matrix import as_floats
+from netdyn.data.panel import Panel
+from netdyn.data.periods import Period, new_values
+from netdyn.errors import InputError, SimulationError
+from netdyn.optimize import Maximum, maximize
+from netdyn.saom.model import Model
+
+
+class EventModel:
+    """Every opportunity for change is a change, and all were seen (Schweinberger and Snijders 2007,
+    Appendix A). The parameters are `rate`, for one actor in one unit of time, then the terms.
+
+    Parameters
+    ----------
+    network
+        The network at `start_time`, in any form that a `Panel` takes, with no missing tie.
+    events
+        A frame with the columns `time`, `sender` and `receiver`: a row for each toggle. An optional
+        column `tie` gives the new value, and is checked. Rows at one time keep their order. Times
+        are numbers, or dates, for which the unit is a day.
+    start_time, end_time
+        When observation began and ended; by default 0, which dates cannot use, and the last event.
+    formula, covariates, dyadic_covariates, actors, uncentered
+        As in `Model` and `Panel`.
+    """
+
+    def __init__(
+        self,
+        network: Any,
+        events: pd.DataFrame,
+        formula: str,
+        *,
+        start_time: Any = 0,
+        end_time: Any = None,
+        covariates: Mapping[str, Any] | pd.DataFrame | None = None,
+        dyadic_covariates: Mapping[str, Any] | None = None,
+        actors: Iterable[Hashable] | None = None,
+        uncentered: Iterable[str] = (),
+    ) -> None:
+        panel = Panel(
+            {"network": [network, network]},
+            covariates=covariates,
+            dyadic_covariates=dyadic_covariates,
+            actors=actors,
+            uncentered=uncentered,
+        )
+        model = Model(panel, formula, allow_no_change=False)
+        self._engine, period = model._engine, model._periods[0]
+        if len(period.missing):
+            raise InputError(
+                f"The network has {len(period.missing)} missing ties. A log needs all."
+            )
+        if not isinstance(events, pd.DataFrame) or not len(events):
+            raise InputError("events must be a frame with a row for each change, and at least one.")
+        if absent := [name for name in ("time", "sender", "receiver") if name not in events]:
+            raise InputError(
+                f"events lacks the columns {listing(absent)}; it has {listing(events)}."
+            )
+        times, self._duration = _times(events, start_time, end_time)
+        order = np.argsort(times, kind="stable")
+        self._waits = np.diff(times[order], prepend=0)
+        self._actors = _actors(events.iloc[order], panel, period)
+
+    @property
+    def names(self) -> list[str]:
+        return ["rate", *self._engine.names[1:]]
+
+    def __repr__(self) -> str:
+        return f"<Actor-oriented model of {len(self._waits):,} events: {', '.join(self.names)}>"
+
+    def loglike(self, theta: Parameters) -> tuple[float, Floats]:
+        """The log-likelihood, and the score of each event and of the wait after the last."""
+        vector, order = parameter_vector("theta", theta, self.names), self._engine.index[0]
+        if vector[0] <= 0:
+            raise InputError(f"rate is {vector[0]:g}, but must be positive.")
+        idle = max(self._duration - float(self._waits.sum()), 0)
+        value, scores = self._engine.core.replay(
+            0, vector[order].tolist(), self._waits, self._actors, idle
+        )
+        return value, scores[:, np.argsort(order)]
+
+    def fit(
+        self, *, method: str = "newton", start: Parameters | None = None, cov_type: str = "hessian"
+    ) -> Maximum:
+        """Maximum likelihood. The options are those of `optimize.maximize`."""
+        theta: Floats = np.zeros(len(self.names))
+        theta[0] = len(self._waits) / (self._engine.n * self._duration)
+        if is_named(start):
+            given = named_values("start", start, self.names)
+            theta[list(given)] = list(given.values())
+        elif start is not None:
+            theta = parameter_vector("start", start, self.names)
+
+        def loglike(at: Floats) -> tuple[float, Floats]:
+            try:
+                return self.loglike(at)
+            except (InputError, SimulationError):
+                return -np.inf, np.zeros(0)
+
+        found = maximize(loglike, theta, method=method, names=self.names, cov_type=cov_type)
+        return replace(found, _untested=("rate",))
+
+
+def _times(events: pd.DataFrame, start: Any, end: Any) -> tuple[Floats, float]:
+    """The events' times and the end, from the start."""
+    column = events["time"]
+    if column.isna().any():
+        raise _row_error(events, column.isna().to_numpy(), "has no time")
+    end = column.max() if end is None else end
+    if pd.api.types.is_datetime64_any_dtype(column):
+        try:
+            if isinstance(start, int | float) or isinstance(end, int | float):
+                raise TypeError
+            origin, day = pd.Timestamp(start), pd.Timedelta(days=1)
+            times, duration = (
+                ((column - origin) / day).to_numpy(),
+                (pd.Timestamp(end) - origin) / day,
+            )
+        except (TypeError, ValueError):
+            raise InputError(
+                "The times are dates, so give start_time and end_time as dates."
+            ) from None
+    else:
+        times = finite_array("The column time", as_floats(column, "The column time"), (1,))
+        first, last = finite_array("start_time and end_time", [start, end], (1,))
+        times, duration = times - first, float(last - first)
+    if (outside := (times < 0) | (times > duration)).any():
+        raise _row_error(
+            events, outside, f"is not between start_time {show(start)} and end_time {show(end)}"
+        )
+    if duration <= 0:
+        raise InputError("end_time must be after start_time.")
+    return times, float(duration)
+
+
+def _actors(events: pd.DataFrame, panel: Panel, period: Period) -> Pairs:
+    ends = []
+    for name in ("sender", "receiver"):
+        codes, labels = pd.factorize(events[name], use_na_sentinel=False)
+        ends.append(
+            positions(pd.Index(labels), panel.actors, f"The column {name}", complete=False)[codes]
+        )
+    keys = ends[0] * panel.n_actors + ends[1]
+    if (ends[0] == ends[1]).any():
+        raise _row_error(events, ends[0] == ends[1], "has an actor change a tie to itself")
+    if np.isin(keys, period.frozen).any():
+        raise _row_error(events, np.isin(keys, period.frozen), "changes a structural tie")
+    if "tie" in events:
+        wrong = as_floats(events["tie"], "The column tie") != new_values(keys, period.start)
+        if wrong.any():
+            raise _row_error(
+                events, wrong, "does not toggle its tie: an event is absent or repeated"
+            )
+    return np.column_stack(ends).astype(np.uint32)
+
+
+def _row_error(events: pd.DataFrame, wrong: Any, problem: str) -> InputError:
+    return InputError(f"Row {show(events.index[int(np.argmax(wrong))])} of events {problem}.")

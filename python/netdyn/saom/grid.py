@@ -1,0 +1,94 @@
+"""Conditional least squares on grids, for panels whose generator could never be written down."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from netdyn._linalg import scales
+from netdyn._messages import warn
+from netdyn._run import Run
+from netdyn._typing import Flags, Floats, Ints
+from netdyn.errors import ConvergenceWarning
+from netdyn.optimize import grid
+from netdyn.saom.engine import Purpose
+from netdyn.saom.results import Fit
+
+if TYPE_CHECKING:
+    from netdyn.saom.base import PanelModel
+
+_PILOT = 200
+
+
+def fit_on_grids(
+    model: PanelModel, start: Floats, fixed: Flags, run: Run, bounds: Any, n_sims: int
+) -> Fit:
+    """Each period is one observation, and f is its statistics over their spread at the start."""
+    engine, free, quiet = model._engine, ~fixed, run.without_progress()
+    names, logged = tuple(np.array(model.names)[free].tolist()), engine.is_rate[free]
+    grid.require_few(names)
+    pilot = engine.run(start, _PILOT, quiet, purpose=Purpose.GRID)
+    units = pilot.statistics.std(axis=0)
+    units[units < 1e-9] = 1
+    # By default an effect may move the log-probability of a typical ministep by about 1.
+    scores = engine.total(pilot.scores)[:, free]
+    spread = np.sqrt(2 * engine.period_targets[:, 0].sum()) / scales(
+        np.atleast_2d(np.cov(scores.T))
+    )
+    default = np.where(
+        logged,
+        [start[free] / 4, start[free] * 4],
+        [start[free] - 2 * spread, start[free] + 2 * spread],
+    )
+    box = grid.box_of(bounds, names, default.T, logged)
+    logged = logged & (box[:, 0] > 0)
+    box = grid.to_scale(box.T, logged).T
+
+    def statistics(point: Floats, count: int, first: int) -> Floats:
+        theta = start.copy()
+        theta[free] = grid.from_scale(point, logged)
+        theta[engine.is_rate] = np.abs(theta[engine.is_rate])
+        batch = engine.run(theta, count, quiet, purpose=Purpose.GRID, first=first)
+        found: Floats = batch.statistics / units
+        return found
+
+    def means(point: Floats, sizes: Ints, stream: int) -> Floats:
+        found: Floats = statistics(point, int(sizes[0]), stream << 32).mean(axis=0)
+        return found
+
+    def covariances(point: Floats) -> Floats:
+        values = statistics(point, max(n_sims, _PILOT), 1 << 62).transpose(1, 0, 2)
+        values = values - values.mean(axis=1, keepdims=True)
+        found: Floats = values.mT @ values / (values.shape[1] - 1)
+        return found
+
+    cells = np.arange(engine.periods)
+    problem = grid.Problem(
+        names, box[:, 0], box[:, 1], engine.period_targets / units, cells, means, covariances
+    )
+    found = grid.Search(problem, run).practical(n_sims, grid.to_scale(start[free], logged))
+    theta, unknown = start.copy(), np.full(len(start), np.nan)
+    theta[free] = grid.from_scale(found.point, logged)
+    chain, covariance = np.where(logged, theta[free], 1), np.outer(unknown, unknown)
+    covariance[np.ix_(free, free)] = found.covariance * np.outer(chain, chain)
+    fault = found.fault
+    if found.unidentified.any():
+        fault = f"the data cannot identify {', '.join(np.array(names)[found.unidentified])}"
+    notes = (f"The fit did not converge: {fault}.",) if fault else ()
+    for note in notes:
+        warn(note, ConvergenceWarning)
+    return Fit(
+        *(tuple(model.names), theta, covariance, unknown, unknown),
+        converged=not fault,
+        convergence_ratio=np.nan,
+        conditional=False,
+        n_sims=n_sims,
+        total_sims=found.work // engine.periods,
+        fixed=tuple(np.array(model.names)[fixed].tolist()),
+        notes=notes,
+        seed=run.seed,
+        model=model,
+        method="grid_cls",
+        trace=grid.trace_frame(found, names, lambda point: grid.from_scale(point, logged)),
+    )

@@ -1,0 +1,120 @@
+//! Bindings of the finite Markov chains.
+
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3};
+use pyo3::prelude::*;
+
+use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
+use super::detach::detached;
+use crate::chain::generator::{BirthDeath, Table};
+use crate::chain::simulate::{Request, simulate};
+use crate::chain::uniformise::{self, Function, Job, Query};
+use crate::error::{Error, require};
+use crate::streams::Key;
+
+enum Rates {
+    Table(Table),
+    BirthDeath(BirthDeath),
+}
+
+/// A chain at given parameters.
+#[pyclass(frozen, module = "netdyn._core")]
+pub struct Chain(Rates);
+
+#[pymethods]
+impl Chain {
+    #[staticmethod]
+    fn table(
+        states: usize,
+        pairs: Pairs,
+        rates: PyReadonlyArray2<f64>,
+        gradients: PyReadonlyArray3<f64>,
+    ) -> PyResult<Self> {
+        let (pairs, parameters) = (to_pairs(&pairs, states)?, gradients.as_array().shape()[2]);
+        Ok(Self(Rates::Table(Table::new(
+            states,
+            &pairs,
+            to_vec(&rates),
+            to_vec(&gradients),
+            parameters,
+        )?)))
+    }
+
+    #[staticmethod]
+    fn birth_death(top: u32, servers: usize, rates: [f64; 3]) -> PyResult<Self> {
+        require(rates.iter().all(|rate| (0.0..1e290).contains(rate)), "a rate is out of range")?;
+        let [arrival, birth, death] = rates;
+        Ok(Self(Rates::BirthDeath(BirthDeath {
+            top: top as usize,
+            servers,
+            arrival,
+            birth,
+            death,
+        })))
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "Python names them")]
+    fn simulate<'py>(
+        &self,
+        py: Python<'py>,
+        starts: PyReadonlyArray1<u32>,
+        groups: PyReadonlyArray1<u32>,
+        durations: PyReadonlyArray2<f64>,
+        seed: u64,
+        purpose: u64,
+        first: u64,
+        scores: bool,
+        threads: usize,
+    ) -> PyResult<(Vector<'py, u32>, Vector<'py>)> {
+        let request = Request {
+            starts: &to_vec(&starts),
+            groups: &to_vec(&groups),
+            durations: &to_vec(&durations),
+            key: Key { seed, purpose },
+            first,
+            scores,
+            threads,
+        };
+        let (ends, scores) = detached(py, None, |observer| match &self.0 {
+            Rates::Table(chain) => simulate(chain, &request, observer),
+            Rates::BirthDeath(chain) => simulate(chain, &request, observer),
+        })?;
+        Ok((ends.into_pyarray(py), scores.into_pyarray(py)))
+    }
+
+    /// A query is a row of (group, function, state) with a time. The function is a row of `values`,
+    /// or without them the indicator of a state. Neighbouring queries share what work they can.
+    fn means<'py>(
+        &self,
+        py: Python<'py>,
+        keys: PyReadonlyArray2<u32>,
+        times: PyReadonlyArray1<f64>,
+        values: Option<PyReadonlyArray2<f64>>,
+        max_jumps: u64,
+        threads: usize,
+    ) -> PyResult<Matrix<'py>> {
+        let Rates::Table(table) = &self.0 else {
+            return Err(Error::Invalid("exact means take a table of rates".into()).into());
+        };
+        let (keys, times, values) = (to_vec(&keys), to_vec(&times), values.as_ref().map(to_vec));
+        require(keys.len() == 3 * times.len(), "a query takes three keys")?;
+        let keys = keys.as_chunks::<3>().0;
+        let queries: Vec<_> =
+            keys.iter().zip(times).map(|(key, time)| Query { state: key[2], time }).collect();
+        let (mut rest, mut jobs) = (&queries[..], Vec::new());
+        for run in keys.chunk_by(|a, b| a[..2] == b[..2]) {
+            let function = match &values {
+                None => Function::Indicator(run[0][1]),
+                Some(values) => {
+                    let row = values.chunks_exact(table.states()).nth(run[0][1] as usize);
+                    Function::Values(row.ok_or(Error::Invalid("no such function".into()))?)
+                }
+            };
+            let queries = rest.split_off(..run.len()).unwrap_or_default();
+            jobs.push(Job { group: run[0][0] as usize, function, queries });
+        }
+        let rows = detached(py, None, |observer| {
+            uniformise::means(table, &jobs, max_jumps, threads, observer)
+        })?;
+        Ok(matrix(py, rows, 1 + table.parameters))
+    }
+}
