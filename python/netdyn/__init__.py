@@ -2,7 +2,7 @@
 
 from netdyn import biased_net, ctmc, draws, ergm, gradients, optimize, saom
 from netdyn._core import __version__
-from netdyn.data.panel import Network, Panel
+from netdyn.data.panel import Behavior, Network, Panel
 from netdyn.data.readers import read_network
 from netdyn.errors import (
     CoalescenceError,
@@ -17,6 +17,7 @@ from netdyn.errors import (
 )
 
 __all__ = [
+    "Behavior",
     "CoalescenceError",
     "ConvergenceWarning",
     "DataWarning",

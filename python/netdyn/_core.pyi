@@ -15,7 +15,7 @@ class Saom:
         n: int,
         periods: Sequence[object],
         matrices: Sequence[Floats],
-        terms: Sequence[tuple[str, int, float]],
+        terms: Sequence[object],
         *,
         allow_no_change: bool,
         max_degree: int,
@@ -37,14 +37,18 @@ class Saom:
         distances: Sequence[int] | None = None,
         controls: bool = False,
         others: Floats | None = None,
-        keep_networks: bool = False,
+        keep: tuple[str, int] | None = None,
         keep_events: bool = False,
         progress: Callable[[int], object] | None = None,
-    ) -> tuple[Floats, list[tuple[Pairs, Floats, Pairs]]]: ...
+    ) -> tuple[Floats, list[tuple[Pairs, Ints, Floats, Floats, Ints]]]: ...
+    def observed(self, keep: tuple[str, int]) -> list[tuple[Pairs, Ints, Floats, Floats, Ints]]: ...
+    def sweeping_effect(self) -> int | None: ...
     def replay(
-        self, period: int, theta: Sequence[float], waits: Floats, actors: Pairs, last_wait: float
+        self, period: int, theta: Sequence[float], waits: Floats, events: Ints, last_wait: float
     ) -> tuple[float, Floats]: ...
-    def options(self, period: int, theta: Sequence[float], ego: int) -> tuple[Floats, Floats]: ...
+    def options(
+        self, period: int, theta: Sequence[float], dependent: int, ego: int
+    ) -> tuple[Floats, Floats]: ...
 
 @final
 class Ergm:

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy import special
 
 from netdyn._checks import number_between
+from netdyn._hypotheses import ChiSquaredTest, wald
 from netdyn._typing import Floats
 from netdyn.errors import InputError
 
@@ -66,6 +67,14 @@ class Estimates(ABC):
         """The estimates, less and plus a normal quantile times their standard errors."""
         margin = special.ndtri(1 - number_between("alpha", alpha, 0, 1) / 2) * self.bse
         return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+    def wald_test(self, hypotheses: Any) -> ChiSquaredTest:
+        """Tests one linear hypothesis, or a list of them together.
+
+        Each is text, such as "recip", "egoX(a) = altX(a)" or "a + 2 * b = 1"; or the weights of a
+        sum that is to be zero, by name or as a row of a matrix.
+        """
+        return wald(hypotheses, self.names, self._params, self._covariance)
 
     def to_frame(self) -> pd.DataFrame:
         columns = [self.params, self.bse, self.tvalues, self.pvalues]

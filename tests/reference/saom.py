@@ -21,7 +21,15 @@ def actor_variable(raw, period):
 
 def dyadic_variable(raw):
     mean = np.nanmean(raw[~np.eye(len(raw), dtype=bool)])
-    return effects.Variable(np.nan_to_num(raw - mean), ~np.isnan(raw))
+    return effects.Variable(np.nan_to_num(raw - mean), ~np.isnan(raw), centre=mean)
+
+
+def mean_difference(waves):
+    """How often the observed ties of two actors to a third differ."""
+    n = len(waves[0])
+    ties = np.where(np.eye(n, dtype=bool), np.nan, np.mod(waves, 10))
+    gaps = np.abs(ties[:, :, None] - ties[:, None])[:, ~np.eye(n, dtype=bool)]
+    return np.nansum(gaps) / max(np.sum(~np.isnan(gaps)), 1)
 
 
 class Period:
@@ -49,7 +57,12 @@ class Period:
             raw = variables[name]
             return dyadic_variable(raw) if name == "w" else actor_variable(raw, index)
 
-        self.terms = [(effect, variable(name), p) for effect, name, p in terms]
+        def parameter(effect, p):
+            starts = np.array(waves[:-1])
+            centred = {"balance": starts, "inStructEq": starts.mT}
+            return mean_difference(centred[effect]) if effect in centred else p
+
+        self.terms = [(effect, variable(name), parameter(effect, p)) for effect, name, p in terms]
         self.is_rate = np.array([effect in effects.RATE for effect, _, _ in terms], dtype=bool)
 
     def rate_values(self, x):

@@ -1,6 +1,7 @@
-"""Actor i's statistic for each effect. `x` is the adjacency matrix and `v` the term's variable."""
+"""Every effect, from its formula. `x` is the adjacency matrix, `v` the variable, `p` the
+parameter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,14 +12,28 @@ class Variable:
     known: np.ndarray
     range: float = 1.0
     mean_similarity: float = 0.0
+    centre: float = 0.0
+    is_behavior: bool = False
+
+    def complete(self):
+        """As the choices see it."""
+        return replace(
+            self, known=np.ones_like(self.known) if self.values.ndim == 1 else self.known
+        )
+
+    def similarity(self, a, b):
+        return 1 - np.abs(a - b) / self.range - self.mean_similarity
+
+    def pairs(self, i, f):
+        return f(self.values[i], self.values) * (self.known & self.known[i])
+
+    @property
+    def raw(self):
+        return (self.values + self.centre) * self.known * ~np.eye(len(self.values), dtype=bool)
 
 
-def two_paths(x, i):
-    return x[i] @ x
-
-
-def distance_two(x, i):
-    return (two_paths(x, i) > 0) & (x[i] == 0) & (np.arange(len(x)) != i)
+def others(x, i):
+    return np.arange(len(x)) != i
 
 
 def geometric(count, p):
@@ -26,66 +41,247 @@ def geometric(count, p):
     return np.exp(alpha) * (1 - (1 - np.exp(-alpha)) ** count)
 
 
-STRUCTURAL = {
-    "density": lambda x, i: x[i].sum(),
-    "recip": lambda x, i: x[i] @ x[:, i],
-    "transTrip": lambda x, i: x[i] @ two_paths(x, i),
-    "transRecTrip": lambda x, i: (x[i] * x[:, i]) @ two_paths(x, i),
-    "cycle3": lambda x, i: two_paths(x, i) @ x[:, i],
-    "transTies": lambda x, i: x[i] @ (two_paths(x, i) > 0),
-    "nbrDist2": lambda x, i: distance_two(x, i).sum(),
-    "inPop": lambda x, i: x[i] @ x.sum(0),
-    "inPopSqrt": lambda x, i: x[i] @ np.sqrt(x.sum(0)),
-    "outPop": lambda x, i: x[i] @ x.sum(1),
-    "outAct": lambda x, i: x[i].sum() ** 2,
-    "outActSqrt": lambda x, i: x[i].sum() ** 1.5,
+def root(count, p):
+    return np.sqrt(count) if p == 2 else count
+
+
+def ratio(a, b):
+    return a / np.maximum(b, 1)
+
+
+def mutual(x):
+    return x * x.T
+
+
+def jaccard(x, i):
+    shared = x @ x[i]
+    return ratio(shared, x[i].sum() + x.sum(1) - shared)
+
+
+def three_paths(x, i):
+    """For each j, the walks i → k ← h → j with h other than i, and k other than j."""
+    return (others(x, i) * (x @ x[i])) @ x - x[i] * (others(x, i) @ x)
+
+
+def dense(x, i, p):
+    both = x + x.T
+    counts = both[i][:, None] + both[i] + both
+    return ((counts >= p) & others(x, i) & ~np.eye(len(x), dtype=bool)).sum(1)
+
+
+def agreement(x, i, mean, missing):
+    thirds = ~np.eye(len(x), dtype=bool) & others(x, i) & ~missing & ~missing[i]
+    return ((mean - np.abs(x[i] - x)) * thirds).sum(1)
+
+
+def alters_means(x, v, without=None):
+    """NaN where all of an actor's alters are missing."""
+    x = x if without is None else x * others(x, without)
+    unknown = (x.sum(1) > 0) & (x @ v.known == 0)
+    return np.where(unknown, np.nan, ratio(x @ (v.values * v.known), x @ v.known))
+
+
+def similar_alters(x, i, v):
+    means = alters_means(x, v)
+    return np.nan_to_num(v.similarity(means[i], means))
+
+
+def same(v, i):
+    return v.pairs(i, np.equal)
+
+
+def unequal(v, i):
+    return v.pairs(i, np.not_equal)
+
+
+# The worth of each of i's ties. That is also its change statistic, whatever it does for other ties.
+ELEMENTARY = {
+    "transTrip1": lambda x, i, v, p: x[i] @ x,
+    "transTrip2": lambda x, i, v, p: x @ x[i],
+    "transRecTrip2": lambda x, i, v, p: x[i] @ mutual(x),
+    "gwespFF": lambda x, i, v, p: geometric(x[i] @ x, p),
+    "gwespBB": lambda x, i, v, p: geometric(x @ x[:, i], p),
+    "gwespFB": lambda x, i, v, p: geometric(x @ x[i], p),
+    "gwespBF": lambda x, i, v, p: geometric(x[:, i] @ x, p),
+    "gwespRR": lambda x, i, v, p: geometric(mutual(x)[i] @ mutual(x), p),
+    "sharedPop": lambda x, i, v, p: three_paths(x, i),
+    "cycle4": lambda x, i, v, p: three_paths(x, i),
+    "Jout": lambda x, i, v, p: jaccard(x, i),
+    "Jin": lambda x, i, v, p: jaccard(x.T, i),
+    "egoX": lambda x, i, v, p: np.full(len(x), v.values[i] * v.known[i]),
+    "egoSqX": lambda x, i, v, p: np.full(len(x), v.values[i] ** 2 * v.known[i]),
+    "altX": lambda x, i, v, p: v.values * v.known,
+    "altSqX": lambda x, i, v, p: v.values**2 * v.known,
+    "diffX": lambda x, i, v, p: v.pairs(i, lambda a, b: b - a),
+    "absDiffX": lambda x, i, v, p: v.pairs(i, lambda a, b: abs(b - a)),
+    "diffSqX": lambda x, i, v, p: v.pairs(i, lambda a, b: (b - a) ** 2),
+    "egoDiffX": lambda x, i, v, p: v.pairs(i, lambda a, b: a * (b - a)),
+    "egoPlusAltX": lambda x, i, v, p: v.pairs(i, np.add),
+    "egoXaltX": lambda x, i, v, p: v.pairs(i, np.multiply),
+    "egoXaltXRecip": lambda x, i, v, p: x[:, i] * v.pairs(i, np.multiply),
+    "higher": lambda x, i, v, p: (1 + v.pairs(i, lambda a, b: np.sign(a - b))) / 2,
+    "simX": lambda x, i, v, p: v.pairs(i, v.similarity),
+    "simRecipX": lambda x, i, v, p: x[:, i] * v.pairs(i, v.similarity),
+    "sameX": lambda x, i, v, p: same(v, i),
+    "sameXRecip": lambda x, i, v, p: x[:, i] * same(v, i),
+    "unequalX": lambda x, i, v, p: unequal(v, i),
+    "altDist2": lambda x, i, v, p: np.nan_to_num(alters_means(x, v, i if p == 2 else None)),
+    "simDist2": lambda x, i, v, p: similar_alters(x, i, v),
+    "X": lambda x, i, v, p: v.values[i] * v.known[i],
+    "XRecip": lambda x, i, v, p: x[:, i] * v.values[i] * v.known[i],
+    "WWX": lambda x, i, v, p: v.raw[i] @ v.raw,
+    "WXX": lambda x, i, v, p: v.raw[i] @ x,
 }
 
-# The worth of each of i's ties, and whether the data that it needs are known. The worth is the
-# change statistic, even where a tie adds to the worth of others.
+# The worth of each of i's ties, where the change statistic is the change in their sum.
 PER_TIE = {
-    "gwespFF": lambda x, i, v, p: (geometric(two_paths(x, i), p), True),
-    "egoX": lambda x, i, v, p: (np.full(len(x), v.values[i]), v.known[i]),
-    "altX": lambda x, i, v, p: (v.values, v.known),
-    "simX": lambda x, i, v, p: (
-        1 - np.abs(v.values - v.values[i]) / v.range - v.mean_similarity,
-        v.known & v.known[i],
+    "density": lambda x, i, v, p: np.ones(len(x)),
+    "recip": lambda x, i, v, p: x[:, i],
+    "transTrip": lambda x, i, v, p: x[i] @ x,
+    "transMedTrip": lambda x, i, v, p: x[:, i] @ x,
+    "transRecTrip": lambda x, i, v, p: x[:, i] * (x[i] @ x),
+    "cycle3": lambda x, i, v, p: x @ x[:, i],
+    "transTies": lambda x, i, v, p: x[i] @ x > 0,
+    "between": lambda x, i, v, p: x[:, i] @ ((1 - x - np.eye(len(x))) * ~v),
+    "denseTriads": lambda x, i, v, p: dense(x, i, p),
+    "balance": lambda x, i, v, p: agreement(x, i, p, v),
+    "inStructEq": lambda x, i, v, p: agreement(x.T, i, p, v.T),
+    "inPop": lambda x, i, v, p: x.sum(0),
+    "inPopSqrt": lambda x, i, v, p: np.sqrt(x.sum(0)),
+    "outPop": lambda x, i, v, p: x.sum(1),
+    "outPopSqrt": lambda x, i, v, p: np.sqrt(x.sum(1)),
+    "reciPop": lambda x, i, v, p: mutual(x).sum(1),
+    "reciPopSqrt": lambda x, i, v, p: np.sqrt(mutual(x).sum(1)),
+    "inAct": lambda x, i, v, p: np.full(len(x), x[:, i].sum()),
+    "inActSqrt": lambda x, i, v, p: np.full(len(x), np.sqrt(x[:, i].sum())),
+    "outAct": lambda x, i, v, p: np.full(len(x), x[i].sum()),
+    "outActSqrt": lambda x, i, v, p: np.full(len(x), np.sqrt(x[i].sum())),
+    "reciAct": lambda x, i, v, p: np.full(len(x), root(x[i] @ x[:, i], p)),
+    "isolatePop": lambda x, i, v, p: (x.sum(0) == 1) & (x.sum(1) == 0),
+    "outOutAss": lambda x, i, v, p: root(x[i].sum() * x.sum(1), p),
+    "outInAss": lambda x, i, v, p: root(x[i].sum() * x.sum(0), p),
+    "inOutAss": lambda x, i, v, p: root(x[:, i].sum() * x.sum(1), p),
+    "inInAss": lambda x, i, v, p: root(x[:, i].sum() * x.sum(0), p),
+    "sameXInPop": lambda x, i, v, p: root(((v.values == v.values[i]) & v.known) @ x, p),
+    "diffXInPop": lambda x, i, v, p: root(((v.values != v.values[i]) & v.known) @ x, p),
+    "sameXOutAct": lambda x, i, v, p: same(v, i) * root(x[i] @ same(v, i), p),
+    "diffXOutAct": lambda x, i, v, p: unequal(v, i) * root(x[i] @ unequal(v, i), p),
+    "simXTransTrip": lambda x, i, v, p: x[i] @ x * v.pairs(i, v.similarity),
+    "sameXTransTrip": lambda x, i, v, p: x[i] @ x * same(v, i),
+    "diffXTransTrip": lambda x, i, v, p: x[i] @ x * unequal(v, i),
+    "homXTransTrip": lambda x, i, v, p: (x[i] * same(v, i)) @ x * same(v, i),
+    "jumpXTransTrip": lambda x, i, v, p: (x[i] * same(v, i)) @ x * unequal(v, i),
+    "XWX": lambda x, i, v, p: x[i] @ v.raw,
+}
+
+# Actor i's statistic. Where an effect has no variable, `v` marks the missing ties.
+PER_ACTOR = {
+    "nbrDist2": lambda x, i, v, p: np.sum((x[i] @ x >= 1) & (x[i] == 0) & others(x, i) & ~v[i]),
+    "nbrDist2twice": lambda x, i, v, p: np.sum(
+        (x[i] @ x >= 2) & (x[i] == 0) & others(x, i) & ~v[i]
     ),
-    "sameX": lambda x, i, v, p: (v.values == v.values[i], v.known & v.known[i]),
-    "X": lambda x, i, v, p: (v.values[i], v.known[i]),
+    "gwdspFF": lambda x, i, v, p: geometric(x[i] @ x, p) @ others(x, i),
+    "gwdspFB": lambda x, i, v, p: geometric(x @ x[i], p) @ others(x, i),
+    "outTrunc": lambda x, i, v, p: min(x[i].sum(), p),
+    "outMore": lambda x, i, v, p: max(x[i].sum() - p, 0),
+    "outInv": lambda x, i, v, p: 1 / (x[i].sum() + p),
+    "outSqInv": lambda x, i, v, p: 1 / (x[i].sum() + p) / (x[i].sum() + p + 1),
+    "isolateNet": lambda x, i, v, p: float(x[i].sum() + x[:, i].sum() == 0),
+}
+
+# One statistic, which all actors share.
+SHARED = {
+    "antiIso": lambda x: np.sum((x.sum(0) >= 1) & (x.sum(1) == 0)),
+    "antiInIso": lambda x: np.sum(x.sum(0) >= 1),
+    "antiInIso2": lambda x: np.sum(x.sum(0) >= 2),
 }
 
 RATE = {
-    "RateX": lambda x, v: v.values,
+    "RateX": lambda x, v: v.values + v.centre * v.is_behavior,
     "outRate": lambda x, v: x.sum(1),
     "inRate": lambda x, v: x.sum(0),
-    "recipRate": lambda x, v: (x * x.T).sum(1),
+    "recipRate": lambda x, v: mutual(x).sum(1),
     "outRateInv": lambda x, v: 1 / (x.sum(1) + 1),
     "outRateLog": lambda x, v: np.log(x.sum(1) + 1),
 }
 
 
+def mean(weights, values):
+    return ratio(weights @ values, weights.sum())
+
+
+def mean_without(x, values, i):
+    return ratio(x @ (values * others(x, i)), x @ others(x, i))
+
+
+def extreme(pick, values):
+    return pick(values) if len(values) else 0
+
+
+# Actor i's statistic, were its value of the behaviour `b` to be z.
+BEHAVIOR = {
+    "linear": lambda x, i, z, b, v: z,
+    "quad": lambda x, i, z, b, v: z * z,
+    "effFrom": lambda x, i, z, b, v: z * v.values[i] * v.known[i],
+    "avSim": lambda x, i, z, b, v: mean(x[i] * b.known, b.similarity(z, b.values)),
+    "totSim": lambda x, i, z, b, v: (x[i] * b.known) @ b.similarity(z, b.values),
+    "avInSim": lambda x, i, z, b, v: BEHAVIOR["avSim"](x.T, i, z, b, v),
+    "totInSim": lambda x, i, z, b, v: BEHAVIOR["totSim"](x.T, i, z, b, v),
+    "avSimRecip": lambda x, i, z, b, v: BEHAVIOR["avSim"](mutual(x), i, z, b, v),
+    "totSimRecip": lambda x, i, z, b, v: BEHAVIOR["totSim"](mutual(x), i, z, b, v),
+    "avAttHigher": lambda x, i, z, b, v: mean(x[i] * b.known, 1 - (b.values - z).clip(0) / b.range),
+    "avAttLower": lambda x, i, z, b, v: mean(x[i] * b.known, 1 - (z - b.values).clip(0) / b.range),
+    "avAlt": lambda x, i, z, b, v: z * mean(x[i], b.values),
+    "totAlt": lambda x, i, z, b, v: z * x[i] @ b.values,
+    "avInAlt": lambda x, i, z, b, v: z * mean(x[:, i] * b.known, b.values),
+    "totInAlt": lambda x, i, z, b, v: z * x[:, i] @ b.values,
+    "avRecAlt": lambda x, i, z, b, v: z * mean(mutual(x)[i] * b.known, b.values),
+    "totRecAlt": lambda x, i, z, b, v: z * mutual(x)[i] @ b.values,
+    "avAltDist2": lambda x, i, z, b, v: z * mean(x[i], mean_without(x, b.values, i)),
+    "maxAlt": lambda x, i, z, b, v: z * extreme(max, b.values[x[i] == 1]),
+    "minAlt": lambda x, i, z, b, v: z * extreme(min, b.values[x[i] == 1]),
+    "indeg": lambda x, i, z, b, v: z * x[:, i].sum(),
+    "outdeg": lambda x, i, z, b, v: z * x[i].sum(),
+    "recipDeg": lambda x, i, z, b, v: z * mutual(x)[i].sum(),
+    "isolate": lambda x, i, z, b, v: z * (x[:, i].sum() == 0),
+    "outIsolate": lambda x, i, z, b, v: z * (x[i].sum() == 0),
+    "popAlt": lambda x, i, z, b, v: z * mean(x[i], x.sum(0)),
+}
+
+
+def own_statistic(name, x, i, v, p):
+    if name in SHARED:
+        return SHARED[name](x)
+    return PER_ACTOR[name](x, i, v, p) if name in PER_ACTOR else x[i] @ PER_TIE[name](x, i, v, p)
+
+
 def change_statistics(name, x, i, v, p):
     """For each alter j, i's statistic with the tie to j less that without it."""
-    if name in PER_TIE:
-        changes = np.array(PER_TIE[name](x, i, v, p)[0], dtype=float)
+    v = np.zeros(x.shape, dtype=bool) if v is None else v.complete()
+    if name in ELEMENTARY:
+        changes = np.array(ELEMENTARY[name](x, i, v, p), dtype=float)
     else:
-        changes, y = np.zeros(len(x)), x.copy()
-        for j in range(len(x)):
-            for value, sign in ((1, 1), (0, -1)):
-                y[i, j] = value
-                changes[j] += sign * STRUCTURAL[name](y, i)
+        changes, y, now = np.zeros(len(x)), x.copy(), own_statistic(name, x, i, v, p)
+        for j in np.flatnonzero(others(x, i)):
+            y[i, j] = 1 - x[i, j]
+            changes[j] = (own_statistic(name, y, i, v, p) - now) * (1 - 2 * x[i, j])
             y[i, j] = x[i, j]
     changes[i] = 0
     return changes
 
 
+def worths(name, x, missing, v, p):
+    """What each tie adds to the statistic, in which a configuration counts once."""
+    formula, v = (ELEMENTARY | PER_TIE)[name], missing if v is None else v
+    times = {"cycle3": 3, "sharedPop": 4, "cycle4": 4}.get(name, 1)
+    with np.errstate(invalid="ignore"):
+        return np.array([formula(x, i, v, p) for i in range(len(x))]) / times
+
+
 def statistic(name, x, missing, v, p):
     """The sum over actors that the method of moments matches."""
-    actors = range(len(x))
-    if name in PER_TIE:
-        worths = (PER_TIE[name](x, i, v, p) for i in actors)
-        return sum(x[i] @ (worth * known) for i, (worth, known) in enumerate(worths))
-    if name == "nbrDist2":
-        return sum((distance_two(x, i) & ~missing[i]).sum() for i in actors)
-    return sum(STRUCTURAL[name](x, i) for i in actors) / (3 if name == "cycle3" else 1)
+    if name in SHARED:
+        return SHARED[name](x)
+    if name in PER_ACTOR:
+        return sum(PER_ACTOR[name](x, i, missing, p) for i in range(len(x)))
+    return worths(name, x, missing, v, p)[x == 1].sum()

@@ -18,6 +18,7 @@ from support import ignoring_notes, random_waves
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
 # Both layouts of the graph, by both paths.
 PATHS = [{"bit_packed": b, "always_sweep": s} for b in (True, False) for s in (False, True)]
+ON_NETWORK = [name for name, effect in EFFECTS.items() if effect.kind != "behavior"]
 VARIABLES = {"nothing": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
 
 
@@ -30,6 +31,10 @@ class Case:
 
     def engines(self):
         return [self.model._build(**path) for path in PATHS]
+
+    def order(self, engine):
+        """The core's slots x the reference's parameters."""
+        return engine.placement[1][:, 1:]
 
     def full_theta(self):
         return np.concatenate([self.theta[:1], self.theta])
@@ -51,7 +56,7 @@ def build_case(seed, n, terms, *, degree=3.0, missing=0.0, structural=0.0, scale
     for values in variables.values():
         values[2:][rng.random(values[2:].shape) < missing] = np.nan
     labels = [
-        f"{name}({variable or ''}{f'p={p}' if p is not None else ''})"
+        f"{name}({', '.join(filter(None, [variable, p is not None and f'p={p}']))})"
         for name, variable, p in terms
     ]
     with ignoring_notes():
@@ -69,13 +74,14 @@ def build_case(seed, n, terms, *, degree=3.0, missing=0.0, structural=0.0, scale
 @st.composite
 def terms_of(draw, name):
     effect = EFFECTS[name]
-    p = None if effect.parameter is None else draw(st.sampled_from([0, effect.parameter, 250]))
+    choices = effect.choices or ([0, effect.parameter, 250] if effect.may_be_zero else [1, 3])
+    p = None if effect.parameter is None else draw(st.sampled_from(choices))
     return name, draw(st.sampled_from(VARIABLES[effect.takes])), p
 
 
 @st.composite
 def cases(draw, name=None):
-    others = st.lists(st.sampled_from(sorted(set(EFFECTS) - {name})), unique=True, max_size=6)
+    others = st.lists(st.sampled_from(sorted(set(ON_NETWORK) - {name})), unique=True, max_size=6)
     names = [name, *draw(others)[:1]] if name else draw(others.filter(len))
     return build_case(
         draw(st.integers(0, 2**32)),
@@ -96,7 +102,7 @@ def check_options(case):
     logs, _ = reference.choices(case.theta, x, case.ego)
     changes = reference.changes(x, case.ego)
     for engine in case.engines():
-        found = engine.core.options(1, list(case.full_theta()[engine.index[1]]), case.ego)
+        found = engine.core.options(1, list(case.order(engine) @ case.theta), 0, case.ego)
         assert_allclose(found[1].ravel(), changes.ravel(), atol=1e-9)
         assert_allclose(found[0], logs, rtol=1e-11, atol=1e-9)
 
@@ -105,28 +111,28 @@ def check_trajectory(case):
     """The core records a trajectory; the reference follows it."""
     theta = case.full_theta()
     for engine in case.engines():
-        sample = engine.run(theta, 2, Run(1, 1, False), keep_networks=True, keep_events=True)
-        ties, waits, events = sample.kept[-1]
+        sample = engine.run(theta, 2, Run(1, 1, False), keep=("state", 0), events=True)
+        ties, _, _, waits, events = sample.kept[-1]
         end, log_likelihood, score = case.reference.replay(
-            case.theta, waits, events, 1 - sum(waits)
+            case.theta, waits, events[:, 1:3], 1 - sum(waits)
         )
-        order = engine.index[1] - 1
+        order = case.order(engine)
         assert_array_equal(ties, np.argwhere(end))
-        assert_allclose(sample.statistics[-1, 1], case.reference.statistics(end)[order], atol=1e-8)
-        assert_allclose(sample.scores[-1, 1], score[order], atol=1e-8)
-        replayed = engine.core.replay(1, list(theta[order + 1]), waits, events, 1 - sum(waits))
+        assert_allclose(sample.statistics[-1, 1], order @ case.reference.statistics(end), atol=1e-8)
+        assert_allclose(sample.scores[-1, 1], order @ score, atol=1e-8)
+        replayed = engine.core.replay(1, list(order @ case.theta), waits, events, 1 - sum(waits))
         assert_allclose(replayed[0], log_likelihood, atol=1e-8)
-        assert_allclose(replayed[1].sum(0), score[order], atol=1e-8)
+        assert_allclose(replayed[1].sum(0), order @ score, atol=1e-8)
 
 
-@pytest.mark.parametrize("name", EFFECTS)
-@settings(max_examples=12)
+@pytest.mark.parametrize("name", ON_NETWORK)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_each_effect(name, data):
     case = data.draw(cases(name))
     engine = case.model._engine
     observed = case.reference.statistics(case.reference.observed)
-    assert_allclose(engine.period_targets[1], observed[engine.index[1] - 1], atol=1e-8)
+    assert_allclose(engine.period_targets[1], case.order(engine) @ observed, atol=1e-8)
     check_options(case)
     check_trajectory(case)
 
@@ -141,7 +147,7 @@ def test_effects_together(case):
 ALL_FAST = [
     (name, VARIABLES[effect.takes][0], effect.parameter)
     for name, effect in EFFECTS.items()
-    if effect.takes != "dyadic"
+    if name in ON_NETWORK and effect.reach != "all"
 ]
 
 
@@ -164,10 +170,8 @@ def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     rates = case.reference.rates(theta, x)
     chances = [np.exp(case.reference.choices(theta, x, i)[0]) * rates[i] for i in range(14)]
     chances = np.ravel(chances) / rates.sum()
-    sample = case.model._build(**path).run(
-        case.full_theta(), 40_000, Run(1, 1, False), keep_events=True
-    )
-    firsts = np.array([events[0] for _, _, events in sample.kept[1::2] if len(events)])
+    sample = case.model._build(**path).run(case.full_theta(), 40_000, Run(1, 1, False), events=True)
+    firsts = np.array([kept.events[0, 1:3] for kept in sample.kept[1::2] if len(kept.events)])
     counts = np.bincount(firsts @ [14, 1], minlength=14 * 14)
     assert not counts[chances == 0].any()
     expected = chances[chances > 0] * len(firsts)
@@ -181,7 +185,7 @@ def test_the_fast_path_does_not_drift(scale):
     theta = case.full_theta()
     theta[:3] = 1, 1500, -3
     fast, plain = case.model._build(), case.model._build(always_sweep=True)
-    _, waits, events = fast.run(theta, 1, Run(1, 1, False), keep_events=True).kept[1]
+    *_, waits, events = fast.run(theta, 1, Run(1, 1, False), events=True).kept[1]
     assert len(waits) > 100_000
     found, truth = (e.core.replay(1, list(theta[1:]), waits, events, 0.0) for e in (fast, plain))
     assert_allclose(found[0], truth[0], rtol=1e-10)

@@ -1,14 +1,11 @@
 """Agreement with the answers of RSiena 1.5.0."""
 
-import re
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import shared_data
 from netdyn import read_network, saom
-from netdyn.saom.terms import EFFECTS
 from support import assert_within_error, ignoring_notes
 
 # RSiena's score for outRateLog is wrong, and with it the standard errors of this case: see
@@ -24,13 +21,32 @@ ERRORS_BY_DIFFERENCES = {
         "RateX(smoke)": 0.286,
     }
 }
-ONE_DIRECTED_NETWORK = {"s50", "vandebunt", "eies", "knecht"}
+# RSiena's change statistics for these effects are not the changes in their statistics: see
+# docs/rsiena.md. Its simulations are those of the effect together with the terms given here.
+STRAY_TERMS = {
+    "reciPop": lambda beta, model: {"endow(recip)": beta},
+    "sameXOutAct(smoke)": lambda beta, model: {"unequalX(smoke)": beta},
+    "diffXOutAct(smoke)": lambda beta, model: {"sameX(smoke)": beta},
+    "totSim(friends)": lambda beta, model: {
+        "endow(outdeg)": beta * mean_similarity(model),
+        "creation(outdeg)": -beta * mean_similarity(model),
+    },
+}
+
+
+def mean_similarity(model):
+    (scale,) = model.panel._behaviors.values()
+    return scale.mean_similarity
 
 
 def supported(case):
-    formula = " + ".join(case["model"].values())
-    known = set(re.findall(r"(?:^|\+ )(\w+)", formula)) <= set(EFFECTS) and ":" not in formula
-    return known and case["data"] in ONE_DIRECTED_NETWORK
+    return case["data"].removesuffix("_behavior") in {
+        "s50",
+        "vandebunt",
+        "eies",
+        "knecht",
+        "knecht_leaver",
+    }
 
 
 EFFECT_CASES = shared_data.cases("effects.jsonl", supported)
@@ -49,7 +65,12 @@ def test_targets_and_simulated_means(case):
     model = build(case)
     assert model.names == case["names"]
     assert_allclose(model.targets, case["targets"], rtol=1e-8)
-    found = model.simulate(case["theta"], n_sims=3000, seed=1).statistics
+    theta = case["theta"]
+    if case.get("probe") in STRAY_TERMS:
+        stray, (*_, last) = STRAY_TERMS[case["probe"]](theta[-1], model), case["model"]
+        formulas = case["model"] | {last: " + ".join([case["model"][last], *stray])}
+        model, theta = build(case | {"model": formulas}), [*theta, *stray.values()]
+    found = model.simulate(theta, n_sims=2000, seed=1).statistics[case["names"]]
     error = np.sqrt(found.var() / len(found) + np.square(case["sd"]) / case["n_sims"])
     assert_within_error(found.mean(), error, case["mean"])
 

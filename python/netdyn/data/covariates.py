@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +51,12 @@ class Covariate:
             pairs += count * (count - 1) / 2
         return 1 - distance / (pairs * self.range) if pairs and self.range else 0.0
 
+    def holding(self, values: Floats) -> Covariate:
+        """Other actors' values, on this covariate's centre and scale."""
+        other = replace(self, values=values[:, None])
+        vars(other).update(observed=self.observed, mean_similarity=self.mean_similarity)
+        return other
+
     def defect(self) -> str | None:
         """Why the covariate can explain nothing, if so."""
         if not self.observed.size:
@@ -77,6 +83,10 @@ class DyadicCovariate:
         total = sum(np.nansum(matrix.values) for matrix in self.matrices)
         return float(total / sum(map(_observed_pairs, self.matrices)))
 
+    @property
+    def centre(self) -> float:
+        return self.mean if self.centered else 0.0
+
     def defect(self) -> str | None:
         values = np.concatenate([matrix.values for matrix in self.matrices])
         observed = values[~np.isnan(values)]
@@ -87,16 +97,15 @@ class DyadicCovariate:
         return "constant" if len(distinct) == 1 else None
 
     def dense(self) -> list[tuple[Floats, float]]:
-        """Each matrix as the effects see it, with the value that choices use where it is missing.
+        """Each matrix, with the centred value that choices use where it is missing.
 
         That is the period's mean for a changing covariate, and 0 for a constant one.
         """
-        shift = self.mean if self.centered else 0.0
         result = []
         for matrix in self.matrices:
             pairs = _observed_pairs(matrix) if len(self.matrices) > 1 else 0
-            imputed = np.nansum(matrix.values) / pairs - shift if pairs else 0.0
-            result.append((matrix.dense() - shift, float(imputed)))
+            imputed = np.nansum(matrix.values) / pairs - self.centre if pairs else 0.0
+            result.append((matrix.dense(), float(imputed)))
         return result
 
 

@@ -11,9 +11,12 @@ import pandas as pd
 
 from netdyn._checks import flag
 from netdyn._messages import show, suggestion, warn
+from netdyn.data.behaviors import as_scale
 from netdyn.data.covariates import as_covariate, as_dyadic_covariate
+from netdyn.data.description import Description, describe
 from netdyn.data.labels import Labels, as_labels, require_unique
 from netdyn.data.matrix import Matrix, as_matrix, is_single_matrix, split_stack
+from netdyn.data.presence import as_presence
 from netdyn.data.wave import STRUCTURAL_ZERO, Wave
 from netdyn.errors import DataWarning, InputError
 
@@ -35,18 +38,36 @@ class Network:
         self.keep_monotone = flag("keep_monotone", keep_monotone)
 
 
+class Behavior:
+    """The values of one behavior, actors x waves, with options. Plain values stand for the
+    defaults.
+
+    With `keep_monotone`, a behavior that only rises, or only falls, between two waves may do only
+    that in simulations of the period.
+    """
+
+    def __init__(self, values: Any, *, keep_monotone: bool = True) -> None:
+        self.values = values
+        self.keep_monotone = flag("keep_monotone", keep_monotone)
+
+
 class Panel:
-    """Networks observed at two or more waves, with covariates.
+    """Networks observed at two or more waves, with behaviors and covariates.
 
     Parameters
     ----------
     networks
         For each name, the waves or a `Network`. In a matrix, 1 is a tie from the row's actor to the
         column's, NaN is missing, and 10 and 11 are a structural 0 and 1.
+    behaviors
+        For each name, whole numbers as actors x waves, or a `Behavior`. NaN is missing.
     covariates
         For each name, a value for each actor, or actors x periods. Numbers or text; NaN is missing.
     dyadic_covariates
         For each name, a matrix, or a list with one for each period.
+    presence
+        If actors join or leave: for each, a list of the intervals (from, to) in which it is there,
+        wave 1 being time 1. A dictionary by label may leave out those who always are.
     actors
         The actors' labels, in the order of any input that has no labels. By default those of the
         first labelled matrix, or else the nodes of the graphs.
@@ -58,8 +79,10 @@ class Panel:
         self,
         networks: Mapping[str, Any],
         *,
+        behaviors: Mapping[str, Any] | None = None,
         covariates: Mapping[str, Any] | pd.DataFrame | None = None,
         dyadic_covariates: Mapping[str, Any] | None = None,
+        presence: Any = None,
         actors: Iterable[Hashable] | None = None,
         uncentered: Iterable[str] = (),
     ) -> None:
@@ -79,7 +102,8 @@ class Panel:
 
         monadic = named_variables("covariates", covariates)
         dyadic = named_variables("dyadic_covariates", dyadic_covariates)
-        names = pd.Index([*given, *monadic, *dyadic])
+        evolving = named_variables("behaviors", behaviors)
+        names = pd.Index([*given, *evolving, *monadic, *dyadic])
         if names.has_duplicates:
             repeated = names[names.duplicated()][0]
             raise InputError(f"Two variables are named {repeated!r}. Rename one.")
@@ -90,6 +114,17 @@ class Panel:
                     f"uncentered names {show(name)}, which is no covariate. "
                     + suggestion(name, known)
                 )
+        self._presence = as_presence(presence, self._actors, self._n_waves)
+        self._behaviors = {}
+        for name, values in evolving.items():
+            spec = values if isinstance(values, Behavior) else Behavior(values)
+            self._behaviors[name] = as_scale(
+                spec.values,
+                self._actors,
+                self._n_waves,
+                spec.keep_monotone,
+                f"The behavior {name!r}",
+            )
         shape = (self._actors, self._n_waves - 1)
         self._covariates = {
             name: as_covariate(values, *shape, name not in raw, f"The covariate {name!r}")
@@ -118,9 +153,14 @@ class Panel:
         """What was ignored in the data."""
         return tuple(self._notes)
 
+    def describe(self) -> Description:
+        """Tables of densities, changes, Jaccard indices and missing data."""
+        return describe(self)
+
     def __repr__(self) -> str:
         kinds: dict[str, Mapping[str, object]] = {
             "networks": self._waves,
+            "behaviors": self._behaviors,
             "covariates": self._covariates,
             "dyadic covariates": self._dyadic,
         }

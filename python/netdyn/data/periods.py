@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from netdyn._typing import Ints
+from netdyn._typing import Flags, Ints
+from netdyn.data.behaviors import Steps
 from netdyn.data.wave import Wave
+
+if TYPE_CHECKING:
+    from netdyn.data.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Period:
     end: Ints  # a tie that is structural at the start keeps its value
     frozen: Ints  # structural at the start
     missing: Ints  # at either end
+    missing_at_start: Ints
+    missing_at_end: Ints
     # Given their structural values before statistics are taken, even if missing at the other end.
     forced_absent: Ints
     forced_present: Ints
@@ -33,6 +40,11 @@ class Period:
     stayed_absent: int
     may_create: bool
     may_dissolve: bool
+    behaviors: dict[str, Steps] = field(default_factory=dict)
+    # Who is there at the start, and who then joins or leaves; both empty if all always are.
+    present: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    passages: Sequence[tuple[float, int, bool]] = ()
+    present_at_end: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
     @property
     def changes(self) -> int:
@@ -44,7 +56,27 @@ class Period:
         return self.kept / (self.kept + self.changes) if self.kept + self.changes else np.nan
 
 
-def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
+def periods_of(
+    panel: Panel, network: str, keep_monotone: bool, strict_presence: bool = False
+) -> list[Period]:
+    periods, presence = [], panel._presence
+    waves = presence.filled(panel._waves[network]) if presence else panel._waves[network]
+    for first, period in enumerate(network_periods(waves, keep_monotone)):
+        steps = {name: scale.steps(first, first + 1) for name, scale in panel._behaviors.items()}
+        periods.append(replace(period, behaviors=steps))
+        if presence:
+            present = (presence.just_after if strict_presence else presence.at)(first + 1)
+            passages = presence.passages(first + 1)
+            periods[-1] = replace(
+                periods[-1],
+                present=present if passages or not present.all() else period.present,
+                passages=passages,
+                present_at_end=presence.at(first + 2),
+            )
+    return periods
+
+
+def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
     periods = []
     for index, (first, last) in enumerate(pairwise(accumulate(waves, _carried_forward))):
         missing = _union(first.missing, last.missing)
@@ -63,6 +95,8 @@ def periods_of(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
                 end=_union(_minus(last.ties, first.structural), held),
                 frozen=first.structural,
                 missing=missing,
+                missing_at_start=first.missing,
+                missing_at_end=last.missing,
                 forced_absent=_minus(forced, last.ties),
                 forced_present=_union(_both(forced, last.ties), _both(held, missing)),
                 uncounted=uncounted,
@@ -102,11 +136,20 @@ def new_values(toggled: Ints, start: Ints) -> Ints:
     return np.where((earlier + np.isin(toggled, start)) % 2, 0, 1)
 
 
-def period_after(waves: Sequence[Wave], last: Period) -> Period:
+def period_after(panel: Panel, network: str, last: Period) -> Period:
     """A period from the last wave onward, with the last period's covariates and restrictions."""
-    final = reduce(_carried_forward, waves)
+    final = reduce(_carried_forward, panel._waves[network])
     known = replace(final, missing=final.missing[:0])
-    (period,) = periods_of([known, known], keep_monotone=False)
+    (period,) = network_periods([known, known], keep_monotone=False)
+    none = np.zeros(panel.n_actors, dtype=bool)
     return replace(
-        period, index=last.index, may_create=last.may_create, may_dissolve=last.may_dissolve
+        period,
+        index=last.index,
+        may_create=last.may_create,
+        may_dissolve=last.may_dissolve,
+        behaviors={
+            name: replace(steps, start=steps.end, missing_at_start=none, missing=none)
+            for name, steps in last.behaviors.items()
+        },
+        present=panel._presence.at(panel.n_waves) if panel._presence else period.present,
     )

@@ -7,7 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,9 @@ from netdyn._checks import (
 )
 from netdyn._messages import warn
 from netdyn._run import Run
-from netdyn._typing import Floats, Pairs
+from netdyn._typing import Floats
 from netdyn.data.panel import Panel
-from netdyn.data.periods import Period, new_values, period_after
+from netdyn.data.periods import Period, period_after
 from netdyn.errors import DataWarning, InputError
 from netdyn.gradients import Estimate, Reweighted
 from netdyn.gradients.likelihood import warn_of_collapse
@@ -34,12 +34,9 @@ from netdyn.saom import derivatives
 from netdyn.saom.engine import Engine
 from netdyn.saom.fitting import fit_moments
 from netdyn.saom.grid import fit_on_grids
-from netdyn.saom.results import Fit, Simulations
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-LOW_JACCARD = 0.2
+from netdyn.saom.results import Fit
+from netdyn.saom.simulations import Simulations, simulate
+from netdyn.saom.survey import change_notes
 
 
 class PanelModel(ABC):
@@ -60,8 +57,8 @@ class PanelModel(ABC):
 
     def _ahead(self) -> Self:
         """The same model, for the one period after the last wave."""
-        other, (waves,) = copy.copy(self), self._panel._waves.values()
-        other._periods = [period_after(waves, self._periods[-1])]
+        other, network = copy.copy(self), self._engine.layout.dependents[0]
+        other._periods = [period_after(self._panel, network, self._periods[-1])]
         other._engine = other._build()
         return other
 
@@ -71,7 +68,8 @@ class PanelModel(ABC):
 
     @property
     def names(self) -> list[str]:
-        """The parameters: a basic rate for each period, then the terms as written."""
+        """The parameters. For each variable: a basic rate for each period, then the terms as
+        written."""
         return list(self._engine.names)
 
     @property
@@ -109,11 +107,12 @@ class PanelModel(ABC):
             End a period when as many tie variables differ from its start as were observed to,
             instead of after one unit of time.
         keep_networks, keep_events
-            Also return the final networks, or every change.
+            Also return the final networks and behaviors, or every change.
         seed, threads, progress
             By default: a new seed, kept in the result; all cores; a bar only on long runs.
         """
-        return self._simulate(
+        return simulate(
+            self,
             self._theta(theta, conditional=conditional),
             whole_number("n_sims", n_sims, 1),
             Run(seed, threads, progress),
@@ -121,60 +120,6 @@ class PanelModel(ABC):
             networks=flag("keep_networks", keep_networks),
             events=flag("keep_events", keep_events),
         )
-
-    def _simulate(
-        self,
-        theta: Floats,
-        count: int,
-        run: Run,
-        *,
-        conditional: bool,
-        networks: bool,
-        events: bool,
-    ) -> Simulations:
-        engine = self._engine
-        with run:
-            run.stage("simulating", count)
-            sample = engine.run(
-                theta,
-                count,
-                run,
-                conditional=conditional,
-                keep_networks=networks,
-                keep_events=events,
-            )
-        kept = [
-            sample.kept[k : k + engine.periods] for k in range(0, len(sample.kept), engine.periods)
-        ]
-        ends = (tuple(_sparse(ties, engine.n) for ties, _, _ in periods) for periods in kept)
-        table = pd.DataFrame(np.atleast_2d(theta), columns=self.names, copy=True)
-        return Simulations(
-            statistics=pd.DataFrame(engine.total(sample.statistics), columns=self.names),
-            scores=pd.DataFrame(engine.total(sample.scores), columns=self.names),
-            durations=pd.DataFrame(sample.durations, columns=range(1, engine.periods + 1)),
-            networks=tuple(ends) if networks else None,
-            events=tuple(map(self._event_log, kept)) if events else None,
-            theta=table if theta.ndim == 2 else table.iloc[0].rename("theta"),
-            conditional=conditional,
-            seed=run.seed,
-        )
-
-    def _event_log(self, kept: list[tuple[Pairs, Floats, Pairs]]) -> pd.DataFrame:
-        frames, actors = [], self._panel.actors
-        for number, (period, (_, waits, pairs)) in enumerate(
-            zip(self._periods, kept, strict=True), 1
-        ):
-            changed = pairs[:, 0] != pairs[:, 1]
-            senders, receivers = pairs[changed].astype(np.int64).T
-            columns = {
-                "period": number,
-                "time": np.cumsum(waits)[changed],
-                "sender": actors[senders],
-                "receiver": actors[receivers],
-                "tie": new_values(senders * len(actors) + receivers, period.start),
-            }
-            frames.append(pd.DataFrame(columns))
-        return pd.concat(frames, ignore_index=True)
 
     def jacobian(
         self,
@@ -364,30 +309,7 @@ class PanelModel(ABC):
     def _survey(self, held: dict[int, float]) -> list[str]:
         """Fixes the rates of periods without change in `held`, and returns the notes on the
         data."""
-        if not any(period.changes for period in self._periods):
-            raise InputError(
-                "No observed tie changes between any two waves, so there is nothing to estimate. "
-                "Check that the waves differ, and that their codes were read as ties."
-            )
-        notes = []
-        for position, period in enumerate(self._periods):
-            waves = f"waves {position + 1} and {position + 2}"
-            if not period.changes and position not in held:
-                held[position] = 0.0
-                notes.append(
-                    f"There is no change between {waves}, so {self.names[position]} is fixed at 0."
-                )
-            elif period.jaccard < LOW_JACCARD and period.created and period.dissolved:
-                notes.append(
-                    f"Turnover between {waves} is high: the Jaccard index is {period.jaccard:.2f}. "
-                    f"Below {LOW_JACCARD}, the waves may be too far apart for this kind of model."
-                )
+        notes = change_notes(self._periods, self._engine.layout, held)
         for note in notes:
             warn(note, DataWarning)
         return [*self._panel.notes, *self._notes, *notes]
-
-
-def _sparse(ties: Pairs, n: int) -> csr_array[np.int8]:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(len(ties), dtype=np.int8), (ties[:, 0], ties[:, 1])), shape=(n, n))

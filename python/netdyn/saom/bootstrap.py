@@ -65,8 +65,7 @@ def bootstrap(
     data = engine.run(theta, count, quiet, purpose=Purpose.BOOTSTRAP).statistics
     draws, converged = np.full((count, len(theta)), np.nan), np.zeros(count, dtype=bool)
     for index, targets in enumerate(data):
-        still = np.zeros_like(fixed)
-        still[engine.is_rate] = (targets[:, 0] == 0) & ~fixed[engine.is_rate]
+        still = engine.is_rate & ~fixed & (engine.total(targets) == 0)
         with run.batch(1):
             try:
                 found = estimate(

@@ -62,7 +62,7 @@ def failure(equations: Equations, solution: Solution) -> str | None:
     if solution.runaway.any():
         return (
             f"{', '.join(names[solution.runaway])} ran away, and was stopped. "
-            "The network changed more in that period than this model can "
+            "The data changed more in that period than this model can "
             "produce at any rate. The waves may be too far apart, or the period may differ from "
             "the others: fit it by itself, change the effects, or give the rate in fixed=."
         )

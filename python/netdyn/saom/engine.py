@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from netdyn._run import Run
 from netdyn._typing import Floats, Ints, Pairs
 from netdyn.errors import InputError, SimulationError
 from netdyn.gradients.groups import GROUPS, dealt
+from netdyn.saom.layout import Layout
 
 _MAX_RESULT_BYTES = 2**32
 _CHUNK_BYTES = 2**26
@@ -28,7 +30,18 @@ class Purpose(IntEnum):
     FIT = 1
     MOVE = 2
     GRID = 3
-    BOOTSTRAP = 4  # and one more for each of its fits
+    CHECK = 4
+    BOOTSTRAP = 5  # and one more for each of its fits
+
+
+class Kept(NamedTuple):
+    """What was asked for of one period of one replicate. The rest is empty."""
+
+    ties: Pairs
+    levels: Ints  # behaviours x actors
+    counts: Floats
+    waits: Floats
+    events: Ints  # the variable (-1 for presence), ego, alter, and the step
 
 
 @dataclass(frozen=True)
@@ -45,25 +58,19 @@ class Sample:
     variation: Floats
     # Replicates x periods x other parameter vectors x (the log-likelihood, then the scores).
     others: Floats
-    # For each period of each replicate, if asked for: the final ties, the waits, the events.
-    kept: list[tuple[Pairs, Floats, Pairs]]
+    kept: list[Kept]
 
 
 class Engine:
-    """The basic rates come first among the parameters, and first among those of each period."""
-
     def __init__(
-        self, build: Callable[[], _core.Saom], n: int, labels: Sequence[str], order: Sequence[int]
+        self, build: Callable[[], _core.Saom], n: int, layout: Layout, *, timed: bool = False
     ) -> None:
-        """`order` lists the terms' positions in `labels`, in the order that the core holds them."""
-        self._build = build
-        self.n = n
+        """`timed` is whether anything happens at set times."""
+        self._build, self.n, self.layout = build, n, layout
+        self.names, self.is_rate, self.placement = layout.names, layout.is_rate, layout.placement
+        self.periods, self.width, _ = self.placement.shape
         self.period_targets = self.core.targets()
-        self.periods = len(self.period_targets)
-        self.names = (*(f"rate[{period + 1}]" for period in range(self.periods)), *labels)
-        shared = [self.periods + position for position in order]
-        self.index: Ints = np.array([[period, *shared] for period in range(self.periods)])
-        self.is_rate = np.arange(len(self.names)) < self.periods
+        self._may_condition = not timed and len(layout.dependents) == 1
         # Beyond this, a period of one simulation is taken to be endless.
         self.max_steps = max(2_000_000, 2000 * n)
 
@@ -75,10 +82,10 @@ class Engine:
         """A copy in another process builds its own core."""
         return {name: value for name, value in vars(self).items() if name != "core"}
 
-    @cached_property
-    def placement(self) -> Floats:
-        """periods x a period's parameters x all parameters: 1 where they are the same."""
-        return np.eye(len(self.names))[self.index]
+    @property
+    def changes(self) -> Floats:
+        """The observed change that goes with each basic rate."""
+        return self.targets[self.is_rate]
 
     @property
     def targets(self) -> Floats:
@@ -92,10 +99,13 @@ class Engine:
 
     def total(self, by_period: Floats) -> Floats:
         """Sums the last two axes, periods x a period's parameters, into all parameters."""
-        totals = np.zeros((*by_period.shape[:-2], len(self.names)))
-        for period, index in enumerate(self.index):
-            totals[..., index] += by_period[..., period, :]
-        return totals
+        flat = by_period.reshape(*by_period.shape[:-2], -1)
+        return flat @ self.placement.reshape(-1, len(self.names))
+
+    def local(self, theta: Floats) -> Floats:
+        """Spreads the last axis, all parameters, into periods x a period's parameters."""
+        flat = theta @ self.placement.reshape(-1, len(self.names)).T
+        return flat.reshape(*theta.shape[:-1], self.periods, self.width)
 
     def total_matrix(self, by_period: Floats) -> Floats:
         """The same for the last three axes: periods x a square matrix."""
@@ -103,7 +113,13 @@ class Engine:
         return summed
 
     def check(self, theta: Floats, *, conditional: bool) -> None:
-        for name, rate, changes in zip(self.names, theta, self.period_targets[:, 0], strict=False):
+        if conditional and not self._may_condition:
+            raise InputError(
+                "A model with behaviors, joiners or leavers runs for a fixed time. Use "
+                "conditional=False."
+            )
+        names = np.array(self.names)[self.is_rate]
+        for name, rate, changes in zip(names, theta[self.is_rate], self.changes, strict=True):
             if rate < 0 or (rate == 0 and conditional and changes):
                 raise InputError(f"{name} is {rate:g}, but a rate must be positive.")
             if rate * self.n > self.max_steps and not conditional:
@@ -124,11 +140,14 @@ class Engine:
         max_steps: int | None = None,
         controls: bool = False,
         others: Sequence[Floats] = (),
-        keep_networks: bool = False,
-        keep_events: bool = False,
+        keep: tuple[str, int] | None = None,
+        events: bool = False,
     ) -> Sample:
-        """Simulates the replicates from `first` on. `theta` may have a row for each."""
-        width = self.index.shape[1]
+        """Simulates the replicates from `first` on. `theta` may have a row for each.
+
+        `keep` is "state", "comparable", "behaviour" with its index, or a summary with its levels.
+        """
+        width = self.width
         # The core's row: statistics, scores, duration, slopes, variation, others.
         lengths = [
             width,
@@ -143,7 +162,7 @@ class Engine:
                 f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB. "
                 "Use a smaller n_sims, in several calls with different seeds if need be."
             )
-        changes, rates = self.period_targets[:, 0], theta[..., self.is_rate].sum(axis=-1).max()
+        changes, rates = self.changes, theta[..., self.is_rate].sum(axis=-1).max()
         steps = self.n + (3 * changes.sum() if conditional else self.n * rates)
         simulate = partial(
             self.core.simulate,
@@ -152,9 +171,9 @@ class Engine:
             max_steps=max_steps or self.max_steps,
             distances=[int(distance) for distance in changes] if conditional else None,
             controls=controls,
-            others=np.reshape([other[self.index] for other in others], (-1, width)),
-            keep_networks=keep_networks,
-            keep_events=keep_events,
+            others=np.reshape([self.local(other) for other in others], (-1, width)),
+            keep=keep,
+            keep_events=events,
         )
         chunk = GROUPS * max(1, _CHUNK_BYTES // (8 * GROUPS * self.periods * sum(lengths)))
         variation = np.zeros((min(count, GROUPS), self.periods, lengths[4]))
@@ -165,7 +184,7 @@ class Engine:
             threads = run.threads_for(size * steps * (1 + len(others)))
             with run.batch(size, self.periods) as progress, _explained(conditional):
                 rows, extras = simulate(
-                    own[..., self.index].reshape(-1, width),
+                    self.local(own).reshape(-1, width),
                     first=first + done,
                     count=size,
                     threads=threads,
@@ -175,7 +194,7 @@ class Engine:
             sums = dealt(parts.pop(4)).sum(axis=1) if controls else parts.pop(4)[:0]
             variation[: len(sums)] += sums
             pieces.append([part.copy() for part in parts])
-            kept += extras
+            kept += [Kept(*each) for each in extras]
         statistics, scores, durations, slopes, rest = map(np.concatenate, zip(*pieces, strict=True))
         return Sample(
             statistics,

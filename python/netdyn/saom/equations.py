@@ -50,8 +50,7 @@ class Equations:
         self.start[self.logged] = np.log(self.start[self.logged])
         self.used = 0
         # Past this rate the end of a period has all but forgotten its start.
-        changes = engine.period_targets[:, 0]
-        high_rate = max(25.0, 8 * changes.max() / engine.n)
+        high_rate = max(25.0, 8 * engine.changes.max() / engine.n)
         self.high = np.where(self.logged, np.log(high_rate), np.inf)
         max_rate = max(4 * high_rate, start[engine.is_rate].max())
         self.ceiling = np.where(self.logged, np.log(max_rate), np.inf)

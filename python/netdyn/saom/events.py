@@ -11,7 +11,7 @@ import pandas as pd
 
 from netdyn._checks import Parameters, finite_array, is_named, named_values, parameter_vector
 from netdyn._messages import listing, show
-from netdyn._typing import Floats, Pairs
+from netdyn._typing import Floats, Ints
 from netdyn.data.labels import positions
 from netdyn.data.matrix import as_floats
 from netdyn.data.panel import Panel
@@ -85,14 +85,14 @@ class EventModel:
 
     def loglike(self, theta: Parameters) -> tuple[float, Floats]:
         """The log-likelihood, and the score of each event and of the wait after the last."""
-        vector, order = parameter_vector("theta", theta, self.names), self._engine.index[0]
+        vector = parameter_vector("theta", theta, self.names)
         if vector[0] <= 0:
             raise InputError(f"rate is {vector[0]:g}, but must be positive.")
         idle = max(self._duration - float(self._waits.sum()), 0)
         value, scores = self._engine.core.replay(
-            0, vector[order].tolist(), self._waits, self._actors, idle
+            0, self._engine.local(vector)[0].tolist(), self._waits, self._actors, idle
         )
-        return value, scores[:, np.argsort(order)]
+        return value, self._engine.total(scores[:, None])
 
     def fit(
         self, *, method: str = "newton", start: Parameters | None = None, cov_type: str = "hessian"
@@ -148,7 +148,7 @@ def _times(events: pd.DataFrame, start: Any, end: Any) -> tuple[Floats, float]:
     return times, float(duration)
 
 
-def _actors(events: pd.DataFrame, panel: Panel, period: Period) -> Pairs:
+def _actors(events: pd.DataFrame, panel: Panel, period: Period) -> Ints:
     ends = []
     for name in ("sender", "receiver"):
         codes, labels = pd.factorize(events[name], use_na_sentinel=False)
@@ -166,7 +166,7 @@ def _actors(events: pd.DataFrame, panel: Panel, period: Period) -> Pairs:
             raise _row_error(
                 events, wrong, "does not toggle its tie: an event is absent or repeated"
             )
-    return np.column_stack(ends).astype(np.uint32)
+    return np.column_stack([0 * keys, *ends, 0 * keys]).astype(np.int32)
 
 
 def _row_error(events: pd.DataFrame, wrong: Any, problem: str) -> InputError:

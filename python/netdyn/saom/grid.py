@@ -33,9 +33,7 @@ def fit_on_grids(
     units[units < 1e-9] = 1
     # By default an effect may move the log-probability of a typical ministep by about 1.
     scores = engine.total(pilot.scores)[:, free]
-    spread = np.sqrt(2 * engine.period_targets[:, 0].sum()) / scales(
-        np.atleast_2d(np.cov(scores.T))
-    )
+    spread = np.sqrt(2 * engine.changes.sum()) / scales(np.atleast_2d(np.cov(scores.T)))
     default = np.where(
         logged,
         [start[free] / 4, start[free] * 4],

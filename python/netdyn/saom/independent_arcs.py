@@ -14,8 +14,10 @@ from netdyn._checks import Parameters
 from netdyn._typing import Floats
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
+from netdyn.errors import InputError
 from netdyn.saom.base import PanelModel
 from netdyn.saom.engine import Engine
+from netdyn.saom.layout import Layout
 from netdyn.saom.marshal import build_core
 from netdyn.saom.model import only_network
 from netdyn.saom.start import flip_rates
@@ -37,22 +39,27 @@ class IndependentArcs(PanelModel):
 
     def __init__(self, panel: Panel) -> None:
         name = only_network(panel)
+        if panel._presence:
+            raise InputError("Independent arcs have no joiners or leavers. Use structural zeros.")
         self._title = f"Independent arcs model of {name!r}"
         self._panel = panel
-        self._periods = periods_of(panel._waves[name], keep_monotone=False)
+        self._periods = periods_of(panel, name, keep_monotone=False)
         self._engine = self._build()
 
     def _build(self) -> Engine:
+        (name,) = self._panel._waves
+        terms = resolve("density", name, self._panel)
+        layout = Layout.of([name], terms, [period.index for period in self._periods])
         core = partial(
             build_core,
             self._panel,
             self._periods,
-            resolve("density", self._panel),
+            layout,
             allow_no_change=False,
             max_degree=None,
             independent_arcs=True,
         )
-        return Engine(core, self._panel.n_actors, ["density"], [0])
+        return Engine(core, self._panel.n_actors, layout)
 
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
         up, down = np.array([flip_rates(period) for period in self._periods]).T

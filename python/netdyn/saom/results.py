@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,51 +10,19 @@ import numpy as np
 import pandas as pd
 
 from netdyn._checks import flag, whole_number
+from netdyn._goodness import GoodnessOfFit
 from netdyn._results import Estimates, Summary
 from netdyn._run import Run
 from netdyn._typing import Floats
 from netdyn.errors import InputError
+from netdyn.saom import goodness, score_tests, tables
 from netdyn.saom.bootstrap import Bootstrap, bootstrap
 from netdyn.saom.equations import MAX_OVERALL_RATIO, MAX_T_RATIO
+from netdyn.saom.simulations import Simulations, simulate
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
     from netdyn.saom.base import PanelModel
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Simulations:
-    """Each frame has a row for each simulation.
-
-    Attributes
-    ----------
-    statistics, scores
-        A column for each parameter. The scores are those of the complete data.
-    durations
-        A column for each period. They are 1 unless the simulation is conditional.
-    networks
-        If they were kept, `networks[s][m]` is the network of simulation `s` at the end of period
-        `m`.
-    events
-        If they were kept, a frame for each simulation with a row for each change: its period, its
-        time within that, sender, receiver, and the tie's new value.
-    theta
-        The parameters; a row for each simulation, if they differ.
-    """
-
-    statistics: pd.DataFrame
-    scores: pd.DataFrame
-    durations: pd.DataFrame
-    networks: tuple[tuple[csr_array[np.int8], ...], ...] | None
-    events: tuple[pd.DataFrame, ...] | None
-    theta: pd.Series[float] | pd.DataFrame
-    conditional: bool
-    seed: int
-
-    def __repr__(self) -> str:
-        kind = "conditional simulations" if self.conditional else "simulations"
-        return f"<{len(self.statistics):,} {kind} from seed {self.seed}>"
+    from netdyn.saom.model import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,14 +114,86 @@ class Fit(Estimates):
             As in `Model.simulate`.
         """
         model, count = self.model, whole_number("n_sims", n_sims, 1)
-        run, periods = Run(seed, threads, progress), model._engine.periods
-        theta = self._params
+        run, theta = Run(seed, threads, progress), self._params
         if flag("parameter_uncertainty", parameter_uncertainty):
-            theta = self._drawn_params(count, run.seed, range(periods))
+            theta = self._drawn_params(
+                count, run.seed, np.flatnonzero(model._engine.is_rate).tolist()
+            )
         if flag("ahead", ahead):
-            model, theta = model._ahead(), theta[..., periods - 1 :]
+            model = model._ahead()
+            theta = theta[..., [self.names.index(name) for name in model.names]]
         keep = flag("keep_networks", keep_networks)
-        return model._simulate(theta, count, run, conditional=False, networks=keep, events=False)
+        return simulate(model, theta, count, run, conditional=False, networks=keep, events=False)
+
+    def gof(
+        self,
+        statistic: str | Callable[..., Any],
+        *,
+        period: int | None = None,
+        levels: int | None = None,
+        n_sims: int = 1000,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> GoodnessOfFit:
+        """Compares the observed ends of the periods with simulated ones.
+
+        Missing values, and the ties of those who are absent, are masked in both alike.
+
+        Parameters
+        ----------
+        statistic
+            "indegree", "outdegree", "triad_census", "geodesic", "esp", or a behavior's name. Or a
+            function that returns numbers, from a sparse matrix and, if the model has behaviors, a
+            frame of them.
+        period
+            One period, from 1. By default the statistic is summed over all.
+        levels
+            How many levels a distribution has. The last takes in all greater ones.
+        """
+        count, run = whole_number("n_sims", n_sims, 2), Run(seed, threads, progress)
+        return goodness.goodness(self, statistic, period, levels, count, run)
+
+    def score_test(
+        self,
+        formula: str | Mapping[str, str],
+        *,
+        n_sims: int = 2000,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> score_tests.ScoreTest:
+        """Tests terms that the model lacks or the fit fixes, without estimating them."""
+        count, run = whole_number("n_sims", n_sims, 100), Run(seed, threads, progress)
+        return score_tests.score_test(self, self._extensible(), formula, count, run)
+
+    def time_test(
+        self,
+        names: str | Iterable[str] | None = None,
+        *,
+        n_sims: int = 2000,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> score_tests.ScoreTest:
+        """Tests that the named parameters, by default all, are the same in every period."""
+        count, run = whole_number("n_sims", n_sims, 100), Run(seed, threads, progress)
+        return score_tests.time_test(self, self._extensible(), names, count, run)
+
+    def _extensible(self) -> Model:
+        from netdyn.saom.model import Model
+
+        if not isinstance(self.model, Model):
+            raise InputError("This model takes no further terms. Use saom.Model.")
+        return self.model
+
+    def selection_table(self, variable: str, *, values: Any = None) -> tables.ObjectiveTable:
+        """How attractive a tie is, by the `values` of a covariate or behavior at its two ends."""
+        return tables.selection(self, variable, values)
+
+    def influence_table(self, behavior: str | None = None) -> tables.ObjectiveTable:
+        """How attractive each value of a behavior is, by that of ego's friend."""
+        return tables.influence(self, behavior)
 
     def plot_trace(self) -> Any:
         """A matplotlib figure of the estimates and the grids' reach, refinement by refinement."""
@@ -179,10 +220,8 @@ class Fit(Estimates):
                 f"{'Converged' if self.converged else 'NOT CONVERGED'} in {self.total_sims:,} "
                 "simulations."
             ]
-        rates, extra = (
-            self.names[: panel.n_waves - 1],
-            {"conv. t": self._t_ratios} if self.method == "moments" else {},
-        )
+        rates = np.array(self.names)[self.model._engine.is_rate].tolist()
+        extra = {"conv. t": self._t_ratios} if self.method == "moments" else {}
         return self._summary(
             above, below, self.notes, fixed=self.fixed, untested=rates, extra=extra
         )

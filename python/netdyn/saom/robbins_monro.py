@@ -62,7 +62,7 @@ class Solver:
         self._current = pilot
         self._batch = pilot_size(len(pilot.point))
         engine = equations.engine
-        self._ministeps = max(2 * engine.period_targets[:, 0].sum(), 1.0)
+        self._ministeps = max(2 * engine.changes.sum(), 1.0)
         # Information vanishes where an effect stops mattering, so steps are also held in its first
         # scale.
         self._first_information = np.diag(np.diag(pilot.moments.information))

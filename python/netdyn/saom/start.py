@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netdyn._typing import Floats
+from netdyn.data.behaviors import Steps
 from netdyn.data.periods import Period
 
 
@@ -16,6 +17,12 @@ def flip_rates(period: Period) -> tuple[float, float]:
     down = (period.dissolved + 0.5) / (period.dissolved + period.kept + 1)
     speed = -np.log1p(-min(up + down, 0.9)) / (up + down)
     return up * speed, down * speed
+
+
+def rate_of_steps(steps: Steps) -> float:
+    """The rate of a random walk with the observed mean square change, two of whose three options
+    are steps."""
+    return float(1.5 * (np.square(steps.moves).sum() + 0.5) / (len(steps.moves) + 1))
 
 
 def rates_and_density(

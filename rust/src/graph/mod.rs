@@ -135,6 +135,35 @@ impl Digraph {
     }
 
     #[inline(always)]
+    pub fn count_neighbours(
+        &self,
+        i: usize,
+        direction: Direction,
+        f: impl Fn(usize) -> bool,
+    ) -> i32 {
+        let mut count = 0;
+        self.for_each_neighbour(i, direction, |j| count += i32::from(f(j)));
+        count
+    }
+
+    #[inline(always)]
+    pub fn sum_over_neighbours(
+        &self,
+        i: usize,
+        direction: Direction,
+        f: impl Fn(usize) -> f64,
+    ) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_neighbour(i, direction, |j| sum += f(j));
+        sum
+    }
+
+    #[inline(always)]
+    pub fn mutual_degree(&self, i: usize) -> i32 {
+        self.common(i, Direction::Out, i, Direction::In)
+    }
+
+    #[inline(always)]
     pub fn for_each_tie(&self, mut visit: impl FnMut(usize, usize)) {
         for i in 0..self.n() {
             self.for_each_neighbour(i, Direction::Out, |j| visit(i, j));

@@ -12,6 +12,8 @@ pub enum Summary {
     SharedPartners,
     /// Ordered pairs, by their distance less one. Those with no path are at the last level.
     Geodesics,
+    /// The sixteen kinds of triad, in the order of Davis and Leinhardt: 003, 012, 102, ..., 300.
+    Triads,
 }
 
 impl Summary {
@@ -21,6 +23,7 @@ impl Summary {
             "indegree" => Self::InDegree,
             "esp" => Self::SharedPartners,
             "geodesic" => Self::Geodesics,
+            "triads" => Self::Triads,
             _ => return None,
         })
     }
@@ -34,6 +37,9 @@ impl Summary {
             Self::InDegree => (0..graph.n()).for_each(|i| count(graph.degree(i, In))),
             Self::SharedPartners => graph.for_each_tie(|i, j| count(graph.common(i, Out, j, In))),
             Self::Geodesics => add_geodesics(graph, counts),
+            Self::Triads => {
+                counts.iter_mut().zip(triad_census(graph)).for_each(|(count, new)| *count += new);
+            }
         }
     }
 }
@@ -64,4 +70,64 @@ fn add_geodesics(graph: &Digraph, counts: &mut [f64]) {
         }
         *beyond += (graph.n() - queue.len()) as f64;
     }
+}
+
+/// A dyad is 0 if null, 1 for a tie one way round the triangle, 2 for the other way, 3 if mutual.
+fn triad_kind(dyads: [usize; 3]) -> usize {
+    let count = |code| dyads.iter().filter(|&&dyad| dyad == code).count();
+    // The dyad that follows the first with a given code, going round the triangle.
+    let after = |code| dyads[(dyads.iter().position(|&dyad| dyad == code).unwrap_or(0) + 1) % 3];
+    let chain = count(1) == 0 || count(2) == 0;
+    match (count(3), count(1) + count(2)) {
+        (0, 0) => 0,
+        (0, 1) => 1,
+        (1, 0) => 2,
+        (0, 2) if chain => 5,
+        (0, 2) => 3 + usize::from(after(0) == 1),
+        (1, 1) => 6 + usize::from(after(3) == 1 || after(0) == 2),
+        (0, 3) => 8 + usize::from(chain),
+        (2, 0) => 10,
+        (1, 2) if chain => 13,
+        (1, 2) => 11 + usize::from(after(3) == 1),
+        (2, 1) => 14,
+        _ => 15,
+    }
+}
+
+/// Visits only the connected triads, after Batagelj and Mrvar; the others follow by subtraction.
+fn triad_census(graph: &Digraph) -> [f64; 16] {
+    let (n, mut census) = (graph.n(), [0.0; 16]);
+    let kinds: [usize; 64] =
+        std::array::from_fn(|code| triad_kind([code & 3, code >> 2 & 3, code >> 4]));
+    let mark = |node: usize, codes: &mut [usize], listed: &mut Vec<usize>, order: [usize; 2]| {
+        listed.drain(..).for_each(|other| codes[other] = 0);
+        for (direction, bit) in [Out, In].into_iter().zip(order) {
+            graph.for_each_neighbour(node, direction, |other| {
+                if codes[other] == 0 {
+                    listed.push(other);
+                }
+                codes[other] |= bit;
+            });
+        }
+    };
+    // The way round is i, j, h: `to_i` holds the dyads (h, i), and `from_j` the dyads (j, h).
+    let (mut to_i, mut from_j, mut of_i, mut of_j) = (vec![0; n], vec![0; n], vec![], vec![]);
+    for i in 0..n {
+        mark(i, &mut to_i, &mut of_i, [2, 1]);
+        for &j in of_i.iter().filter(|&&j| j > i) {
+            mark(j, &mut from_j, &mut of_j, [1, 2]);
+            let (own, mut apart) = ([0, 2, 1, 3][to_i[j]], n - 2);
+            let thirds = of_i.iter().chain(of_j.iter().filter(|&&h| to_i[h] == 0));
+            for &h in thirds.filter(|&&h| h != i && h != j) {
+                apart -= 1;
+                if h > j || h > i && to_i[h] == 0 {
+                    census[kinds[own | from_j[h] << 2 | to_i[h] << 4]] += 1.0;
+                }
+            }
+            census[kinds[own]] += apart as f64;
+        }
+    }
+    let n = n as f64;
+    census[0] = n * (n - 1.0) * (n - 2.0) / 6.0 - census.iter().sum::<f64>();
+    census
 }

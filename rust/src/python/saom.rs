@@ -4,94 +4,36 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
-use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
+use super::arrays::{Matrix, Vector, matrix, to_vec};
 use super::detach::detached;
-use crate::error::{Result, require};
-use crate::graph::{Digraph, Layout};
-use crate::saom::data::{Allowed, Covariate, DyadicCovariate, Period};
-use crate::saom::effects::Arguments;
-use crate::saom::effects::registry::{Definition, ENTRIES};
+use super::saom_input::{PeriodInput, TermInput};
+use crate::error::{Error, Result, require};
+use crate::graph::Layout;
+use crate::graph::summaries::Summary;
+use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
+use crate::saom::ending::{Keep, Kept};
 use crate::saom::fast::near::MAX_BIT_PACKED;
 use crate::saom::model::{Model, Options};
 use crate::saom::simulate::{Request, Simulator};
 use crate::saom::trajectory::Event;
 use crate::streams::Key;
 
-/// The final ties, the waits, and the ego and alter of each event.
-type KeptArrays<'py> = (Matrix<'py, u32>, Vector<'py>, Matrix<'py, u32>);
+/// The final ties and levels; counts; the waits; each event's variable, ego, alter and step.
+type KeptArrays<'py> =
+    (Matrix<'py, u32>, Matrix<'py, i32>, Vector<'py>, Vector<'py>, Matrix<'py, i32>);
 
-#[derive(FromPyObject)]
-struct CovariateInput<'py> {
-    values: PyReadonlyArray1<'py, f64>,
-    missing: PyReadonlyArray1<'py, bool>,
-    range: f64,
-    mean_similarity: f64,
-}
-
-#[derive(FromPyObject)]
-struct PeriodInput<'py> {
-    start: Pairs<'py>,
-    end: Pairs<'py>,
-    frozen: Pairs<'py>,
-    missing: Pairs<'py>,
-    forced_absent: Pairs<'py>,
-    forced_present: Pairs<'py>,
-    uncounted: Pairs<'py>,
-    may_create: bool,
-    may_dissolve: bool,
-    covariates: Vec<CovariateInput<'py>>,
-    /// An index into the model's list of matrices, and the value to impute.
-    dyadic: Vec<(usize, f64)>,
-}
-
-impl PeriodInput<'_> {
-    fn convert(&self, n: usize, layout: Layout, matrices: &[Arc<[f64]>]) -> Result<Period> {
-        let pairs = |array: &Pairs| -> Result<_> {
-            let pairs = to_pairs(array, n)?;
-            require(pairs.iter().all(|[i, j]| i != j), "a pair is a loop")?;
-            Ok(pairs)
-        };
-        let mask = |array| -> Result<_> {
-            let pairs = pairs(array)?;
-            Ok((!pairs.is_empty()).then(|| Digraph::from_ties(n, layout, &pairs)))
-        };
-        let absent = pairs(&self.forced_absent)?.into_iter().map(|pair| (pair, false));
-        let present = pairs(&self.forced_present)?.into_iter().map(|pair| (pair, true));
-        let covariate = |input: &CovariateInput| {
-            let (values, missing) = (to_vec(&input.values), to_vec(&input.missing));
-            require(values.len() == n && missing.len() == n, "a covariate has the wrong length")?;
-            Ok(Covariate {
-                values,
-                missing,
-                range: input.range,
-                mean_similarity: input.mean_similarity,
-            })
-        };
-        require(
-            self.dyadic.iter().all(|&(index, _)| index < matrices.len()),
-            "a matrix is absent",
-        )?;
-        Ok(Period {
-            start: Digraph::from_ties(n, layout, &pairs(&self.start)?),
-            end: pairs(&self.end)?,
-            frozen: mask(&self.frozen)?,
-            missing: mask(&self.missing)?,
-            forced: absent.chain(present).collect(),
-            uncounted: mask(&self.uncounted)?,
-            allowed: Allowed { create: self.may_create, dissolve: self.may_dissolve },
-            covariates: self.covariates.iter().map(covariate).collect::<Result<_>>()?,
-            dyadic: self
-                .dyadic
-                .iter()
-                .map(|&(index, imputed)| DyadicCovariate {
-                    values: Arc::clone(&matrices[index]),
-                    imputed,
-                })
-                .collect(),
-        })
-    }
+fn arrays(py: Python<'_>, kept: Kept, n: usize) -> KeptArrays<'_> {
+    let waits: Vec<_> = kept.events.iter().map(|event| event.wait).collect();
+    let rows = kept.events.iter().flat_map(|e| [e.variable, e.ego as i32, e.alter as i32, e.step]);
+    (
+        matrix(py, kept.network.into_flattened(), 2),
+        matrix(py, kept.levels, n),
+        kept.counts.into_pyarray(py),
+        waits.into_pyarray(py),
+        matrix(py, rows.collect(), 4),
+    )
 }
 
 #[pyclass(frozen, module = "netdyn._core")]
@@ -107,7 +49,7 @@ impl Saom {
         n: usize,
         periods: Vec<PeriodInput>,
         matrices: Vec<PyReadonlyArray2<f64>>,
-        terms: Vec<(String, usize, f64)>,
+        terms: Vec<TermInput>,
         allow_no_change: bool,
         max_degree: i32,
         independent_arcs: bool,
@@ -120,10 +62,7 @@ impl Saom {
         let matrices: Vec<Arc<[f64]>> = matrices.iter().map(|m| to_vec(m).into()).collect();
         require(matrices.iter().all(|m| m.len() == n * n), "a matrix has the wrong shape")?;
         let periods = periods.iter().map(|period| period.convert(n, layout, &matrices));
-        let terms: Vec<_> = terms
-            .into_iter()
-            .map(|(name, variable, parameter)| (name, Arguments { variable, parameter }))
-            .collect();
+        let terms = terms.into_iter().map(TermInput::convert).collect::<Result<Vec<_>>>()?;
         let options = Options { allow_no_change, max_degree, always_sweep, independent_arcs };
         Ok(Self(Simulator::new(Model::new(periods.collect::<Result<_>>()?, &terms, options)?)))
     }
@@ -133,7 +72,7 @@ impl Saom {
         Ok(matrix(py, targets, self.0.model.width()))
     }
 
-    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, others=None, keep_networks=false, keep_events=false, progress=None))]
+    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, others=None, keep=None, keep_events=false, progress=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn simulate<'py>(
         &self,
@@ -148,7 +87,7 @@ impl Saom {
         distances: Option<Vec<u64>>,
         controls: bool,
         others: Option<PyReadonlyArray2<f64>>,
-        keep_networks: bool,
+        keep: Option<(String, usize)>,
         keep_events: bool,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<(Matrix<'py>, Vec<KeptArrays<'py>>)> {
@@ -161,20 +100,28 @@ impl Saom {
             threads,
             controls,
             others: &others.as_ref().map(to_vec).unwrap_or_default(),
-            keep_networks,
+            keep: keep.as_ref().map(|keep| self.keep(keep)).transpose()?.unwrap_or_default(),
             keep_events,
         };
         let batch = detached(py, progress, |observer| self.0.simulate(&request, observer))?;
-        let kept = batch.kept.into_iter().filter(|_| keep_networks || keep_events).map(|kept| {
-            let waits: Vec<_> = kept.events.iter().map(|event| event.wait).collect();
-            let actors = kept.events.iter().flat_map(|event| [event.ego, event.alter]).collect();
-            (
-                matrix(py, kept.network.into_flattened(), 2),
-                waits.into_pyarray(py),
-                matrix(py, actors, 2),
-            )
-        });
-        Ok((matrix(py, batch.rows, batch.row_len), kept.collect()))
+        let kept = batch.kept.into_iter().filter(|_| keep.is_some() || keep_events);
+        let kept = kept.map(|kept| arrays(py, kept, self.0.model.n())).collect();
+        Ok((matrix(py, batch.rows, batch.row_len), kept))
+    }
+
+    fn observed<'py>(
+        &self,
+        py: Python<'py>,
+        keep: (String, usize),
+    ) -> PyResult<Vec<KeptArrays<'py>>> {
+        let keep = self.keep(&keep)?;
+        let kept = detached(py, None, |_| Ok(self.0.observed(keep)))?;
+        Ok(kept.into_iter().map(|kept| arrays(py, kept, self.0.model.n())).collect())
+    }
+
+    /// The network effect, if any, that makes the ministeps of some period visit all alters.
+    fn sweeping_effect(&self) -> Option<usize> {
+        self.0.model.plans.iter().find_map(|plan| plan.as_ref().err().copied())
     }
 
     fn replay<'py>(
@@ -183,43 +130,78 @@ impl Saom {
         period: usize,
         theta: Vec<f64>,
         waits: PyReadonlyArray1<f64>,
-        actors: Pairs,
+        events: PyReadonlyArray2<i32>,
         last_wait: f64,
     ) -> PyResult<(f64, Matrix<'py>)> {
-        let (waits, actors) = (to_vec(&waits), to_pairs(&actors, self.0.model.n())?);
-        require(waits.len() == actors.len(), "each event takes one wait")?;
-        let events = waits.into_iter().zip(actors);
-        let events: Vec<_> =
-            events.map(|(wait, [ego, alter])| Event { wait, ego, alter }).collect();
+        let (waits, rows) = (to_vec(&waits), to_vec(&events));
+        require(4 * waits.len() == rows.len(), "each event takes one wait")?;
+        let event = |(wait, &[variable, ego, alter, step]): (f64, &[i32; 4])| Event {
+            wait,
+            variable,
+            ego: ego as u32,
+            alter: alter as u32,
+            step,
+        };
+        let events: Vec<_> = waits.into_iter().zip(rows.as_chunks().0).map(event).collect();
         let (log_likelihood, scores) = detached(py, None, |observer| {
             self.0.replay(period, &theta, &events, last_wait, observer)
         })?;
         Ok((log_likelihood, matrix(py, scores, theta.len())))
     }
 
+    /// Ego's options at the start, in the network (0) or in a behaviour: see the chain's methods.
     fn options<'py>(
         &self,
         py: Python<'py>,
         period: usize,
         theta: Vec<f64>,
+        dependent: usize,
         ego: usize,
-    ) -> PyResult<(Vector<'py>, Matrix<'py>)> {
+    ) -> PyResult<(Vector<'py>, Vector<'py>)> {
         require(ego < self.0.model.n(), "there is no such actor")?;
-        let (log_probabilities, changes) =
-            detached(py, None, |_| self.0.chain(period, &theta)?.options(ego))?;
-        Ok((log_probabilities.into_pyarray(py), matrix(py, changes, self.0.model.effects.len())))
+        let (log_probabilities, rows) = detached(py, None, |_| {
+            let mut chain = self.0.chain(period, &theta)?;
+            if dependent == 0 { chain.options(ego) } else { chain.steps(dependent - 1, ego) }
+        })?;
+        Ok((log_probabilities.into_pyarray(py), rows.into_pyarray(py)))
+    }
+}
+
+impl Saom {
+    /// The number is a behaviour's index, or a summary's count of levels.
+    fn keep(&self, &(ref name, number): &(String, usize)) -> Result<Keep> {
+        match (name.as_str(), Summary::named(name)) {
+            ("state", _) => Ok(Keep::State),
+            ("comparable", _) => Ok(Keep::Comparable),
+            ("behaviour", _) if number < self.0.model.conducts.len() => Ok(Keep::Behaviour(number)),
+            (_, Some(summary)) if number > 0 => Ok(Keep::Summary(summary, number)),
+            _ => Err(Error::Invalid("there is no such thing to keep".into())),
+        }
     }
 }
 
 /// The registry, as a list of dictionaries.
 #[pyfunction]
 pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
-    let describe = |entry: &crate::saom::effects::registry::Entry| {
+    let describe = |entry: &Entry| {
         let row = PyDict::new(py);
+        let kind = match entry.definition {
+            Definition::Ties(_) => "network",
+            Definition::Steps(_) => "behavior",
+            Definition::Rate(_) => "rate",
+        };
+        let (default, choices) = match entry.parameter {
+            Parameter::Absent => (None, &[][..]),
+            Parameter::Any(default) | Parameter::Positive(default) => (Some(default), &[][..]),
+            Parameter::OneOf(choices) => (Some(choices[0]), choices),
+        };
         row.set_item("name", entry.name)?;
-        row.set_item("is_rate", matches!(entry.definition, Definition::Rate(_)))?;
+        row.set_item("kind", kind)?;
         row.set_item("takes", format!("{:?}", entry.takes).to_lowercase())?;
-        row.set_item("parameter", entry.parameter)?;
+        row.set_item("parameter", default)?;
+        row.set_item("choices", PyTuple::new(py, choices)?)?;
+        row.set_item("may_be_zero", matches!(entry.parameter, Parameter::Any(_)))?;
+        row.set_item("reach", entry.reach())?;
         row.set_item("formula", entry.formula)?;
         row.set_item("meaning", entry.meaning)?;
         Ok(row)

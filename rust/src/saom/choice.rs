@@ -61,7 +61,8 @@ macro_rules! weigher {
 
 impl<'a> Chooser<'a> {
     pub fn new(model: &'a Model, index: usize, beta: &'a [f64]) -> Self {
-        let fast = model.plans[index].as_ref().map(|plan| Fast::new(model, plan, beta));
+        let fast = model.plans[index].as_ref().ok().filter(|_| !model.options.always_sweep);
+        let fast = fast.map(|plan| Fast::new(model, plan, beta));
         Self { model, index, period: &model.periods[index], beta, fast, sweep: None, swept: false }
     }
 
@@ -79,14 +80,20 @@ impl<'a> Chooser<'a> {
         }
     }
 
+    /// Follows a change in an actor's behaviour or presence.
+    pub fn changed(&mut self, scene: &Scene, actor: usize) {
+        if let Some(fast) = &mut self.fast {
+            fast.far.changed(scene, actor);
+        }
+    }
+
     /// Weighs all of ego's options.
     #[inline(always)]
-    pub fn prepare(&mut self, graph: &Digraph, ego: usize) -> Result<()> {
+    pub fn prepare(&mut self, scene: Scene, ego: usize) -> Result<()> {
         let period = self.period;
-        let room = graph.degree(ego, Out) < self.model.options.max_degree;
+        let room = scene.graph.degree(ego, Out) < self.model.options.max_degree;
         let open = [period.allowed.create && room, period.allowed.dissolve];
-        let at =
-            Situation { scene: period.scene(graph), ego, frozen: period.frozen.as_ref(), open };
+        let at = Situation { scene, ego, frozen: period.frozen.as_ref(), open };
         self.swept = match &mut self.fast {
             Some(fast) => !fast.prepare(&at),
             None => true,

@@ -24,6 +24,11 @@ impl<'a> Columns<'a> {
     }
 
     #[inline(always)]
+    pub fn ties(&self) -> &[i32] {
+        self.get(TIE)
+    }
+
+    #[inline(always)]
     pub fn fill(&mut self, graph: &Digraph, ego: usize) {
         let stride = self.stride;
         self.entries.fill(0);

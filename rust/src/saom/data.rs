@@ -11,30 +11,110 @@ pub struct Covariate {
     /// Missing values are imputed. The choices use them; the statistics leave them out.
     pub values: Vec<f64>,
     pub missing: Vec<bool>,
+    /// The mean of `values`, which is 0 if they are centred.
+    pub mean: f64,
+    /// What a rate effect adds to a value: it takes a behaviour uncentred.
+    pub offset: f64,
     pub range: f64,
     pub mean_similarity: f64,
 }
 
 impl Covariate {
+    #[inline(always)]
+    pub fn known(&self, i: usize) -> Option<f64> {
+        (!self.missing[i]).then(|| self.values[i])
+    }
+
     /// An actor's value, or zero if it is missing.
     #[inline(always)]
     pub fn observed(&self, i: usize) -> f64 {
-        if self.missing[i] { 0.0 } else { self.values[i] }
+        self.known(i).unwrap_or(0.0)
     }
 
-    /// Similarity, centred on its mean over pairs.
+    /// A function of two actors' values, or zero if either is missing.
     #[inline(always)]
-    pub fn similarity(&self, i: usize, j: usize) -> f64 {
-        1.0 - (self.values[i] - self.values[j]).abs() / self.range - self.mean_similarity
+    pub fn compare(&self, i: usize, j: usize, f: impl Fn(&Self, f64, f64) -> f64) -> f64 {
+        self.known(i).zip(self.known(j)).map_or(0.0, |(a, b)| f(self, a, b))
+    }
+
+    /// The similarity of two values, centred on its mean over pairs.
+    #[inline(always)]
+    pub fn similarity(&self, a: f64, b: f64) -> f64 {
+        1.0 - (a - b).abs() / self.range - self.mean_similarity
     }
 }
 
 #[derive(Debug, Clone)]
 pub struct DyadicCovariate {
-    /// A value for each ordered pair, row by row; NaN where it is missing.
+    /// An uncentred value for each ordered pair, row by row; NaN where it is missing.
     pub values: Arc<[f64]>,
-    /// What the choices use in place of a missing value.
-    pub imputed: f64,
+    pub n: usize,
+    pub centre: f64,
+    /// What the choices use in place of a missing value, after centring.
+    pub stand_in: f64,
+}
+
+impl DyadicCovariate {
+    #[inline(always)]
+    fn or(&self, i: usize, j: usize, centre: f64, otherwise: f64) -> f64 {
+        let value = self.values[i * self.n + j];
+        if value.is_nan() { otherwise } else { value - centre }
+    }
+
+    #[inline(always)]
+    pub fn imputed(&self, i: usize, j: usize) -> f64 {
+        self.or(i, j, self.centre, self.stand_in)
+    }
+
+    #[inline(always)]
+    pub fn observed(&self, i: usize, j: usize) -> f64 {
+        self.or(i, j, self.centre, 0.0)
+    }
+
+    #[inline(always)]
+    pub fn raw(&self, i: usize, j: usize) -> f64 {
+        self.or(i, j, 0.0, 0.0)
+    }
+}
+
+/// A dependent behaviour, in levels from 0 to `top`.
+#[derive(Debug, Clone)]
+pub struct Behaviour {
+    pub start: Vec<i32>,
+    pub end: Vec<i32>,
+    /// At either end.
+    pub missing: Vec<bool>,
+    pub top: i32,
+    pub mean: f64,
+    /// To create is to step up.
+    pub allowed: Allowed,
+}
+
+impl Behaviour {
+    #[inline(always)]
+    pub fn centred(&self, level: i32) -> f64 {
+        f64::from(level) - self.mean
+    }
+}
+
+/// An actor joins or leaves, at a time between 0 and 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Passage {
+    pub time: f64,
+    pub actor: usize,
+    pub joins: bool,
+}
+
+/// The lists are empty if all actors are present throughout. Those who are absent make no change.
+#[derive(Debug, Clone)]
+pub struct Presence {
+    pub at_start: Vec<bool>,
+    /// In order of time.
+    pub changes: Vec<Passage>,
+    /// At the wave that ends the period.
+    pub at_end: Vec<bool>,
+    /// Whether, unlike in RSiena, those who are absent have no ties and cannot be chosen.
+    pub strict: bool,
 }
 
 /// Which changes the actors may make.
@@ -53,13 +133,18 @@ pub struct Period {
     pub frozen: Option<Digraph>,
     /// Tie variables that are missing at either end, and so count as absent in statistics.
     pub missing: Option<Digraph>,
-    /// Structural tie variables, with the values that they are given before statistics are taken.
+    pub missing_at_start: Option<Digraph>,
+    pub missing_at_end: Option<Digraph>,
+    /// Structural tie variables in order, with the values that statistics give them.
     pub forced: Vec<(Pair, bool)>,
     /// Tie variables that are missing or turn structural. The rates' statistics leave them out.
     pub uncounted: Option<Digraph>,
     pub allowed: Allowed,
+    /// The behaviours come first, as the other variables' statistics see them.
     pub covariates: Vec<Covariate>,
     pub dyadic: Vec<DyadicCovariate>,
+    pub behaviours: Vec<Behaviour>,
+    pub presence: Presence,
 }
 
 /// All that an effect may look at.
@@ -69,9 +154,27 @@ pub struct Scene<'a> {
     pub missing: Option<&'a Digraph>,
     pub covariates: &'a [Covariate],
     pub dyadic: &'a [DyadicCovariate],
+    /// These are as in [`super::state::State`] for a choice, and empty for a statistic.
+    pub levels: &'a [Vec<i32>],
+    pub present: &'a [bool],
+    /// Who may be chosen as an alter; empty if all may.
+    pub eligible: &'a [bool],
+}
+
+impl Scene<'_> {
+    #[inline(always)]
+    pub fn is_present(&self, actor: usize) -> bool {
+        self.present.get(actor) != Some(&false)
+    }
+
+    #[inline(always)]
+    pub fn is_missing(&self, i: usize, j: usize) -> bool {
+        self.missing.is_some_and(|missing| missing.has(i, j))
+    }
 }
 
 impl Period {
+    /// The scene for a statistic.
     #[inline(always)]
     pub fn scene<'a>(&'a self, graph: &'a Digraph) -> Scene<'a> {
         Scene {
@@ -79,6 +182,9 @@ impl Period {
             missing: self.missing.as_ref(),
             covariates: &self.covariates,
             dyadic: &self.dyadic,
+            levels: &[],
+            present: &[],
+            eligible: &[],
         }
     }
 }

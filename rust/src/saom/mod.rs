@@ -2,18 +2,21 @@
 //!
 //! At each ministep [`rates`] picks an actor, and [`choice`] picks a tie for it to toggle: by
 //! [`fast`], at the cost of the actor's neighbourhood, or else by a [`sweep`] over all alters.
-//! [`trajectory`] chains the ministeps and their scores, and [`statistics`] measures where they
-//! end.
+//! Or [`conduct`] picks a step in a behaviour. [`trajectory`] chains the ministeps and their
+//! scores, and [`statistics`] measures where they end.
 
 pub mod choice;
 pub mod columns;
+pub mod conduct;
 pub mod controls;
 pub mod data;
 pub mod effects;
+pub mod ending;
 pub mod fast;
 pub mod model;
 pub mod rates;
 pub mod simulate;
+pub mod state;
 pub mod statistics;
 pub mod sweep;
 pub mod trajectory;

@@ -29,7 +29,7 @@ impl Law<'_> {
                     *slope = effect.value(scene, actor);
                     exponent += alpha * *slope;
                 }
-                lanes::exp(exponent)
+                if scene.is_present(actor) { lanes::exp(exponent) } else { 0.0 }
             }
             Self::IndependentArcs { up, down, frozen } => {
                 let (graph, others) = (scene.graph, scene.graph.n() as i32 - 1);
@@ -58,8 +58,13 @@ pub struct Rates<'a> {
 }
 
 impl<'a> Rates<'a> {
-    pub fn new(model: &'a Model, period: usize, theta: &'a [f64]) -> Self {
-        let effects = &model.rate_effects[..];
+    /// `theta` holds one variable's parameters, and `effects` its rate effects.
+    pub fn new(
+        model: &'a Model,
+        period: usize,
+        effects: &'a [RateEffect],
+        theta: &'a [f64],
+    ) -> Self {
         let (law, parameters, moving) = if model.options.independent_arcs {
             let frozen = model.periods[period].frozen.as_ref();
             (Law::IndependentArcs { up: theta[1].exp(), down: (-theta[1]).exp(), frozen }, 1, true)
@@ -67,7 +72,8 @@ impl<'a> Rates<'a> {
             let moving = effects.iter().any(|effect| effect.moving);
             (Law::LogLinear { effects, alpha: &theta[1..] }, effects.len(), moving)
         };
-        let pool = (parameters > 0).then(|| Pool::new(model.n(), parameters));
+        let unequal = parameters > 0 || !model.periods[period].presence.at_start.is_empty();
+        let pool = unequal.then(|| Pool::new(model.n(), parameters));
         Self { law, basic: theta[0], n: model.n(), pool, moving, gradient: vec![0.0; parameters] }
     }
 
@@ -84,11 +90,18 @@ impl<'a> Rates<'a> {
     /// Follows the toggle of a tie.
     #[inline(always)]
     pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
-        if let Some(pool) = self.pool.as_mut().filter(|_| self.moving) {
-            for actor in [ego, alter] {
-                let factor = self.law.factor(scene, actor, &mut self.gradient);
-                pool.set(actor, factor, &self.gradient);
-            }
+        if self.moving {
+            self.changed(scene, ego);
+            self.changed(scene, alter);
+        }
+    }
+
+    /// Follows a change in anything that one actor's rate depends on.
+    #[inline(always)]
+    pub fn changed(&mut self, scene: &Scene, actor: usize) {
+        if let Some(pool) = &mut self.pool {
+            let factor = self.law.factor(scene, actor, &mut self.gradient);
+            pool.set(actor, factor, &self.gradient);
         }
     }
 

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::controls::{Bracket, Variation};
-use super::data::Pair;
+use super::ending::{Keep, Kept};
 use super::model::Model;
-use super::statistics::Ruler;
+use super::state::State;
+use super::statistics::{Ruler, Scratch};
 use super::trajectory::{Chain, Clock, Event, Recorder, Until};
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
-use crate::graph::Digraph;
 use crate::streams::Key;
 
 /// Added to a period's number, it names the stream of that period's [`Bracket`].
@@ -28,15 +28,8 @@ pub struct Request<'a> {
     pub controls: bool,
     /// Further values of `theta`, at which to give each trajectory's log-likelihood and score.
     pub others: &'a [f64],
-    pub keep_networks: bool,
+    pub keep: Keep,
     pub keep_events: bool,
-}
-
-/// The optional results of one period of one replicate.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Kept {
-    pub network: Vec<Pair>,
-    pub events: Vec<Event>,
 }
 
 /// One entry for each period of each replicate, replicate after replicate.
@@ -63,7 +56,7 @@ struct Totals {
 
 impl Recorder for Totals {
     #[inline(always)]
-    fn record(&mut self, wait: f64, choice: Option<(usize, usize)>, score: &[f64]) {
+    fn record(&mut self, wait: f64, event: Option<Event>, score: &[f64]) {
         if self.closed {
             return;
         }
@@ -71,10 +64,8 @@ impl Recorder for Totals {
         if let Some(variation) = &mut self.variation {
             variation.add(score);
         }
-        match (&mut self.events, choice) {
-            (Some(events), Some((ego, alter))) => {
-                events.push(Event { wait, ego: ego as u32, alter: alter as u32 });
-            }
+        match (&mut self.events, event) {
+            (Some(events), Some(event)) => events.push(event),
             (_, None) => self.last_wait = wait,
             (None, _) => {}
         }
@@ -88,7 +79,7 @@ struct Worker<'a> {
     /// One for each period, made when first needed.
     chains: Vec<Option<Chain<'a>>>,
     totals: Totals,
-    scratch: Option<Digraph>,
+    scratch: Vec<Scratch>,
     measured: Vec<f64>,
 }
 
@@ -102,7 +93,8 @@ impl<'a> Worker<'a> {
             ..Totals::default()
         };
         let chains = simulator.rulers.iter().map(|_| None).collect();
-        Self { simulator, request, chains, totals, scratch: None, measured: vec![0.0; width] }
+        let scratch = vec![Scratch::default(); simulator.rulers.len()];
+        Self { simulator, request, chains, totals, scratch, measured: vec![0.0; width] }
     }
 
     fn run(
@@ -122,6 +114,7 @@ impl<'a> Worker<'a> {
         }
         let chain = self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta));
         let (ruler, data) = (&self.simulator.rulers[period], &model.periods[period]);
+        let scratch = &mut self.scratch[period];
         let (statistics, row) = row.split_at_mut(width);
         let (basics, row) = row.split_at_mut(width + 1);
         let (slopes, row) = row.split_at_mut(if request.controls { width } else { 0 });
@@ -130,7 +123,8 @@ impl<'a> Worker<'a> {
         let until = request.distances.map_or(Until::TimeIsUp, |d| Until::Distance(d[period]));
         let mut clock =
             Clock::new(request.key.stream(replicate, period as u64), until, request.max_steps);
-        let poisson = model.has_constant_rates() && request.distances.is_none() && theta[0] > 0.0;
+        let poisson =
+            model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
         let bracket = (request.controls && poisson).then(|| {
             let mut rng = request.key.stream(replicate, BRACKET_STREAM + period as u64);
             Bracket::draw(theta[0] * model.n() as f64, &mut rng)
@@ -143,15 +137,14 @@ impl<'a> Worker<'a> {
         while !totals.closed || pauses.peek().is_some() {
             let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
             if chain.advance(&mut clock, pause, totals, pulse)? && !totals.closed {
-                ruler.measure(model, data, &chain.graph, &mut self.scratch, statistics);
+                chain.state.finish(data);
+                ruler.measure(model, data, &chain.state, scratch, statistics);
                 basics[..width].copy_from_slice(&totals.score);
                 basics[width] = clock.time;
-                if request.keep_networks {
-                    kept.network = chain.graph.ties();
-                }
+                kept.take(request.keep, data, &chain.state, scratch);
                 (totals.closed, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
-                ruler.measure(model, data, &chain.graph, &mut self.scratch, &mut self.measured);
+                ruler.measure(model, data, &chain.state, scratch, &mut self.measured);
                 let weight = weight * model.n() as f64;
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
@@ -196,10 +189,25 @@ impl Simulator {
         for ((period, ruler), out) in
             self.model.periods.iter().zip(&self.rulers).zip(targets.chunks_mut(width))
         {
-            let end = Digraph::from_ties(self.model.n(), period.start.layout(), &period.end);
-            ruler.measure(&self.model, period, &end, &mut None, out);
+            ruler.measure(
+                &self.model,
+                period,
+                &State::observed(period),
+                &mut Scratch::default(),
+                out,
+            );
         }
         targets
+    }
+
+    /// What a simulation would keep, of each period's observed end.
+    pub fn observed(&self, keep: Keep) -> Vec<Kept> {
+        let of = |period| {
+            let mut kept = Kept::default();
+            kept.take(keep, period, &State::observed(period), &mut Scratch::default());
+            kept
+        };
+        self.model.periods.iter().map(of).collect()
     }
 
     pub fn chain<'a>(&'a self, period: usize, theta: &'a [f64]) -> Result<Chain<'a>> {
@@ -241,7 +249,7 @@ impl Simulator {
     ) -> Result<(f64, Vec<f64>)> {
         struct EachScore(Vec<f64>);
         impl Recorder for EachScore {
-            fn record(&mut self, _: f64, _: Option<(usize, usize)>, score: &[f64]) {
+            fn record(&mut self, _: f64, _: Option<Event>, score: &[f64]) {
                 self.0.extend_from_slice(score);
             }
         }

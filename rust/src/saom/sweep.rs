@@ -48,25 +48,24 @@ impl<'a> Sweep<'a> {
     /// Returns false if the objective function overflowed.
     #[inline(always)]
     pub fn prepare(&mut self, at: &Situation) -> bool {
-        let blocks = self.signs.len();
+        let (blocks, n) = (self.signs.len(), self.model.n());
         self.columns.fill(at.scene.graph, at.ego);
         self.changes.fill([0.0; LANES]);
         for (k, effect) in self.model.effects.iter().enumerate() {
-            for part in &effect.parts {
-                part.sweep(
-                    &at.scene,
-                    at.ego,
-                    &self.columns,
-                    &mut self.changes[k * blocks..][..blocks],
-                );
-            }
+            let out = self.changes[k * blocks..][..blocks].as_flattened_mut();
+            let scratch = &mut self.weights.as_flattened_mut()[..n];
+            effect.sweep(&at.scene, at.ego, &self.columns, &mut out[..n], scratch);
+            out[at.ego] = 0.0;
         }
         let (up, down) = (f64::from(at.open[0]), -f64::from(at.open[1]));
         let signs = self.signs.as_flattened_mut();
-        for (sign, &tie) in signs[..self.model.n()].iter_mut().zip(self.columns.get(TIE)) {
+        for (sign, &tie) in signs[..n].iter_mut().zip(self.columns.get(TIE)) {
             *sign = if tie == 1 { down } else { up };
         }
         signs[at.ego] = 0.0;
+        for (sign, &eligible) in signs.iter_mut().zip(at.scene.eligible) {
+            *sign *= f64::from(eligible);
+        }
         if let Some(frozen) = at.frozen {
             frozen.for_each_neighbour(at.ego, Out, |j| signs[j] = 0.0);
         }

@@ -1,34 +1,127 @@
-//! Effects of actor and dyadic covariates.
+//! Effects of an actor covariate at the two ends of a tie.
 //!
 //! Choices use imputed values. A statistic leaves out the ties for which it would need one.
 
 use super::{Define, Effect, Formula, Kind};
 use crate::saom::data::{Covariate, Scene};
+use crate::saom::walks::Column::Back;
 
-pub fn ego_x(define: Define) -> Effect {
+fn of_ego(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
     let v = define.arguments.variable;
     define
-        .ego(move |scene, i, _| scene.covariates[v].values[i])
-        .per_tie(move |scene, i, _| scene.covariates[v].observed(i))
+        .ego(move |scene, i, _| f(scene.covariates[v].values[i]))
+        .per_tie(move |scene, i, _| f(scene.covariates[v].observed(i)))
+}
+
+pub fn ego_x(define: Define) -> Effect {
+    of_ego(define, |value| value)
+}
+
+pub fn ego_sq_x(define: Define) -> Effect {
+    of_ego(define, |value| value * value)
+}
+
+fn of_alter(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
+    let v = define.arguments.variable;
+    define
+        .alter(&[], move |scene, j, _| f(scene.covariates[v].values[j]))
+        .per_tie(move |scene, _, j| f(scene.covariates[v].observed(j)))
 }
 
 pub fn alt_x(define: Define) -> Effect {
-    let v = define.arguments.variable;
-    define
-        .alter(&[], move |scene, j, _| scene.covariates[v].values[j])
-        .per_tie(move |scene, _, j| scene.covariates[v].observed(j))
+    of_alter(define, |value| value)
+}
+
+pub fn alt_sq_x(define: Define) -> Effect {
+    of_alter(define, |value| value * value)
+}
+
+/// A function of the covariate and of its values at two actors.
+pub(super) trait Comparison: Fn(&Covariate, f64, f64) -> f64 + Formula + Copy {}
+impl<F: Fn(&Covariate, f64, f64) -> f64 + Formula + Copy> Comparison for F {}
+
+pub(super) fn same(_: &Covariate, a: f64, b: f64) -> f64 {
+    (a == b).into()
+}
+
+pub(super) fn unequal(_: &Covariate, a: f64, b: f64) -> f64 {
+    (a != b).into()
+}
+
+fn product(_: &Covariate, a: f64, b: f64) -> f64 {
+    a * b
 }
 
 /// Each tie is worth a function of the covariate at its two ends.
-fn comparison(
-    define: Define,
-    f: impl Fn(&Covariate, usize, usize) -> f64 + Formula + Copy,
-) -> Effect {
+fn comparison(define: Define, f: impl Comparison) -> Effect {
     let v = define.arguments.variable;
-    define.pair(v, move |scene, i, j| f(&scene.covariates[v], i, j)).per_tie(move |scene, i, j| {
-        let covariate = &scene.covariates[v];
-        if covariate.missing[i] || covariate.missing[j] { 0.0 } else { f(covariate, i, j) }
-    })
+    define
+        .pair(v, move |scene, i, j| {
+            let covariate = &scene.covariates[v];
+            f(covariate, covariate.values[i], covariate.values[j])
+        })
+        .per_tie(move |scene, i, j| scene.covariates[v].compare(i, j, f))
+}
+
+/// The same, for mutual ties only.
+fn mutual_comparison(define: Define, f: impl Comparison) -> Effect {
+    let v = define.arguments.variable;
+    define
+        .part(Kind::Other, [Back], move |scene, i, j, [back]| {
+            if back == 1 { scene.covariates[v].compare(i, j, f) } else { 0.0 }
+        })
+        .per_tie(
+            move |scene, i, j| {
+                if scene.graph.has(j, i) { scene.covariates[v].compare(i, j, f) } else { 0.0 }
+            },
+        )
+}
+
+/// Each tie is worth the alter's value, plus `sign` times ego's.
+fn signed_sum(define: Define, sign: f64) -> Effect {
+    let v = define.arguments.variable;
+    define
+        .ego(move |scene, i, _| sign * scene.covariates[v].values[i])
+        .alter(&[], move |scene, j, _| scene.covariates[v].values[j])
+        .per_tie(move |scene, i, j| scene.covariates[v].compare(i, j, |_, a, b| b + sign * a))
+}
+
+pub fn diff_x(define: Define) -> Effect {
+    signed_sum(define, -1.0)
+}
+
+pub fn ego_plus_alt_x(define: Define) -> Effect {
+    signed_sum(define, 1.0)
+}
+
+pub fn abs_diff_x(define: Define) -> Effect {
+    comparison(define, |_: &_, a: f64, b: f64| (b - a).abs())
+}
+
+pub fn diff_sq_x(define: Define) -> Effect {
+    comparison(define, |_: &_, a, b| (b - a) * (b - a))
+}
+
+pub fn ego_diff_x(define: Define) -> Effect {
+    comparison(define, |_: &_, a, b| a * (b - a))
+}
+
+pub fn ego_x_alt_x(define: Define) -> Effect {
+    comparison(define, product)
+}
+
+pub fn higher(define: Define) -> Effect {
+    let v = define.arguments.variable;
+    // A tie with a missing value counts as one between equals.
+    let worth = move |scene: &Scene, i, j| {
+        0.5 + scene.covariates[v]
+            .compare(i, j, |_, a, b| 0.5 * (f64::from(a > b) - f64::from(a < b)))
+    };
+    let imputed = move |scene: &Scene, i: usize, j: usize| {
+        let values = &scene.covariates[v].values;
+        if values[i] == values[j] { 0.5 } else { (values[i] > values[j]).into() }
+    };
+    define.pair(v, imputed).per_tie(worth)
 }
 
 pub fn sim_x(define: Define) -> Effect {
@@ -36,18 +129,21 @@ pub fn sim_x(define: Define) -> Effect {
 }
 
 pub fn same_x(define: Define) -> Effect {
-    comparison(define, |covariate, i, j| (covariate.values[i] == covariate.values[j]).into())
+    comparison(define, same)
 }
 
-pub fn dyadic_x(define: Define) -> Effect {
-    let (w, n) = (define.arguments.variable, define.n);
-    let value_or = move |scene: &Scene, i: usize, j: usize, otherwise: f64| {
-        let value = scene.dyadic[w].values[i * n + j];
-        if value.is_nan() { otherwise } else { value }
-    };
-    define
-        .part(Kind::Other, [], move |scene, i, j, []| {
-            value_or(scene, i, j, scene.dyadic[w].imputed)
-        })
-        .per_tie(move |scene, i, j| value_or(scene, i, j, 0.0))
+pub fn unequal_x(define: Define) -> Effect {
+    comparison(define, unequal)
+}
+
+pub fn sim_recip_x(define: Define) -> Effect {
+    mutual_comparison(define, Covariate::similarity)
+}
+
+pub fn same_x_recip(define: Define) -> Effect {
+    mutual_comparison(define, same)
+}
+
+pub fn ego_x_alt_x_recip(define: Define) -> Effect {
+    mutual_comparison(define, product)
 }

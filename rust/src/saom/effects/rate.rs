@@ -4,7 +4,10 @@ use super::{Arguments, RateEffect};
 use crate::graph::Direction::{In, Out};
 
 pub fn rate_x(arguments: Arguments) -> RateEffect {
-    RateEffect::new(false, move |scene, i| scene.covariates[arguments.variable].values[i])
+    RateEffect::new(false, move |scene, i| {
+        let covariate = &scene.covariates[arguments.variable];
+        covariate.values[i] + covariate.offset
+    })
 }
 
 pub fn out_rate(_: Arguments) -> RateEffect {
@@ -16,7 +19,7 @@ pub fn in_rate(_: Arguments) -> RateEffect {
 }
 
 pub fn recip_rate(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| scene.graph.common(i, Out, i, In).into())
+    RateEffect::new(true, |scene, i| scene.graph.mutual_degree(i).into())
 }
 
 pub fn out_rate_inv(_: Arguments) -> RateEffect {

@@ -1,10 +1,11 @@
 //! Effects of reciprocity and of configurations of three actors.
 
-use super::{Define, Effect};
-use crate::graph::Direction::{In, Out};
+use super::{Define, Effect, Formula, Kind};
+use crate::graph::Digraph;
+use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::Scene;
 use crate::saom::walks::Column::{Back, Tie};
-use crate::saom::walks::{BACK_PATHS, IN_STARS, TWO_PATHS, Via, walk};
+use crate::saom::walks::{BACK_PATHS, IN_STARS, OUT_STARS, TWO_PATHS, Via, walk};
 
 fn two_paths(scene: &Scene, i: usize, j: usize) -> i32 {
     scene.graph.common(i, Out, j, In)
@@ -13,13 +14,35 @@ fn two_paths(scene: &Scene, i: usize, j: usize) -> i32 {
 pub fn recip(define: Define) -> Effect {
     define
         .local([Back], |[back]| back.into())
-        .per_actor(|scene, i| scene.graph.common(i, Out, i, In).into())
+        .per_actor(|scene, i| scene.graph.mutual_degree(i).into())
+        .with_worth(|scene, i, j| scene.graph.has(j, i).into())
 }
 
 pub fn trans_trip(define: Define) -> Effect {
     define
         .local([TWO_PATHS, IN_STARS], |[paths, stars]| (paths + stars).into())
         .per_tie(|scene, i, j| two_paths(scene, i, j).into())
+}
+
+/// A tie is worth `f` of the number of walks of two steps alongside it, whatever it does for
+/// others.
+fn closure(define: Define, steps: [Direction; 2], f: impl Fn(i32) -> f64 + Formula) -> Effect {
+    let same = f.clone();
+    define
+        .local([walk(Via::Step(steps[0]), steps[1])], move |[count]| f(count))
+        .per_tie(move |scene, i, j| same(scene.graph.common(i, steps[0], j, steps[1].reversed())))
+}
+
+pub fn trans_trip1(define: Define) -> Effect {
+    closure(define, [Out, Out], f64::from)
+}
+
+pub fn trans_trip2(define: Define) -> Effect {
+    closure(define, [Out, In], f64::from)
+}
+
+pub fn trans_med_trip(define: Define) -> Effect {
+    closure(define, [In, Out], f64::from)
 }
 
 pub fn trans_rec_trip(define: Define) -> Effect {
@@ -29,11 +52,23 @@ pub fn trans_rec_trip(define: Define) -> Effect {
     )
 }
 
+/// The number of i's alters that have a mutual tie with j, and that `keep` accepts.
+fn mutual_partners(graph: &Digraph, i: usize, j: usize, keep: impl Fn(usize) -> bool) -> i32 {
+    graph.count_neighbours(i, Out, |h| graph.has(h, j) && graph.has(j, h) && keep(h))
+}
+
+pub fn trans_rec_trip2(define: Define) -> Effect {
+    define
+        .part(Kind::Other, [TWO_PATHS], |scene, i, j, [paths]| {
+            if paths == 0 { 0.0 } else { mutual_partners(scene.graph, i, j, |_| true).into() }
+        })
+        .per_tie(|scene, i, j| mutual_partners(scene.graph, i, j, |_| true).into())
+}
+
 pub fn cycle3(define: Define) -> Effect {
     define
         .local([BACK_PATHS], |[paths]| paths.into())
-        .per_tie(|scene, i, j| f64::from(two_paths(scene, j, i)))
-        .divided_by(3.0)
+        .per_tie(|scene, i, j| f64::from(two_paths(scene, j, i)) * (1.0 / 3.0))
 }
 
 pub fn trans_ties(define: Define) -> Effect {
@@ -47,55 +82,74 @@ pub fn trans_ties(define: Define) -> Effect {
         .per_tie(|scene, i, j| (two_paths(scene, i, j) > 0).into())
 }
 
-pub fn nbr_dist2(define: Define) -> Effect {
-    let within_two = walk(Via::Reach([[false, true, true], [true; 3]]), In);
-    let one_way_there = walk(Via::Reach([[false, true, false], [false; 3]]), In);
-    let columns = [Tie, Back, TWO_PATHS, within_two, one_way_there];
+pub fn between(define: Define) -> Effect {
     define
-        // A new tie reaches all of the alter's own alters, less ego and those already within reach.
-        .alter(&[Out], |scene, j, tie| ((1 - tie) * scene.graph.degree(j, Out)).into())
-        .local(columns, |[tie, back, paths, within_two, one_way_there]| {
-            let reached = if tie == 1 { one_way_there } else { -back - within_two };
-            (reached - i32::from(paths > 0)).into()
-        })
-        .whole(|scene| {
+        .ego(|scene, i, _| scene.graph.degree(i, In).into())
+        .local([Back, OUT_STARS], |[back, stars]| (-back - stars).into())
+        .per_tie(|scene, i, j| {
             let graph = scene.graph;
-            let mut last_seen_by = vec![usize::MAX; graph.n()];
-            let mut count = 0u64;
-            for i in 0..graph.n() {
-                last_seen_by[i] = i;
-                // A pair is at distance two only if it is known not to be tied.
-                for excluded in std::iter::once(graph).chain(scene.missing) {
-                    excluded.for_each_neighbour(i, Out, |h| last_seen_by[h] = i);
-                }
-                graph.for_each_neighbour(i, Out, |h| {
-                    graph.for_each_neighbour(h, Out, |j| {
-                        count += u64::from(std::mem::replace(&mut last_seen_by[j], i) != i);
-                    });
-                });
-            }
-            count as f64
+            graph
+                .count_neighbours(i, In, |h| h != j && !graph.has(h, j) && !scene.is_missing(h, j))
+                .into()
         })
 }
 
-/// The geometric weight of k shared partners, for a decay of `parameter / 100`.
-fn geometric_weights(define: &Define) -> impl Fn(i32) -> f64 + Clone + use<> {
-    let alpha = define.arguments.parameter / 100.0;
-    let ratio = -(-alpha).exp_m1();
-    // The weight is the sum of ratio^m for m below k, which is exact however large alpha is.
-    let (mut sum, mut term) = (0.0, 1.0);
-    let mut table = vec![0.0];
-    while table.len() <= define.n && sum + term > sum {
-        (sum, term) = (sum + term, term * ratio);
-        table.push(sum);
-    }
-    move |k| table[(k as usize).min(table.len() - 1)]
+/// The sum over third actors h of `f(x_ih, the triad's ties with that from i to j)`, among those
+/// who have a tie with i.
+fn over_triads(scene: &Scene, i: usize, j: usize, f: impl Fn(i32, i32) -> i32) -> f64 {
+    let tie = |a, b| i32::from(scene.graph.has(a, b));
+    let value = |h| {
+        let ties = 1 + tie(j, i) + tie(i, h) + tie(h, i) + tie(j, h) + tie(h, j);
+        if h == j { 0.0 } else { f(tie(i, h), ties).into() }
+    };
+    let senders = scene.graph.sum_over_neighbours(i, In, |h| f64::from(1 - tie(i, h)) * value(h));
+    scene.graph.sum_over_neighbours(i, Out, value) + senders
+}
+
+pub fn dense_triads(define: Define) -> Effect {
+    let least = define.arguments.parameter as i32;
+    let gain = move |other, ties| i32::from(ties >= least) + other * i32::from(ties == least);
+    define
+        .part(Kind::Other, [TWO_PATHS, BACK_PATHS], move |scene, i, j, [forth, back]| {
+            if forth + back == 0 { 0.0 } else { over_triads(scene, i, j, gain) }
+        })
+        .per_tie(move |scene, i, j| over_triads(scene, i, j, |_, ties| (ties >= least).into()))
+}
+
+fn gwesp(define: Define, steps: [Direction; 2]) -> Effect {
+    let weight = define.geometric_weights();
+    closure(define, steps, weight)
 }
 
 pub fn gwesp_ff(define: Define) -> Effect {
-    let weight = geometric_weights(&define);
-    let same = weight.clone();
+    gwesp(define, [Out, Out])
+}
+
+pub fn gwesp_bb(define: Define) -> Effect {
+    gwesp(define, [In, In])
+}
+
+pub fn gwesp_fb(define: Define) -> Effect {
+    gwesp(define, [Out, In])
+}
+
+pub fn gwesp_bf(define: Define) -> Effect {
+    gwesp(define, [In, Out])
+}
+
+pub fn gwesp_rr(define: Define) -> Effect {
+    let weight = define.geometric_weights();
+    let worth = move |scene: &Scene, i: usize, j: usize| {
+        weight(mutual_partners(scene.graph, i, j, |h| scene.graph.has(h, i)))
+    };
+    let same = worth.clone();
     define
-        .local([TWO_PATHS], move |[paths]| weight(paths))
-        .per_tie(move |scene, i, j| same(two_paths(scene, i, j)))
+        .part(
+            Kind::Other,
+            [TWO_PATHS],
+            move |scene, i, j, [paths]| {
+                if paths == 0 { 0.0 } else { same(scene, i, j) }
+            },
+        )
+        .per_tie(worth)
 }

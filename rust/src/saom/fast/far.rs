@@ -34,6 +34,9 @@ pub struct Far<'a> {
     sums: Vec<Block>,
     churn: Vec<f64>,
     pools: Vec<Pool>,
+    pub cell_of: Vec<u8>,
+    /// Whether `cell_of` has been filled.
+    placed: bool,
 }
 
 impl<'a> Far<'a> {
@@ -46,17 +49,19 @@ impl<'a> Far<'a> {
             }
         }
         let plain = |factor: usize| from_fn(|lane| if lane == 0 { factor as f64 } else { 0.0 });
-        let (actors, pooled) =
-            if parts.is_empty() { (1, &[][..]) } else { (model.n(), &plan.members[..]) };
+        let uniform = parts.is_empty() && !plan.shifting;
+        let sizes = || (0..plan.cells()).map(|cell| plan.members(cell).len());
         Self {
             plan,
             beta,
             follows: moves,
-            records: vec![plain(1); 2 * actors],
-            actor_mask: if parts.is_empty() { 0 } else { usize::MAX },
-            sums: plan.members.iter().map(|members| plain(members.len())).collect(),
+            cell_of: vec![0; model.n()],
+            records: vec![plain(1); if uniform { 2 } else { 2 * model.n() }],
+            actor_mask: if uniform { 0 } else { usize::MAX },
+            sums: sizes().map(plain).collect(),
             churn: vec![0.0; plan.cells()],
-            pools: pooled.iter().map(|members| Pool::new(members.len(), 0)).collect(),
+            pools: sizes().filter(|_| !uniform).map(|size| Pool::new(size, 0)).collect(),
+            placed: false,
             parts,
         }
     }
@@ -74,7 +79,7 @@ impl<'a> Far<'a> {
     /// Recomputes an actor's records, and returns its factor for an absent tie.
     #[inline(always)]
     fn renew(&mut self, scene: &Scene, actor: usize) -> f64 {
-        let (absent, present) = self.records.split_at_mut(self.plan.cell_of.len());
+        let (absent, present) = self.records.split_at_mut(self.cell_of.len());
         let (absent, present) = (&mut absent[actor], &mut present[actor]);
         let mut gains = [0.0; 2];
         for (lane, &(k, value)) in (1..LANES).zip(&self.parts) {
@@ -82,28 +87,55 @@ impl<'a> Far<'a> {
             gains =
                 [gains[0] + self.beta[k] * absent[lane], gains[1] - self.beta[k] * present[lane]];
         }
-        [absent[0], present[0]] = [factor(gains[0]), factor(gains[1])];
+        [absent[0], present[0]] =
+            if scene.eligible.get(actor) != Some(&false) { gains.map(factor) } else { [0.0; 2] };
         absent[0]
+    }
+
+    fn inhabitants(&self, cell: usize) -> impl DoubleEndedIterator<Item = usize> {
+        let members = self.plan.members(cell).iter().map(|&actor| actor as usize);
+        members.filter(move |&actor| usize::from(self.cell_of[actor]) == cell)
     }
 
     fn rebuild_sums(&mut self, cell: usize) {
         let mut sums = [0.0; LANES];
-        for &actor in &self.plan.members[cell] {
-            let share = weighted(self.record(actor as usize, 0));
+        for actor in self.inhabitants(cell) {
+            let share = weighted(self.record(actor, 0));
             sums = from_fn(|lane| sums[lane] + share[lane]);
         }
         (self.sums[cell], self.churn[cell]) = (sums, 0.0);
     }
 
     pub fn reset(&mut self, scene: &Scene) {
+        if self.plan.shifting || !std::mem::replace(&mut self.placed, true) {
+            for (actor, cell) in self.cell_of.iter_mut().enumerate() {
+                *cell = self.plan.cell(scene.levels, actor);
+            }
+        }
         for cell in 0..self.pools.len() {
-            for (place, &actor) in self.plan.members[cell].iter().enumerate() {
-                let factor = self.renew(scene, actor as usize);
+            for (place, &actor) in self.plan.members(cell).iter().enumerate() {
+                let here = usize::from(self.cell_of[actor as usize]) == cell;
+                let factor = if here { self.renew(scene, actor as usize) } else { 0.0 };
                 self.pools[cell].stage(place, factor, &[]);
             }
             self.pools[cell].rebuild();
             self.rebuild_sums(cell);
         }
+    }
+
+    /// Follows a change in an actor's behaviour or presence.
+    pub fn changed(&mut self, scene: &Scene, actor: usize) {
+        if self.pools.is_empty() {
+            return;
+        }
+        let (old, new) = (self.cell_of[actor], self.plan.cell(scene.levels, actor));
+        if old != new {
+            let share = weighted(self.record(actor, 0));
+            self.records[actor][0] = 0.0;
+            self.replace(actor, share);
+            self.cell_of[actor] = new;
+        }
+        self.refresh(scene, actor);
     }
 
     /// Follows the toggle of a tie.
@@ -118,13 +150,19 @@ impl<'a> Far<'a> {
 
     #[inline(always)]
     fn refresh(&mut self, scene: &Scene, actor: usize) {
-        let cell = usize::from(self.plan.cell_of[actor]);
         let old = weighted(self.record(actor, 0));
-        let factor = self.renew(scene, actor);
+        self.renew(scene, actor);
+        self.replace(actor, old);
+    }
+
+    /// Puts an actor's record in its cell's sums, in place of its old share of them.
+    #[inline(always)]
+    fn replace(&mut self, actor: usize, old: Block) {
+        let cell = usize::from(self.cell_of[actor]);
         let (new, sums) = (weighted(self.record(actor, 0)), &mut self.sums[cell]);
         *sums = from_fn(|lane| sums[lane] + (new[lane] - old[lane]));
-        self.pools[cell].set(self.plan.place_of[actor] as usize, factor, &[]);
-        self.churn[cell] += old[0] + factor;
+        self.pools[cell].set(self.plan.place_of[actor] as usize, new[0], &[]);
+        self.churn[cell] += old[0] + new[0];
         let sound = self.churn[cell] < MAX_CHURN * sums[0];
         if !sound {
             self.rebuild_sums(cell);
@@ -137,7 +175,7 @@ impl<'a> Far<'a> {
     #[inline(always)]
     pub fn draw(&self, cell: usize, ego: usize, near: &[u32], seed: u64) -> Option<usize> {
         let mut rng = SplitMix64::seed_from_u64(seed);
-        let members = &self.plan.members[cell];
+        let members = self.plan.members(cell);
         for _ in 0..MAX_REJECTIONS {
             let actor = members[match self.pools.get(cell) {
                 Some(pool) => pool.draw(uniform(&mut rng)),
@@ -147,22 +185,18 @@ impl<'a> Far<'a> {
                 return Some(actor as usize);
             }
         }
-        self.draw_by_listing(members, ego, near, uniform(&mut rng))
+        self.draw_by_listing(cell, ego, near, uniform(&mut rng))
     }
 
     #[cold]
-    fn draw_by_listing(
-        &self,
-        members: &[u32],
-        ego: usize,
-        near: &[u32],
-        pick: f64,
-    ) -> Option<usize> {
+    fn draw_by_listing(&self, cell: usize, ego: usize, near: &[u32], pick: f64) -> Option<usize> {
         let mut near = near.to_vec();
         near.push(ego as u32);
         near.sort_unstable();
-        let far =
-            || members.iter().filter(|&j| near.binary_search(j).is_err()).map(|&j| j as usize);
+        let far = || {
+            self.inhabitants(cell)
+                .filter(|&j| self.record(j, 0)[0] > 0.0 && near.binary_search(&(j as u32)).is_err())
+        };
         let mut rest = pick * far().map(|j| self.record(j, 0)[0]).sum::<f64>();
         let found = far().find(|&j| {
             rest -= self.record(j, 0)[0];

@@ -89,7 +89,7 @@ impl<'a> Fast<'a> {
             far: Far::new(model, plan, beta),
             distant: table.compute(0),
             pair_factors: pair_factors.collect(),
-            lean: table.effects.len() == model.parts().count(),
+            lean: table.effects.len() == model.parts().count() && !plan.shifting,
             stay: f64::from(model.options.allow_no_change),
             ego: 0,
             ego_values: vec![[0.0; 2]; ego_parts.len()],
@@ -141,7 +141,7 @@ impl<'a> Fast<'a> {
             running += weight;
             *cumulative = running;
         }
-        let far = (self.plan.cell_of.len() - 1 - keys.len()) as i32;
+        let far = (self.far.cell_of.len() - 1 - keys.len()) as i32;
         let weight = self.distant.weight * ego_factors[0] * f64::from(far);
         self.local_sums = add_scaled(sums, weight, &self.distant.changes);
         self.toggle_weight = running + weight;
@@ -153,7 +153,7 @@ impl<'a> Fast<'a> {
     #[inline(always)]
     fn weigh(&mut self) -> f64 {
         let cells = self.plan.cells();
-        let own_cell = usize::from(self.plan.cell_of[self.ego]);
+        let own_cell = usize::from(self.far.cell_of[self.ego]);
         let pair_factors = &self.pair_factors[own_cell * cells..][..cells];
         let cell_sums = &mut self.cell_sums[..cells];
         let (ego_factors, common) = (self.ego_factors, self.distant.weight * self.ego_factors[0]);
@@ -166,7 +166,7 @@ impl<'a> Fast<'a> {
         let near = self.near.alters().iter().zip(self.near.keys());
         for ((&alter, &key), cumulative) in near.zip(&mut self.cumulative) {
             let (alter, tied) = (alter as usize, (key & TIED) as usize);
-            let cell = usize::from(self.plan.cell_of[alter]);
+            let cell = usize::from(self.far.cell_of[alter]);
             let (entry, pair) = (self.table.get(key), &pair_factors[cell]);
             let (as_far, record) = (self.far.record(alter, 0), self.far.record(alter, tied));
             let weight = (entry.weight * ego_factors[tied]) * (record[0] * pair[tied]);
@@ -243,7 +243,7 @@ impl<'a> Fast<'a> {
 
     pub fn log_probability(&mut self, choice: Option<Toggle>) -> f64 {
         let weight = choice.map_or(self.stay, |Toggle { alter, present, slot }| {
-            let [from, to] = [self.ego, alter].map(|actor| usize::from(self.plan.cell_of[actor]));
+            let [from, to] = [self.ego, alter].map(|actor| usize::from(self.far.cell_of[actor]));
             let tied = usize::from(present);
             self.table.get(self.key(slot)).weight
                 * self.ego_factors[tied]
@@ -285,7 +285,7 @@ impl<'a> Fast<'a> {
         for (lane, &(k, _)) in (1..LANES).zip(&self.far.parts) {
             out[k] += sign * record[lane] + scale * self.alter_sums[lane];
         }
-        let [from, to] = [self.ego, alter].map(|actor| usize::from(self.plan.cell_of[actor]));
+        let [from, to] = [self.ego, alter].map(|actor| usize::from(self.far.cell_of[actor]));
         for (part, &k) in self.plan.pair_effects.iter().enumerate() {
             let row = self.plan.pair_row(from, part);
             let sum: f64 =

@@ -1,0 +1,105 @@
+"""Actors who join and leave, after Huisman and Snijders (2003). Wave 1 is time 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._messages import show
+from netdyn._typing import Flags, Floats, Ints
+from netdyn.data.labels import Labels, is_numbering, positions
+from netdyn.data.wave import Wave
+from netdyn.errors import InputError
+
+
+@dataclass(frozen=True)
+class Presence:
+    """Disjoint intervals, each with its actor. Both ends count as present."""
+
+    n: int
+    actors: Ints
+    intervals: Floats
+
+    def _among(self, chosen: Flags) -> Flags:
+        return np.bincount(self.actors[chosen], minlength=self.n) > 0
+
+    def at(self, time: float) -> Flags:
+        return self._among((self.intervals[:, 0] <= time) & (time <= self.intervals[:, 1]))
+
+    def just_after(self, time: float) -> Flags:
+        return self._among((self.intervals[:, 0] <= time) & (time < self.intervals[:, 1]))
+
+    def passages(self, time: float) -> list[tuple[float, int, bool]]:
+        """Within one unit from `time`: how long after it, who, and whether that is to join."""
+        after = self.intervals - time
+        inside = (after > 0) & (after < 1) & (after[:, :1] < after[:, 1:])
+        return sorted(
+            (float(after[row, side]), int(self.actors[row]), not side)
+            for row, side in np.argwhere(inside)
+        )
+
+    def filled(self, waves: Sequence[Wave]) -> tuple[Wave, ...]:
+        """A missing tie of an absent actor counts as observed, at its last value or else 0."""
+        result, known = [], np.zeros(0, dtype=np.int64)
+        for time, wave in enumerate(waves, 1):
+            present = self.at(time)
+            stays = present[wave.missing // self.n] & present[wave.missing % self.n]
+            ties = np.union1d(wave.ties, np.intersect1d(known, wave.missing[~stays]))
+            known = np.union1d(wave.ties, np.intersect1d(known, wave.missing))
+            result.append(Wave(wave.n, ties, wave.missing[stays], wave.structural))
+        return tuple(result)
+
+
+def as_presence(source: Any, actors: Labels, waves: int) -> Presence | None:
+    """None if all actors are present throughout."""
+    if source is None:
+        return None
+    if isinstance(source, Mapping) or (
+        isinstance(source, pd.Series) and not is_numbering(source.index)
+    ):
+        given, each = dict(source.items()), [(1, waves)] * len(actors)
+        labels = pd.Index(list(given), tupleize_cols=False)
+        places = positions(labels, actors, "presence", complete=False)
+        for place, intervals in zip(places, given.values(), strict=True):
+            each[place] = intervals
+    else:
+        source = source.to_numpy() if isinstance(source, pd.DataFrame) else source
+        each = list(source) if isinstance(source, Iterable) else []
+    if len(each) != len(actors):
+        raise InputError(
+            f"presence needs a list of intervals (from, to) for each of {len(actors)} actors, but "
+            f"has {len(each)}. A dictionary may name only those who join or leave."
+        )
+    rows = [
+        (actor, *interval)
+        for actor, intervals in enumerate(each)
+        for interval in _merged(intervals, waves, actors[actor])
+    ]
+    table = np.reshape(rows, (-1, 3))
+    if len(table) == len(actors) and (table[:, 1:] == (1, waves)).all():
+        return None
+    return Presence(len(actors), table[:, 0].astype(np.int64), table[:, 1:])
+
+
+def _merged(intervals: Any, waves: int, label: object) -> list[list[float]]:
+    try:
+        pairs = sorted(np.asarray(intervals, dtype=float).reshape(-1, 2).tolist())
+        valid = all(1 <= first <= last <= waves for first, last in pairs)
+    except (TypeError, ValueError):
+        valid = False
+    if not valid:
+        raise InputError(
+            f"The presence of actor {show(label)} is {show(intervals)}. It must be intervals "
+            f"(from, to) with 1 <= from <= to <= {waves}: wave 1 is time 1."
+        )
+    merged: list[list[float]] = []
+    for first, last in pairs:
+        if merged and first <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], last)
+        else:
+            merged.append([first, last])
+    return merged

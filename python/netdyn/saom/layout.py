@@ -1,0 +1,53 @@
+"""Where each of a model's parameters acts, among the slots that the core has for each period."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netdyn._typing import Flags, Floats
+from netdyn.saom.terms import Term
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: tuple[str, ...]
+    dependents: tuple[str, ...]  # the network first
+    terms: tuple[Term | None, ...]  # for each parameter; None for a basic rate
+    slots: tuple[Term | None, ...]  # the same for each slot
+    placement: Floats  # periods x slots x parameters: 1 where the parameter adds to the slot
+
+    @classmethod
+    def of(cls, dependents: Sequence[str], terms: Sequence[Term], periods: Sequence[int]) -> Layout:
+        """`periods` holds the index in the panel of each period that is simulated."""
+        names, listed = [], list[Term | None]()
+        slots, places = list[Term | None](), list[tuple[list[bool], int]]()
+        for dependent in dependents:
+            own = [term for term in terms if term.dependent == dependent]
+            distinct = {term.key: term for term in sorted(own, key=lambda term: not term.is_rate)}
+            labels = [f"rate[{period + 1}]" for period in periods] + [term.label for term in own]
+            names += [f"{dependent}.{label}" if dependents[1:] else label for label in labels]
+            listed += [*[None] * len(periods), *own]
+            places += [([each == period for each in periods], len(slots)) for period in periods]
+            for term in own:
+                acts = [term.period in (None, period) for period in periods]
+                places.append((acts, len(slots) + 1 + list(distinct).index(term.key)))
+            slots += [None, *distinct.values()]
+        placement = np.zeros((len(periods), len(slots), len(names)))
+        for position, (acts, slot) in enumerate(places):
+            placement[acts, slot, position] = 1
+        return cls(tuple(names), tuple(dependents), tuple(listed), tuple(slots), placement)
+
+    @property
+    def is_rate(self) -> Flags:
+        return np.array([term is None for term in self.terms])
+
+    def position(self, dependent: str, effect: str) -> int | None:
+        """That of an effect by itself, in all periods."""
+        for position, term in enumerate(self.terms):
+            plain = term and term.dependent == dependent and not term.role and term.period is None
+            if term and plain and [factor.effect.name for factor in term.factors] == [effect]:
+                return position
+        return None

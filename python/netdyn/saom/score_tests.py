@@ -1,0 +1,175 @@
+"""Score-type tests of terms that a fit leaves out or fixes, after Schweinberger (2012)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from netdyn._hypotheses import ChiSquaredTest, quadratic_form
+from netdyn._linalg import dependent_set, scales
+from netdyn._messages import show, suggestion
+from netdyn._run import Run
+from netdyn._typing import Floats, Ints
+from netdyn.errors import InputError
+from netdyn.saom.engine import Purpose
+from netdyn.saom.moments import moments
+
+if TYPE_CHECKING:
+    from netdyn.saom.model import Model
+    from netdyn.saom.results import Fit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScoreTest(ChiSquaredTest):
+    """The joint test of all terms.
+
+    Attributes
+    ----------
+    terms
+        A row for each term by itself: a z that has the sign of the parameter, its p, and the
+        one-step estimate. In a test over time, a term's row tests all of its periods by
+        `statistic`, `df` and `p`.
+    one_step
+        All parameters after one Newton step, with all the tested terms set free.
+    periods
+        In a test over time, the rows of the differences from the first period.
+    """
+
+    terms: pd.DataFrame
+    one_step: pd.Series[float]
+    seed: int
+    periods: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        return f"Score test: {super().__repr__()}\n{self.terms.round(3).to_string()}"
+
+
+class _Comparison:
+    """Simulates a larger model at the fit's estimate."""
+
+    def __init__(self, fit: Fit, model: Model, tested: list[str], count: int, run: Run) -> None:
+        if not fit.converged or fit.method != "moments":
+            raise InputError("A score test needs a converged fit by the method of moments.")
+        engine, self.names = model._engine, np.array(model.names)
+        self.theta = fit.params.reindex(model.names, fill_value=0.0).to_numpy()
+        timed = engine.is_rate & fit.conditional
+        with run:
+            run.stage("simulating", count)
+            sample = engine.run(
+                np.where(timed, 1.0, self.theta),
+                count,
+                run,
+                conditional=fit.conditional,
+                purpose=Purpose.CHECK,
+                controls=True,
+            )
+        found = moments(engine, sample)
+        # In units of their spread, the statistics and parameters suit a linear solver.
+        rows, self.units = scales(found.covariance), scales(found.information)
+        self.excess, self.covariance = (
+            -found.deviation / rows,
+            found.covariance / np.outer(rows, rows),
+        )
+        self.jacobian = found.jacobian / np.outer(rows, self.units)
+        estimated = np.isin(self.names, fit.names) & ~np.isin(self.names, fit.fixed) & ~timed
+        self.free = np.flatnonzero(estimated)
+        self.tested = np.array([model.names.index(name) for name in tested])
+        both = np.append(self.free, self.tested)
+        for matrix in (found.covariance, found.information):
+            block = matrix[np.ix_(both, both)]
+            wrong = np.flatnonzero(np.diag(block) <= 0)
+            if len(wrong := wrong if len(wrong) else dependent_set(block)):
+                raise InputError(
+                    f"These terms are constant or collinear: {', '.join(self.names[both[wrong]])}. "
+                    "Leave one out of the test."
+                )
+
+    def residual(self, tested: Ints) -> tuple[Floats, Floats]:
+        """The tested statistics' excess beyond what the estimated ones imply, and its
+        covariance."""
+        free, both = self.free, np.append(self.free, tested)
+        slopes = np.linalg.solve(
+            self.jacobian[np.ix_(free, free)].T, self.jacobian[np.ix_(tested, free)].T
+        )
+        weights = np.hstack([-slopes.T, np.eye(len(tested))])
+        return weights @ self.excess[both], weights @ self.covariance[
+            np.ix_(both, both)
+        ] @ weights.T
+
+    def test(self, tested: Ints) -> ChiSquaredTest:
+        return ChiSquaredTest(quadratic_form(*self.residual(tested)), len(tested))
+
+    def one_step(self, tested: Ints) -> Floats:
+        both, theta = np.append(self.free, tested), self.theta.copy()
+        step = np.linalg.solve(self.jacobian[np.ix_(both, both)], self.excess[both])
+        theta[both] += step / self.units[both]
+        return theta
+
+    def each(self) -> pd.DataFrame:
+        rows = []
+        for place in self.tested:
+            excess, variance = self.residual(np.array([place]))
+            z = excess[0] / np.sqrt(variance[0, 0])
+            rows.append((z, 2 * special.ndtr(-abs(z)), self.one_step(np.array([place]))[place]))
+        return pd.DataFrame(rows, index=self.names[self.tested], columns=["z", "p", "one_step"])
+
+    def result(self, terms: pd.DataFrame, seed: int, periods: pd.DataFrame | None) -> ScoreTest:
+        joint = self.test(self.tested)
+        one_step = pd.Series(self.one_step(self.tested), index=self.names, name="one_step")
+        return ScoreTest(joint.statistic, joint.df, terms, one_step, seed, periods)
+
+
+def score_test(
+    fit: Fit, model: Model, formula: str | Mapping[str, str], count: int, run: Run
+) -> ScoreTest:
+    asked, layout = model._resolve(formula), model._engine.layout
+    if not asked:
+        raise InputError("The score test needs a term to test.")
+    own = {(t.key, t.period): name for t, name in zip(layout.terms, fit.names, strict=True) if t}
+    held = [own[term.key, term.period] for term in asked if (term.key, term.period) in own]
+    for name in held:
+        if name not in fit.fixed:
+            raise InputError(f"{name} is estimated in this fit. Test it with wald_test.")
+    larger = model._extended([term for term in asked if (term.key, term.period) not in own])
+    tested = [name for name in larger.names if name in held or name not in fit.names]
+    comparison = _Comparison(fit, larger, tested, count, run)
+    return comparison.result(comparison.each(), run.seed, None)
+
+
+def time_test(
+    fit: Fit, model: Model, names: str | Iterable[str] | None, count: int, run: Run
+) -> ScoreTest:
+    engine = model._engine
+    terms = {name: t for name, t in zip(fit.names, engine.layout.terms, strict=True) if t}
+    varying = {(t.key, t.period) for t in terms.values() if t.period is not None}
+    added = {}
+    for name, term in terms.items():
+        # Where the variable's rate is 0 a term has no bearing; one period is the baseline.
+        rates = fit._params[engine.is_rate].reshape(-1, engine.periods)
+        moving = np.flatnonzero(rates[engine.layout.dependents.index(term.dependent)]).tolist()
+        periods = [period for period in moving if (term.key, period) not in varying][1:]
+        if periods and term.period is None and name not in fit.fixed:
+            added[name] = [term.in_period(period) for period in periods]
+    if not added:
+        raise InputError("A test over time needs two periods with change that share a parameter.")
+    if names is not None:
+        chosen = [names] if isinstance(names, str) else list(names)
+        for name in chosen or [""]:
+            if name not in added:
+                raise InputError(
+                    f"{show(name)} cannot be tested over time. {suggestion(name, added)}"
+                )
+        added = {name: added[name] for name in chosen}
+    new = [term for each in added.values() for term in each]
+    larger = model._extended(new)
+    place = larger._engine.layout.terms.index
+    comparison = _Comparison(fit, larger, [larger.names[place(term)] for term in new], count, run)
+    tests = [comparison.test(np.array(list(map(place, each)))) for each in added.values()]
+    rows = [(test.statistic, test.df, test.pvalue) for test in tests]
+    table = pd.DataFrame(rows, index=list(added), columns=["statistic", "df", "p"])
+    return comparison.result(table, run.seed, comparison.each())

@@ -1,0 +1,82 @@
+"""What a user should know about the data before a fit, and what rules one out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from netdyn.data.periods import Period
+from netdyn.errors import InputError
+from netdyn.saom.layout import Layout
+
+LOW_JACCARD = 0.2
+
+
+def _waves(period: Period) -> str:
+    return f"waves {period.index + 1} and {period.index + 2}"
+
+
+def _motion(period: Period, name: str) -> tuple[int, bool, bool]:
+    """A dependent variable's changes, and whether it may rise and may fall."""
+    if steps := period.behaviors.get(name):
+        return steps.changes, steps.may_rise, steps.may_fall
+    return period.changes, period.may_create, period.may_dissolve
+
+
+def monotone_notes(periods: Sequence[Period], dependents: Sequence[str]) -> list[str]:
+    notes = []
+    for name in dependents:
+        for period in periods:
+            _, rises, falls = _motion(period, name)
+            what, lifted = f"Ties are only {'added' if rises else 'dropped'}", "Network(waves"
+            if name in period.behaviors:
+                what, lifted = f"{name!r} only {'rises' if rises else 'falls'}", "Behavior(values"
+            if not (rises and falls):
+                notes.append(
+                    f"{what} between {_waves(period)}, so simulations of that period allow nothing "
+                    f"else. {lifted}, keep_monotone=False) lifts this."
+                )
+    return notes
+
+
+def require_both_ways(periods: Sequence[Period], layout: Layout, held: Collection[int]) -> None:
+    for name in layout.dependents:
+        effect, what, lifted = "density", "ties are only added or only dropped", "Network(waves"
+        if name in periods[0].behaviors:
+            effect, what, lifted = "linear", "it only rises or only falls", "Behavior(values"
+        place = layout.position(name, effect)
+        motions = [motion for period in periods if (motion := _motion(period, name))[0]]
+        if motions and place is not None and place not in held and not any(map(all, motions)):
+            raise InputError(
+                f"{layout.names[place]} is not identified: in every period, {what}. Drop {effect} "
+                "from the formula, give it in fixed=, or let simulations do both with "
+                f"{lifted}, keep_monotone=False)."
+            )
+
+
+def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, float]) -> list[str]:
+    """Also fixes at 0, in `held`, the rates of periods without change."""
+    notes, places = [], np.flatnonzero(layout.is_rate).reshape(-1, len(periods)).tolist()
+    for name, rates in zip(layout.dependents, places, strict=True):
+        is_network = name not in periods[0].behaviors
+        if not any(_motion(period, name)[0] for period in periods):
+            raise InputError(
+                f"No observed {'tie' if is_network else f'value of {name!r}'} changes between any "
+                "two waves, so there is nothing to estimate. Check that the waves differ, and that "
+                "their codes were read as meant."
+            )
+        for place, period in zip(rates, periods, strict=True):
+            if not _motion(period, name)[0] and place not in held:
+                held[place] = 0.0
+                notes.append(
+                    f"There is no change between {_waves(period)}, so {layout.names[place]} is "
+                    "fixed at 0."
+                )
+            elif is_network and period.jaccard < LOW_JACCARD and period.created * period.dissolved:
+                notes.append(
+                    f"Turnover between {_waves(period)} is high: the Jaccard index is "
+                    f"{period.jaccard:.2f}. Below {LOW_JACCARD}, the waves may be too far apart "
+                    "for this kind of model."
+                )
+    return notes

@@ -1,0 +1,71 @@
+//! One actor's multinomial logit choice to move a behaviour one level down or up, or to keep it.
+
+use super::data::{Behaviour, Scene};
+use super::model::Conduct;
+use crate::numeric::lanes;
+
+/// Arrays of three are for a step down, none, and a step up.
+pub struct Stepper<'a> {
+    model: &'a Conduct,
+    data: &'a Behaviour,
+    index: usize,
+    beta: &'a [f64],
+    /// For each effect, what each step adds to ego's statistic.
+    changes: Vec<[f64; 3]>,
+    gains: [f64; 3],
+    weights: [f64; 3],
+    total: f64,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(model: &'a Conduct, data: &'a Behaviour, index: usize, beta: &'a [f64]) -> Self {
+        let changes = vec![[0.0; 3]; beta.len()];
+        Self { model, data, index, beta, changes, gains: [0.0; 3], weights: [0.0; 3], total: 0.0 }
+    }
+
+    /// Each effect's statistic for ego, after each step.
+    #[inline(always)]
+    pub fn statistics(&self, scene: &Scene, ego: usize, k: usize) -> [f64; 3] {
+        let level = scene.levels[self.index][ego];
+        let values = [-1, 0, 1].map(|step| self.data.centred(level + step));
+        self.model.effects[k].0.at(scene, &scene.covariates[self.index], ego, values)
+    }
+
+    /// Returns false if the objective function overflowed.
+    pub fn prepare(&mut self, scene: &Scene, ego: usize) -> bool {
+        let mut gains = [0.0; 3];
+        for (k, beta) in self.beta.iter().enumerate() {
+            let [below, here, above] = self.statistics(scene, ego, k);
+            let [up, down] = self.model.effects[k].1.applies().map(f64::from);
+            let changes = [down * (below - here), 0.0, up * (above - here)];
+            gains = [gains[0] + beta * changes[0], 0.0, gains[2] + beta * changes[2]];
+            self.changes[k] = changes;
+        }
+        let (level, allowed) = (scene.levels[self.index][ego], self.data.allowed);
+        let open = [allowed.dissolve && level > 0, true, allowed.create && level < self.data.top];
+        let gains = [0, 1, 2].map(|step| if open[step] { gains[step] } else { f64::NEG_INFINITY });
+        let best = gains[0].max(gains[2]).max(0.0);
+        self.gains = gains.map(|gain| gain - best);
+        self.weights = [0, 1, 2].map(|step| f64::from(open[step]) * lanes::exp(self.gains[step]));
+        self.total = self.weights.iter().sum();
+        self.total.is_finite()
+    }
+
+    pub fn draw(&self, uniform: f64) -> i32 {
+        let target = uniform * self.total;
+        let up = self.weights[2] > 0.0 && target >= self.weights[0] + self.weights[1];
+        i32::from(up) - i32::from(target < self.weights[0])
+    }
+
+    pub fn log_probability(&self, step: i32) -> f64 {
+        self.gains[(step + 1) as usize] - self.total.ln()
+    }
+
+    /// Writes the gradient of the step's log-probability.
+    pub fn score(&self, step: i32, score: &mut [f64]) {
+        let [down, _, up] = self.weights.map(|weight| weight / self.total);
+        for (score, changes) in score.iter_mut().zip(&self.changes) {
+            *score = changes[(step + 1) as usize] - down * changes[0] - up * changes[2];
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The steps from which a network effect's definition is made.
+
+use std::array::from_fn;
+
+use super::{Arguments, Effect, Formula, Kind, Part, Role};
+use crate::graph::Direction;
+use crate::saom::columns::Columns;
+use crate::saom::data::Scene;
+use crate::saom::walks::{Column, Needs};
+
+/// A definition under way.
+pub struct Define<'a> {
+    needs: &'a mut Needs,
+    pub(super) arguments: Arguments,
+    /// The number of actors.
+    pub(super) n: usize,
+    parts: Vec<Part>,
+}
+
+impl<'a> Define<'a> {
+    pub fn new(needs: &'a mut Needs, arguments: Arguments, n: usize) -> Self {
+        Self { needs, arguments, n, parts: Vec::new() }
+    }
+
+    /// The square root if the internal parameter is 2, or else the identity.
+    pub(super) fn root(&self) -> impl Fn(i32) -> f64 + Formula + Copy + use<> {
+        let root = self.arguments.parameter == 2.0;
+        move |count| if root { f64::from(count).sqrt() } else { count.into() }
+    }
+
+    /// The geometric weight of k shared partners, for a decay of `parameter / 100`.
+    pub(super) fn geometric_weights(&self) -> impl Fn(i32) -> f64 + Formula + use<> {
+        let ratio = -(-self.arguments.parameter / 100.0).exp_m1();
+        // The weight is the sum of ratio^m for m below k, which is exact however large the decay.
+        let (mut sum, mut term) = (0.0, 1.0);
+        let mut table = vec![0.0];
+        while table.len() <= self.n && sum + term > sum {
+            (sum, term) = (sum + term, term * ratio);
+            table.push(sum);
+        }
+        move |k| table[(k.max(0) as usize).min(table.len() - 1)]
+    }
+
+    fn add<const N: usize>(
+        mut self,
+        kind: Kind,
+        columns: [Column; N],
+        fill: impl Fn(&Scene, usize, [&[i32]; N], &mut [f64]) + Formula,
+    ) -> Self {
+        let indices = columns.map(|column| self.needs.request(column));
+        let sweep = move |scene: &Scene, ego: usize, columns: &Columns, out: &mut [f64]| {
+            fill(scene, ego, from_fn(|c| &columns.get(indices[c])[..out.len()]), out);
+        };
+        self.parts.push(Part { kind, sweep: Box::new(sweep) });
+        self
+    }
+
+    /// A part that takes (scene, ego, `columns`), and adds its value for each alter to a slice.
+    pub(super) fn row<const N: usize>(
+        self,
+        columns: [Column; N],
+        fill: impl Fn(&Scene, usize, [&[i32]; N], &mut [f64]) + Formula,
+    ) -> Self {
+        self.add(Kind::Other, columns, fill)
+    }
+
+    /// A part from its value for (scene, ego, alter, the alter's entries in `columns`).
+    pub(super) fn part<const N: usize>(
+        self,
+        kind: Kind,
+        columns: [Column; N],
+        value: impl Fn(&Scene, usize, usize, [i32; N]) -> f64 + Formula,
+    ) -> Self {
+        self.add(kind, columns, move |scene, ego, columns, out| {
+            let columns = columns.map(|column| &column[..out.len()]);
+            for (alter, out) in out.iter_mut().enumerate() {
+                *out += value(scene, ego, alter, from_fn(|c| columns[c][alter]));
+            }
+        })
+    }
+
+    pub(super) fn local<const N: usize>(
+        self,
+        columns: [Column; N],
+        value: impl Fn([i32; N]) -> f64 + Formula,
+    ) -> Self {
+        let (indices, same) = (columns.map(|column| self.needs.request(column)), value.clone());
+        let kind = Kind::Local(Box::new(move |entries| same(indices.map(|index| entries[index]))));
+        self.part(kind, columns, move |_, _, _, entries| value(entries))
+    }
+
+    /// `value` takes ego, and 1 if the tie is present or else 0.
+    pub(super) fn ego(self, value: impl Fn(&Scene, usize, i32) -> f64 + Formula) -> Self {
+        let both = move |scene: &Scene, ego| [value(scene, ego, 0), value(scene, ego, 1)];
+        self.add(
+            Kind::Ego(Box::new(both.clone())),
+            [Column::Tie],
+            move |scene, ego, [ties], out| {
+                let [absent, present] = both(scene, ego);
+                for (out, &tie) in out.iter_mut().zip(ties) {
+                    *out += if tie == 1 { present } else { absent };
+                }
+            },
+        )
+    }
+
+    /// `value` takes the alter, and 1 if the tie is present or else 0.
+    pub(super) fn alter(
+        self,
+        follows: &'static [Direction],
+        value: impl Fn(&Scene, usize, i32) -> f64 + Formula,
+    ) -> Self {
+        let same = value.clone();
+        let both = Box::new(move |scene: &Scene, j| [same(scene, j, 0), same(scene, j, 1)]);
+        let kind = Kind::Alter { value: both, follows };
+        self.part(kind, [Column::Tie], move |scene, _, alter, [tie]| value(scene, alter, tie))
+    }
+
+    pub(super) fn pair(
+        self,
+        covariate: usize,
+        value: impl Fn(&Scene, usize, usize) -> f64 + Formula,
+    ) -> Self {
+        let kind = Kind::Pair { value: Box::new(value.clone()), covariate };
+        self.part(kind, [], move |scene, ego, alter, []| value(scene, ego, alter))
+    }
+
+    /// The statistic is a function of the whole network.
+    pub(super) fn whole(self, statistic: impl Fn(&Scene) -> f64 + Formula) -> Effect {
+        Effect {
+            parts: self.parts,
+            factors: Vec::new(),
+            role: Role::Evaluation,
+            statistic: Box::new(statistic),
+            worth: None,
+            share: None,
+        }
+    }
+
+    /// The statistic is a sum over actors, in any of their roles.
+    pub(super) fn over_actors(self, value: impl Fn(&Scene, usize) -> f64 + Formula) -> Effect {
+        self.whole(move |scene| (0..scene.graph.n()).map(|i| value(scene, i)).sum())
+    }
+
+    /// The statistic is a sum over egos.
+    pub(super) fn per_actor(self, value: impl Fn(&Scene, usize) -> f64 + Formula) -> Effect {
+        Effect { share: Some(Box::new(value.clone())), ..self.over_actors(value) }
+    }
+
+    /// The statistic is a sum over ties.
+    pub(super) fn per_tie(self, value: impl Fn(&Scene, usize, usize) -> f64 + Formula) -> Effect {
+        let same = value.clone();
+        self.whole(move |scene| sum_over_ties(scene, &same)).with_worth(value)
+    }
+}
+
+#[inline(always)]
+pub(super) fn sum_over_ties(scene: &Scene, value: impl Fn(&Scene, usize, usize) -> f64) -> f64 {
+    let mut sum = 0.0;
+    scene.graph.for_each_tie(|i, j| sum += value(scene, i, j));
+    sum
+}

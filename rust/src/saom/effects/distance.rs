@@ -1,0 +1,89 @@
+//! Effects of what lies two and three steps from ego.
+
+use super::{Define, Effect, Formula};
+use crate::graph::Direction::{self, In, Out};
+use crate::saom::data::Scene;
+use crate::saom::walks::Column::{Back, Tie};
+use crate::saom::walks::{TWO_PATHS, Via, walk};
+
+/// The sum over pairs (i, h) of `f(i, h, the number of i's alters one step from which lies h)`.
+fn sum_over_walks(scene: &Scene, step: Direction, f: impl Fn(usize, usize, i32) -> f64) -> f64 {
+    let graph = scene.graph;
+    let (mut counts, mut ends, mut sum) = (vec![0; graph.n()], Vec::new(), 0.0);
+    for i in 0..graph.n() {
+        graph.for_each_neighbour(i, Out, |j| {
+            graph.for_each_neighbour(j, step, |h| {
+                if counts[h] == 0 {
+                    ends.push(h);
+                }
+                counts[h] += 1;
+            });
+        });
+        for h in ends.drain(..) {
+            let count = std::mem::take(&mut counts[h]);
+            sum += if h == i { 0.0 } else { f(i, h, count) };
+        }
+    }
+    sum
+}
+
+/// The pairs that are known not to be tied, and that have at least `least` two-paths.
+fn at_distance_two(scene: &Scene, least: i32) -> f64 {
+    sum_over_walks(scene, Out, |i, h, paths| {
+        (paths >= least && !scene.graph.has(i, h) && !scene.is_missing(i, h)).into()
+    })
+}
+
+pub fn nbr_dist2(define: Define) -> Effect {
+    let within_two = walk(Via::Reach([[false, true, true], [true; 3]]), In);
+    let one_way_there = walk(Via::Reach([[false, true, false], [false; 3]]), In);
+    let columns = [Tie, Back, TWO_PATHS, within_two, one_way_there];
+    define
+        // A new tie reaches all of the alter's own alters, less ego and those already within reach.
+        .alter(&[Out], |scene, j, tie| ((1 - tie) * scene.graph.degree(j, Out)).into())
+        .local(columns, |[tie, back, paths, within_two, one_way_there]| {
+            let reached = if tie == 1 { one_way_there } else { -back - within_two };
+            (reached - i32::from(paths > 0)).into()
+        })
+        .whole(|scene| at_distance_two(scene, 1))
+}
+
+/// A part that sums `gain(ego's tie to h, its other walks to h)` over all h one `step` beyond the
+/// alter.
+fn beyond(define: Define, step: Direction, gain: impl Fn(i32, i32) -> f64 + Formula) -> Define {
+    define.row([Tie, walk(Via::Step(Out), step)], move |scene, i, [ties, walks], out| {
+        for (j, out) in out.iter_mut().enumerate() {
+            *out += scene.graph.sum_over_neighbours(j, step, |h| {
+                if h == i { 0.0 } else { gain(ties[h], walks[h] - ties[j]) }
+            });
+        }
+    })
+}
+
+pub fn nbr_dist2_twice(define: Define) -> Effect {
+    beyond(define, Out, |tie, others| (tie == 0 && others == 1).into())
+        .local([TWO_PATHS], |[paths]| -f64::from(paths >= 2))
+        .whole(|scene| at_distance_two(scene, 2))
+}
+
+fn gwdsp(define: Define, step: Direction) -> Effect {
+    let weight = define.geometric_weights();
+    let same = weight.clone();
+    beyond(define, step, move |_, others| weight(others + 1) - weight(others))
+        .whole(move |scene| sum_over_walks(scene, step, |_, _, count| same(count)))
+}
+
+pub fn gwdsp_ff(define: Define) -> Effect {
+    gwdsp(define, Out)
+}
+
+pub fn gwdsp_fb(define: Define) -> Effect {
+    gwdsp(define, In)
+}
+
+pub fn shared_pop(define: Define) -> Effect {
+    beyond(define, In, |_, others| others.into()).per_tie(|scene, i, j| {
+        let others = |h| if h == i { 0 } else { scene.graph.common(i, Out, h, Out) - 1 };
+        scene.graph.sum_over_neighbours(j, In, |h| others(h).into()) / 4.0
+    })
+}

@@ -1,0 +1,102 @@
+"""Interactions, endowment and creation effects, and effects in one period."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from netdyn import DataWarning, InputError, Panel, saom
+from netdyn.saom.terms import EFFECTS
+from reference import saom_effects as effects
+from reference.saom import Period
+from support import ignoring_notes, random_waves
+
+SUMS_OVER_TIES = [
+    name for name in effects.ELEMENTARY | effects.PER_TIE if EFFECTS[name].takes != "dyadic"
+]
+V = np.arange(14) % 3.0
+
+
+def model_of(formula, waves=None):
+    with ignoring_notes():
+        return saom.Model(Panel({"x": waves or random_waves(1, 14)}, covariates={"v": V}), formula)
+
+
+@settings(max_examples=150)
+@given(
+    seed=st.integers(0, 2**32),
+    names=st.lists(st.sampled_from(SUMS_OVER_TIES), min_size=1, max_size=3),
+    role=st.sampled_from(["", "endow", "creation"]),
+)
+def test_products_and_roles_against_the_reference(seed, names, role):
+    waves = random_waves(seed, 14, 2)
+    terms = [
+        (k, None if EFFECTS[k].takes == "nothing" else "v", EFFECTS[k].parameter) for k in names
+    ]
+    label = ":".join(f"{name}({v or ''})" for name, v, _ in terms)
+    model = model_of(f"{role}({label})" if role else label, waves)
+    reference, (x, y), ego = Period(waves, 0, terms, {"v": V}), waves, seed % 14
+    changes = (
+        reference.changes(x, ego).prod(axis=1)
+        * {"": 1, "endow": x[ego], "creation": 1 - x[ego]}[role]
+    )
+    for sweep in (False, True):
+        found = model._build(always_sweep=sweep).core.options(0, [1, 0.01], 0, ego)[1]
+        assert_allclose(found, changes, atol=1e-9)
+    counted = {"": y, "endow": -x * (1 - y), "creation": y * (1 - x)}[role]
+    at = x if role == "endow" else y
+    worths = np.prod(
+        [effects.worths(k, at, reference.missing, v, p) for k, v, p in reference.terms], 0
+    )
+    assert model.targets.iloc[1] == pytest.approx((counted * worths)[counted != 0].sum(), abs=1e-9)
+
+
+def test_an_ego_effect_weighs_a_sum_over_actors():
+    degrees = np.sum(random_waves(1, 14)[1:], axis=2)
+    target = model_of("outTrunc(p=2):egoX(v)").targets.iloc[-1]
+    assert target == pytest.approx(np.sum(np.minimum(degrees, 2) * (V - V.mean())))
+
+
+def test_endowment_and_creation_add_up_to_the_plain_effect():
+    plain = model_of("density + transTrip").simulate([3, 3, -1, 0.3], n_sims=50, seed=1)
+    parts = model_of("density + endow(transTrip) + creation(transTrip)")
+    parts = parts.simulate([3, 3, -1, 0.3, 0.3], n_sims=50, seed=1)
+    assert_allclose(parts.scores.iloc[:, 3:].sum(axis=1), plain.scores["transTrip"], atol=1e-9)
+
+
+def test_a_period_effect_acts_in_that_period_alone():
+    model, plain = model_of("density + recip + recip:period(2)"), model_of("density + recip")
+    found = model.simulate([3, 3, -1, 1, 0.7], n_sims=50, seed=1).statistics
+    for column, recip in [("rate[1]", 1), ("rate[2]", 1.7)]:
+        same = plain.simulate([3, 3, -1, recip], n_sims=50, seed=1).statistics
+        assert_allclose(found[column], same[column])
+    last = random_waves(1, 14)[2]
+    assert model.targets["recip:period(2)"] == np.sum(last * last.T)
+
+
+def test_a_large_model_names_the_term_that_slows_it():
+    panel = Panel({"x": random_waves(1, 1000, 2)})
+    with pytest.warns(DataWarning, match="With Jout, each ministep visits all 1,000 actors"):
+        saom.Model(panel, "density + outRate + Jout + recip")
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("endow(nbrDist2)", r"endow\(nbrDist2\) cannot be used: .* no sum over ties"),
+        ("recip:outTrunc", "no sum over ties"),
+        ("endow(recip, density)", "takes one term"),
+        ("endow(creation(recip))", "no effect 'creation'"),
+        ("recip:outRate", "rate effect"),
+        ("recip:inPop:outPop:inAct", "one to three"),
+        ("recip:period(3)", "from 1 to 2"),
+        ("period(2)", "one to three"),
+        ("recip:egoX(v) + egoX(v):recip", "the same term"),
+        ("denseTriads(p=4)", "one of 5, 6"),
+        ("outInv(p=0)", "a positive number"),
+    ],
+)
+def test_bad_terms(formula, message):
+    with pytest.raises(InputError, match=message):
+        model_of(formula)
