@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from tqdm import trange
 
-from netdyn import NetdynWarning, demo, saom
+from netdyn import NetdynWarning, saom
+from netdyn.cli import demo
 
 
 def main():

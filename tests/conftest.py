@@ -1,3 +1,9 @@
+import os
+
+# The tests run side by side, and an idle BLAS thread spins.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "agg")
+
 import hypothesis
 
 hypothesis.settings.register_profile(

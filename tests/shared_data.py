@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from netdyn import Panel
+from netdyn import Network, Panel
 
 ROOT = Path(os.environ.get("NETDYN_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 
@@ -24,13 +24,13 @@ def path(relative):
     return found
 
 
-def cases(name, keep):
+def cases(name):
     """Pytest parameters for the lines of a reference file; one that skips if there is none."""
     source = ROOT / "reference" / name
     if not source.exists():
         return [pytest.param({}, id="absent")]
     lines = [json.loads(line) for line in source.read_text().splitlines()]
-    return [pytest.param(case, id=case["name"]) for case in lines if keep(case)]
+    return [pytest.param(case, id=case["name"]) for case in lines]
 
 
 @functools.cache
@@ -39,4 +39,12 @@ def groups(name):
 
 
 def panel(name):
-    return Panel(**groups(name)[0])
+    """A list of panels, if the data set has groups."""
+    options = {"directed": "undirected" not in name, "two_mode": "two_mode" in name}
+    panels = [
+        Panel(
+            **group | {"networks": {k: Network(v, **options) for k, v in group["networks"].items()}}
+        )
+        for group in groups(name)
+    ]
+    return panels if panels[1:] else panels[0]

@@ -46,6 +46,14 @@ def random_waves(seed, n=20, waves=3, degree=3.0, missing=0.0, structural=0.0):
     return result
 
 
+def waves_of(shape, seed, n, second_mode=None, **options):
+    """Two simulated waves of a network that is directed, undirected or two-mode: D, U or T."""
+    waves = random_waves(seed, max(n, second_mode or 0) if shape == "T" else n, 2, **options)
+    if shape == "U":
+        return [np.triu(wave) + np.triu(wave).T for wave in waves]
+    return [wave[:n, :second_mode] if shape == "T" else wave for wave in waves]
+
+
 def frequency_p_value(codes, probabilities):
     """Pearson's test. The rarest outcomes are pooled until each cell expects at least ten."""
     expected = len(codes) * np.asarray(probabilities)

@@ -2,8 +2,8 @@
 
 from netdyn import biased_net, ctmc, draws, ergm, gradients, optimize, saom
 from netdyn._core import __version__
+from netdyn.data.adjacency import Adjacency
 from netdyn.data.panel import Behavior, Network, Panel
-from netdyn.data.readers import read_network
 from netdyn.errors import (
     CoalescenceError,
     ConvergenceWarning,
@@ -14,9 +14,14 @@ from netdyn.errors import (
     NetdynError,
     NetdynWarning,
     SimulationError,
+    SpeedWarning,
 )
+from netdyn.readers import read_attributes, read_network, read_presence, read_visits, read_waves
+from netdyn.report.table import Table
+from netdyn.storage import load
 
 __all__ = [
+    "Adjacency",
     "Behavior",
     "CoalescenceError",
     "ConvergenceWarning",
@@ -29,13 +34,20 @@ __all__ = [
     "Network",
     "Panel",
     "SimulationError",
+    "SpeedWarning",
+    "Table",
     "__version__",
     "biased_net",
     "ctmc",
     "draws",
     "ergm",
     "gradients",
+    "load",
     "optimize",
+    "read_attributes",
     "read_network",
+    "read_presence",
+    "read_visits",
+    "read_waves",
     "saom",
 ]

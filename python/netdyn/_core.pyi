@@ -1,10 +1,11 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Self, final
+from typing import Any, Self, TypeAlias, final
 
 from netdyn._typing import Floats, Ints, Pairs
 
 __all__ = ["Chain", "Ergm", "Sampler", "Saom", "__version__", "saom_effects"]
 __version__: str
+_Kept: TypeAlias = tuple[list[Pairs], Ints, Floats, Floats, Ints]
 
 def saom_effects() -> list[dict[str, Any]]: ...
 
@@ -12,16 +13,15 @@ def saom_effects() -> list[dict[str, Any]]: ...
 class Saom:
     def __new__(
         cls,
-        n: int,
         periods: Sequence[object],
-        matrices: Sequence[Floats],
+        matrices: Sequence[object],
         terms: Sequence[object],
         *,
         allow_no_change: bool,
-        max_degree: int,
         independent_arcs: bool = False,
-        bit_packed: bool | None = None,
+        bit_packed: bool = True,
         always_sweep: bool = False,
+        always_index: bool = False,
     ) -> Self: ...
     def targets(self) -> Floats: ...
     def simulate(
@@ -37,12 +37,12 @@ class Saom:
         distances: Sequence[int] | None = None,
         controls: bool = False,
         others: Floats | None = None,
-        keep: tuple[str, int] | None = None,
+        keep: tuple[str, int, int] | None = None,
         keep_events: bool = False,
         progress: Callable[[int], object] | None = None,
-    ) -> tuple[Floats, list[tuple[Pairs, Ints, Floats, Floats, Ints]]]: ...
-    def observed(self, keep: tuple[str, int]) -> list[tuple[Pairs, Ints, Floats, Floats, Ints]]: ...
-    def sweeping_effect(self) -> int | None: ...
+    ) -> tuple[Floats, list[_Kept]]: ...
+    def observed(self, keep: tuple[str, int, int]) -> list[_Kept]: ...
+    def sweeps(self) -> list[tuple[int, int | None]]: ...
     def replay(
         self, period: int, theta: Sequence[float], waits: Floats, events: Ints, last_wait: float
     ) -> tuple[float, Floats]: ...

@@ -73,6 +73,21 @@ def parse(formula: object) -> list[Term]:
     return terms
 
 
+def names_in(formula: str) -> set[str]:
+    """The names that the formula's calls take as arguments."""
+
+    def within(term: Term) -> set[str]:
+        given = [
+            value
+            for call in term.factors
+            for value in (*call.arguments, *dict(call.keywords).values())
+        ]
+        inner = [value for value in given if isinstance(value, Term)]
+        return {name for term in inner if (name := plain_name(term))}.union(*map(within, inner))
+
+    return set[str]().union(*map(within, parse(formula)))
+
+
 def _text(argument: Argument) -> str:
     return str(argument) if isinstance(argument, Term) else show(argument)
 

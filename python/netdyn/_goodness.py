@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from netdyn._linalg import scales, solve_covariance
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GoodnessOfFit:
+class GoodnessOfFit(Saveable):
     """`observed` has an entry, and `simulated` a column, for each level of the statistic."""
 
     statistic: str

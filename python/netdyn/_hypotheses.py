@@ -13,6 +13,7 @@ from scipy import special
 from netdyn._checks import finite_array, named_values
 from netdyn._linalg import dependent_set, solve_covariance
 from netdyn._messages import show, suggestion
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 from netdyn.errors import InputError
 
@@ -20,7 +21,7 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChiSquaredTest:
+class ChiSquaredTest(Saveable):
     statistic: float
     df: int
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from netdyn.errors import MissingExtraError
 
-_EXTRAS = {"matplotlib": "plot", "networkx": "graphs"}
+_EXTRAS = {"matplotlib": "plot", "networkx": "graphs", "igraph": "graphs", "openpyxl": "excel"}
 
 
 def require(module: str) -> Any:

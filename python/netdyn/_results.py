@@ -14,6 +14,7 @@ from scipy import special
 
 from netdyn._checks import number_between
 from netdyn._hypotheses import ChiSquaredTest, wald
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 from netdyn.errors import InputError
 
@@ -28,7 +29,7 @@ class Summary(str):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates(ABC):
+class Estimates(Saveable, ABC):
     """Each access gives a new pandas object, so a result cannot be changed by accident."""
 
     names: tuple[str, ...]
@@ -87,6 +88,22 @@ class Estimates(ABC):
     def __repr__(self) -> str:
         return self.summary()
 
+    def _repr_html_(self) -> str:
+        from netdyn.report.table import Table
+
+        return Table([self]).to_html()
+
+    def plot(self) -> Any:
+        """A matplotlib figure of the estimates with their 95% intervals, the basic rates aside."""
+        from netdyn.plots.coefficients import plot_coefficients
+
+        return plot_coefficients({"": self})
+
+    @property
+    def _untested(self) -> Collection[str]:
+        """The parameters, such as rates, for which zero is no hypothesis."""
+        return ()
+
     def _summary(
         self,
         above: Sequence[str],
@@ -94,11 +111,9 @@ class Estimates(ABC):
         notes: Sequence[str],
         *,
         fixed: Collection[str] = (),
-        untested: Collection[str] = (),
         extra: Mapping[str, Floats] | None = None,
     ) -> Summary:
-        """`untested` are the parameters, such as rates, for which zero is no hypothesis."""
-        rows, extra = [], extra or {}
+        rows, extra, untested = [], extra or {}, self._untested
         columns: list[Any] = [self.params, self.bse, self.tvalues, self.pvalues, *extra.values()]
         for name, row in zip(self.names, np.column_stack(columns).tolist(), strict=True):
             estimate, error, z, p, *rest = row

@@ -1,28 +1,44 @@
-"""What every stochastic call shares: its seed, its threads and its progress bar."""
+"""What every stochastic call shares: its seed, where it runs, and its progress bar."""
 
 from __future__ import annotations
 
+import copy
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 from netdyn._checks import flag, resolve_seed, resolve_threads
+from netdyn._executors import Parcel, Workers
+
+if TYPE_CHECKING:
+    from netdyn.storage.checkpoint import Checkpoint
 
 QUIET_SECONDS = 2.0
 # Starting a thread costs about as much as this many of the cheapest steps of any engine.
 STEPS_PER_THREAD = 2000
+# A task of this many steps takes a few seconds, which is the most work that a stop should lose.
+STEPS_PER_TASK = 3_000_000
 
 
 class Run:
     """With `progress=None`, a bar appears on a terminal or in a notebook once a run is long."""
 
     def __init__(
-        self, seed: int | None, threads: int | None, progress: bool | None, unit: str = "sims"
+        self,
+        seed: int | None,
+        threads: int | None,
+        progress: bool | None,
+        unit: str = "sims",
+        executor: Any = None,
     ) -> None:
         self.seed = resolve_seed(seed)
-        self._threads = resolve_threads(threads)
+        self._workers = None if executor is None else Workers(executor)
+        # With an executor, the threads are those of each task.
+        self._threads = resolve_threads(1 if self._workers and threads is None else threads)
+        self.checkpoint: Checkpoint | None = None
         self._wanted = None if progress is None else flag("progress", progress)
         self._unit = unit
         self._began = time.monotonic()
@@ -40,7 +56,52 @@ class Run:
             self._bar = None
 
     def without_progress(self) -> Run:
-        return Run(self.seed, self._threads, progress=False)
+        quiet = copy.copy(self)
+        quiet._wanted, quiet._bar = False, None
+        return quiet
+
+    @property
+    def width(self) -> int:
+        """How many units of work can run at once."""
+        return self._threads * (self._workers.count if self._workers else 1)
+
+    def pieces(self, count: int, steps: float) -> list[range]:
+        """Splits `count` units, of about so many steps each, into tasks."""
+        tasks = -(-count // (self._threads * int(STEPS_PER_TASK / max(steps, 1) + 1)))
+        if self._workers:
+            workers = self._workers.count
+            tasks = min(-(-tasks // workers) * workers, count)
+        elif not self.checkpoint:
+            tasks = 1
+        return [
+            range(a, b)
+            for a, b in pairwise(count * k // max(tasks, 1) for k in range(tasks + 1))
+            if a < b
+        ]
+
+    def map(
+        self,
+        parcel: Parcel[Any],
+        method: str,
+        tasks: Sequence[tuple[int, Mapping[str, Any]]],
+        steps: float,
+        jobs_per_unit: int = 1,
+    ) -> Iterator[tuple[int, Any]]:
+        """Calls a method of the parcel's content for each task, which is its number of units and
+        its options, and yields each task's position and result. The method also takes `threads`
+        and `progress`."""
+        options = [
+            {"threads": self.threads_for(units * steps), "progress": None, **own}
+            for units, own in tasks
+        ]
+        if self._workers:
+            for position, result in self._workers.run(parcel, method, options):
+                with self.batch(tasks[position][0]):
+                    yield position, result
+            return
+        for position, own in enumerate(options):
+            with self.batch(tasks[position][0], jobs_per_unit) as progress:
+                yield position, getattr(parcel.content, method)(**own | {"progress": progress})
 
     def threads_for(self, steps: float) -> int:
         """The threads worth starting for about this many steps of work."""

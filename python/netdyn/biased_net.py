@@ -11,6 +11,7 @@ import pandas as pd
 
 from netdyn import _core
 from netdyn._checks import finite_array, flag
+from netdyn._executors import Parcel
 from netdyn._messages import show
 from netdyn._run import Run
 from netdyn._typing import Floats
@@ -39,6 +40,7 @@ def sample(
     thin: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
     progress: bool | None = None,
 ) -> Draws:
     """Draws digraphs from the equilibrium of the biased net process.
@@ -61,7 +63,7 @@ def sample(
         The parent, sibling, double-role and satiation biases.
     dichotomize
         Count y as at most 1.
-    n_draws, method, max_steps, burn_in, thin, seed, threads, progress
+    n_draws, method, max_steps, burn_in, thin, seed, threads, executor, progress
         As in `ergm.Model.sample`. A sweep is as many updates as there are pairs.
     """
     labels = node_labels(nodes)
@@ -72,14 +74,18 @@ def sample(
     given = {"pi": pi, "sigma": sigma, "rho": rho, "delta": delta}
     biases = [float(_chances(name, value, (0,))) for name, value in given.items()]
     baseline = _chances("d", d, (0, 2)).ravel()
-    sampler = _core.Sampler.biased(n, baseline, biases, flag("dichotomize", dichotomize))
+    sampler = Parcel(partial(_sampler, n, baseline, biases, flag("dichotomize", dichotomize)))
     process = Process(
         sampler, labels, True, pairs, max(2**32, 256 * pairs), partial(_statistics, n)
     )
-    run = Run(seed, threads, progress, unit="draws")
+    run = Run(seed, threads, progress, unit="draws", executor=executor)
     return process.sample(
         n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
     )
+
+
+def _sampler(n: int, baseline: Floats, biases: list[float], dichotomize: bool) -> _core.Sampler:
+    return _core.Sampler.biased(n, baseline, biases, dichotomize)
 
 
 def _chances(name: str, values: Any, dimensions: tuple[int, ...]) -> Floats:

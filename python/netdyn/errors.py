@@ -18,6 +18,7 @@ __all__ = [
     "NetdynError",
     "NetdynWarning",
     "SimulationError",
+    "SpeedWarning",
 ]
 
 
@@ -71,3 +72,7 @@ class ConvergenceWarning(NetdynWarning):
 
 class MonteCarloWarning(NetdynWarning):
     """A simulation is less accurate than was asked, or than its standard error says."""
+
+
+class SpeedWarning(NetdynWarning):
+    """A model will give the right answers, but far more slowly than most."""

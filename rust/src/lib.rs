@@ -5,6 +5,7 @@ pub mod chain;
 pub mod error;
 pub mod exact;
 pub mod graph;
+pub mod memory;
 pub mod numeric;
 #[cfg(feature = "python")]
 mod python;

@@ -99,6 +99,8 @@ ELEMENTARY = {
     "transTrip1": lambda x, i, v, p: x[i] @ x,
     "transTrip2": lambda x, i, v, p: x @ x[i],
     "transRecTrip2": lambda x, i, v, p: x[i] @ mutual(x),
+    "transTriads": lambda x, i, v, p: x[i] @ x,
+    "gwesp": lambda x, i, v, p: geometric(x[i] @ x, p),
     "gwespFF": lambda x, i, v, p: geometric(x[i] @ x, p),
     "gwespBB": lambda x, i, v, p: geometric(x @ x[:, i], p),
     "gwespFB": lambda x, i, v, p: geometric(x @ x[i], p),
@@ -127,6 +129,8 @@ ELEMENTARY = {
     "unequalX": lambda x, i, v, p: unequal(v, i),
     "altDist2": lambda x, i, v, p: np.nan_to_num(alters_means(x, v, i if p == 2 else None)),
     "simDist2": lambda x, i, v, p: similar_alters(x, i, v),
+    "altInDist2": lambda x, i, v, p: mean_without(x.T, v.values * v.known, i),
+    "totInDist2": lambda x, i, v, p: (v.values * v.known * others(x, i)) @ x,
     "X": lambda x, i, v, p: v.values[i] * v.known[i],
     "XRecip": lambda x, i, v, p: x[:, i] * v.values[i] * v.known[i],
     "WWX": lambda x, i, v, p: v.raw[i] @ v.raw,
@@ -156,6 +160,7 @@ PER_TIE = {
     "inActSqrt": lambda x, i, v, p: np.full(len(x), np.sqrt(x[:, i].sum())),
     "outAct": lambda x, i, v, p: np.full(len(x), x[i].sum()),
     "outActSqrt": lambda x, i, v, p: np.full(len(x), np.sqrt(x[i].sum())),
+    "degPlus": lambda x, i, v, p: root(x[i].sum(), p) + root(x.sum(0), p),
     "reciAct": lambda x, i, v, p: np.full(len(x), root(x[i] @ x[:, i], p)),
     "isolatePop": lambda x, i, v, p: (x.sum(0) == 1) & (x.sum(1) == 0),
     "outOutAss": lambda x, i, v, p: root(x[i].sum() * x.sum(1), p),
@@ -189,11 +194,11 @@ PER_ACTOR = {
     "isolateNet": lambda x, i, v, p: float(x[i].sum() + x[:, i].sum() == 0),
 }
 
-# One statistic, which all actors share.
+# Who counts in the statistic. An actor's own is the number of the others who do.
 SHARED = {
-    "antiIso": lambda x: np.sum((x.sum(0) >= 1) & (x.sum(1) == 0)),
-    "antiInIso": lambda x: np.sum(x.sum(0) >= 1),
-    "antiInIso2": lambda x: np.sum(x.sum(0) >= 2),
+    "antiIso": lambda x: (x.sum(0) >= 1) & (x.sum(1) == 0),
+    "antiInIso": lambda x: x.sum(0) >= 1,
+    "antiInIso2": lambda x: x.sum(0) >= 2,
 }
 
 RATE = {
@@ -238,6 +243,8 @@ BEHAVIOR = {
     "avRecAlt": lambda x, i, z, b, v: z * mean(mutual(x)[i] * b.known, b.values),
     "totRecAlt": lambda x, i, z, b, v: z * mutual(x)[i] @ b.values,
     "avAltDist2": lambda x, i, z, b, v: z * mean(x[i], mean_without(x, b.values, i)),
+    "avInAltDist2": lambda x, i, z, b, v: z * mean(x[i], mean_without(x.T, b.values, i)),
+    "totInAltDist2": lambda x, i, z, b, v: z * (b.values * others(x, i)) @ x @ x[i],
     "maxAlt": lambda x, i, z, b, v: z * extreme(max, b.values[x[i] == 1]),
     "minAlt": lambda x, i, z, b, v: z * extreme(min, b.values[x[i] == 1]),
     "indeg": lambda x, i, z, b, v: z * x[:, i].sum(),
@@ -251,7 +258,7 @@ BEHAVIOR = {
 
 def own_statistic(name, x, i, v, p):
     if name in SHARED:
-        return SHARED[name](x)
+        return np.sum(SHARED[name](x) & others(x, i))
     return PER_ACTOR[name](x, i, v, p) if name in PER_ACTOR else x[i] @ PER_TIE[name](x, i, v, p)
 
 
@@ -273,7 +280,7 @@ def change_statistics(name, x, i, v, p):
 def worths(name, x, missing, v, p):
     """What each tie adds to the statistic, in which a configuration counts once."""
     formula, v = (ELEMENTARY | PER_TIE)[name], missing if v is None else v
-    times = {"cycle3": 3, "sharedPop": 4, "cycle4": 4}.get(name, 1)
+    times = {"cycle3": 3, "sharedPop": 4, "cycle4": 4, "transTriads": 6}.get(name, 1)
     with np.errstate(invalid="ignore"):
         return np.array([formula(x, i, v, p) for i in range(len(x))]) / times
 
@@ -281,7 +288,7 @@ def worths(name, x, missing, v, p):
 def statistic(name, x, missing, v, p):
     """The sum over actors that the method of moments matches."""
     if name in SHARED:
-        return SHARED[name](x)
+        return SHARED[name](x).sum()
     if name in PER_ACTOR:
         return sum(PER_ACTOR[name](x, i, missing, p) for i in range(len(x)))
     return worths(name, x, missing, v, p)[x == 1].sum()

@@ -12,14 +12,14 @@ from scipy.linalg import expm
 
 from netdyn import Behavior, DataWarning, InputError, Network, Panel, saom
 from netdyn._run import Run
-from netdyn.saom.terms import EFFECTS
+from netdyn.saom.registry import EFFECTS
 from reference.coevolution import Coevolution
 from reference.saom import derivative
 from support import assert_mean, assert_within_error, ignoring_notes, random_waves
 
 ON_BEHAVIOR = [name for name, effect in EFFECTS.items() if effect.kind != "network"]
 SELECTION = ["egoX", "altX", "simX", "sameX", "egoXaltX", "simRecipX", "altDist2", "RateX"]
-PATHS = [{}, {"bit_packed": False}, {"always_sweep": True}]
+PATHS = [{}, {"bit_packed": False}, {"always_sweep": True}, {"always_index": True}]
 
 
 def random_behavior(seed, n, waves=3, missing=0.0):
@@ -73,11 +73,11 @@ def test_each_effect(name, seed, n, missing, selection, turnover):
         order = engine.placement[1][:, own]
         targets = reference.statistics(reference.network.observed, reference.observed)
         assert_allclose(engine.period_targets[1] @ order, targets, atol=1e-8)
-        sample = engine.run(full, 2, Run(seed, 1, False), keep=("state", 0), events=True)
-        ties, levels, _, waits, events = sample.kept[-1]
+        sample = engine.run(full, 2, Run(seed, 1, False), keep=("state", 0, 0), events=True)
+        (ties,), levels, _, waits, events = sample.kept[-1]
         x, z, log_likelihood = reference.replay(theta, waits, events)
         assert_array_equal(ties, np.argwhere(x))
-        assert_array_equal(levels[0] + 1, z)
+        assert_array_equal(levels + 1, z)
         assert_allclose(sample.statistics[-1, 1] @ order, reference.statistics(x, z), atol=1e-8)
 
         def replayed(at, engine=engine, order=order, waits=waits, events=events):

@@ -11,14 +11,17 @@ from scipy import stats
 
 from netdyn import Panel, saom
 from netdyn._run import Run
-from netdyn.saom.terms import EFFECTS
+from netdyn.saom.registry import EFFECTS
 from reference.saom import Period
-from support import ignoring_notes, random_waves
+from support import frequency_p_value, ignoring_notes, random_waves
 
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
-# Both layouts of the graph, by both paths.
+# Both layouts of the graph, by each path.
 PATHS = [{"bit_packed": b, "always_sweep": s} for b in (True, False) for s in (False, True)]
-ON_NETWORK = [name for name, effect in EFFECTS.items() if effect.kind != "behavior"]
+PATHS += [{"bit_packed": b, "always_index": True} for b in (True, False)]
+ON_NETWORK = [
+    name for name, effect in EFFECTS.items() if effect.kind != "behavior" and "D" in effect.suits
+]
 VARIABLES = {"nothing": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
 
 
@@ -111,8 +114,8 @@ def check_trajectory(case):
     """The core records a trajectory; the reference follows it."""
     theta = case.full_theta()
     for engine in case.engines():
-        sample = engine.run(theta, 2, Run(1, 1, False), keep=("state", 0), events=True)
-        ties, _, _, waits, events = sample.kept[-1]
+        sample = engine.run(theta, 2, Run(1, 1, False), keep=("state", 0, 0), events=True)
+        (ties,), _, _, waits, events = sample.kept[-1]
         end, log_likelihood, score = case.reference.replay(
             case.theta, waits, events[:, 1:3], 1 - sum(waits)
         )
@@ -151,6 +154,41 @@ ALL_FAST = [
 ]
 
 
+RICH = [
+    *("sameX(town)", "unequalX(club)", "simX(age)", "sameX(sex)", "inPopSqrt", "altX(age)"),
+    *("simX(z)", "gwespFF", "simRecipX(age)", "cycle4"),
+]
+
+
+def rich_model(seed, n, terms, scale):
+    """Its parameters are the rate, density and the terms, then the behaviour's rate and linear."""
+    rng = np.random.default_rng(seed)
+    covariates = {
+        name: rng.integers(k, size=n) for name, k in {"town": 9, "club": 5, "sex": 2}.items()
+    }
+    covariates["age"], levels = rng.normal(size=n).round(1), rng.integers(3, size=(n, 2))
+    for values in (*covariates.values(), levels):
+        values[0], values[1] = 0, 1
+    with ignoring_notes():
+        panel = Panel(
+            {"x": random_waves(seed, n, 2, 1.5)}, behaviors={"z": levels}, covariates=covariates
+        )
+        model = saom.Model(panel, {"x": " + ".join(["density", *terms]), "z": "linear"})
+    return model, np.r_[2, -1, rng.normal(size=len(terms)) * scale, 1, 0]
+
+
+def assert_same_scores(fast, plain, theta):
+    """Returns the number of ministeps."""
+    kept, local = (
+        fast.run(theta, 1, Run(1, 1, False), events=True).kept[0],
+        list(fast.local(theta)[0]),
+    )
+    found, truth = (e.core.replay(0, local, kept.waits, kept.events, 0.0) for e in (fast, plain))
+    assert_allclose(found[0], truth[0], rtol=1e-10)
+    assert np.abs(found[1] - truth[1]).max(initial=0) < 1e-8
+    return len(kept.waits)
+
+
 @pytest.mark.parametrize("n", [40, 256, 257])
 def test_all_effects_at_once(n):
     case = build_case(n, n, ALL_FAST, scale=0.1, structural=0.02)
@@ -176,6 +214,57 @@ def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     assert not counts[chances == 0].any()
     expected = chances[chances > 0] * len(firsts)
     assert stats.chisquare(counts[chances > 0], expected).pvalue > 1e-4
+
+
+@settings(max_examples=40)
+@given(
+    seed=st.integers(0, 2**32),
+    n=st.sampled_from([3, 9, 33, 70]),
+    scale=st.sampled_from([0.3, 3, 50]),
+    chosen=st.sets(st.integers(0, 9), min_size=2),
+)
+def test_the_index_gives_what_the_sweep_does(seed, n, scale, chosen):
+    model, theta = rich_model(seed, n, [RICH[k] for k in sorted(chosen)], scale)
+    fast, plain = model._build(always_index=True), model._build(always_sweep=True)
+    assert not fast.core.sweeps()
+    for ego in range(0, n, 4):
+        found, truth = (
+            e.core.options(0, list(fast.local(theta)[0]), 0, ego) for e in (fast, plain)
+        )
+        assert_allclose(found[0], truth[0], rtol=1e-11, atol=1e-9)
+        assert_allclose(found[1], truth[1], atol=1e-9)
+    assert_same_scores(fast, plain, theta)
+
+
+@pytest.mark.parametrize("terms", [RICH, RICH[2:5], RICH[:2]])
+def test_the_index_draws_alters_with_their_probabilities(terms):
+    model, theta = rich_model(1, 45, terms, 0.7)
+    engine, theta[0], theta[-2] = model._build(always_index=True), 0.1, 0
+    local = list(engine.local(theta)[0])
+    plain = model._build(always_sweep=True).core
+    chances = np.exp([plain.options(0, local, 0, ego)[0] for ego in range(45)]).ravel() / 45
+    kept = engine.run(theta, 60_000, Run(1, 1, False), events=True).kept
+    firsts = [each.events[0, 1:3] @ [45, 1] for each in kept if len(each.events)]
+    assert frequency_p_value(firsts, chances) > 1e-4
+
+
+@pytest.mark.parametrize("terms", [RICH, ["inPop", "simX(z)", "sameX(sex)"]])
+def test_a_million_updates_leave_no_trace(terms):
+    model, theta = rich_model(2, 12, terms, 0.2)
+    theta[[0, -2]] = 70_000, 20_000
+    assert (
+        assert_same_scores(
+            model._build(always_index=terms is RICH), model._build(always_sweep=True), theta
+        )
+        > 1e6
+    )
+
+
+def test_a_network_too_large_for_the_cache_is_simulated_alike():
+    model, theta = rich_model(3, 4100, RICH[:-1], 0.3)
+    theta[[0, 1, -2]] = 0.1, -4, 0.05
+    assert not model._engine.core.sweeps()
+    assert_same_scores(model._engine, model._build(always_sweep=True), theta)
 
 
 @pytest.mark.parametrize("scale", [0.2, 3.0])

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netdyn import ConvergenceWarning, DataWarning, InputError, Network, Panel, demo, saom
+from netdyn import ConvergenceWarning, DataWarning, InputError, Network, Panel, saom
+from netdyn.cli import demo
 from support import Z, ignoring_notes, random_waves
 
 WAVES = random_waves(1, 30)

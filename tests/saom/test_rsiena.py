@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import shared_data
-from netdyn import read_network, saom
+from netdyn import SpeedWarning, read_network, saom
 from support import assert_within_error, ignoring_notes
 
 # RSiena's score for outRateLog is wrong, and with it the standard errors of this case: see
@@ -34,30 +34,33 @@ STRAY_TERMS = {
 }
 
 
+TRUNCATED = "knecht/sameXTransTrip(advice)"
+
+
 def mean_similarity(model):
-    (scale,) = model.panel._behaviors.values()
-    return scale.mean_similarity
+    return model._groups.spread(*model.panel._behaviors).mean_similarity
 
 
-def supported(case):
-    return case["data"].removesuffix("_behavior") in {
-        "s50",
-        "vandebunt",
-        "eies",
-        "knecht",
-        "knecht_leaver",
-    }
+def truncated_triplets(x, i, v):
+    """RSiena's change statistic for sameXTransTrip: values less than 1 apart count as equal."""
+    same = np.abs(v - v[i]) < 1 - 1e-9
+    return x[i] @ x * same + x @ (x[i] * same)
 
 
-EFFECT_CASES = shared_data.cases("effects.jsonl", supported)
-FIT_CASES = shared_data.cases("fits.jsonl", supported)
+EFFECT_CASES = shared_data.cases("effects.jsonl")
+FIT_CASES = shared_data.cases("fits.jsonl")
 
 
 def build(case):
     shared_data.path("reference")
     with ignoring_notes():
         panel = shared_data.panel(case["data"])
-        return saom.Model(panel, case["model"], max_degree=case.get("max_degree"))
+        return saom.Model(
+            panel,
+            case["model"],
+            max_degree=case.get("max_degree"),
+            model_type=case.get("model_type"),
+        )
 
 
 @pytest.mark.parametrize("case", EFFECT_CASES + FIT_CASES)
@@ -70,7 +73,22 @@ def test_targets_and_simulated_means(case):
         stray, (*_, last) = STRAY_TERMS[case["probe"]](theta[-1], model), case["model"]
         formulas = case["model"] | {last: " + ".join([case["model"][last], *stray])}
         model, theta = build(case | {"model": formulas}), [*theta, *stray.values()]
+    if case["name"] == TRUNCATED:
+        return
     found = model.simulate(theta, n_sims=2000, seed=1).statistics[case["names"]]
+    error = np.sqrt(found.var() / len(found) + np.square(case["sd"]) / case["n_sims"])
+    assert_within_error(found.mean(), error, case["mean"])
+
+
+def test_the_means_where_rsiena_truncates_an_imputed_value():
+    shared_data.path("reference")
+    (case,) = (each.values[0] for each in EFFECT_CASES if each.id == TRUNCATED)
+    formula = case["model"]["friends"] + " + truncated(advice)"
+    effect = saom.Effect("truncated", change=truncated_triplets, takes="covariate")
+    with ignoring_notes(), pytest.warns(SpeedWarning):
+        model = saom.Model(shared_data.panel("knecht"), formula, effects=[effect])
+    *shared, last = case["theta"]
+    found = model.simulate([*shared, 0, last], n_sims=500, seed=1).statistics[case["names"]]
     error = np.sqrt(found.var() / len(found) + np.square(case["sd"]) / case["n_sims"])
     assert_within_error(found.mean(), error, case["mean"])
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netdyn import _core
+from netdyn._executors import Parcel
 from netdyn._messages import listing, show
 from netdyn._run import Run
 from netdyn._typing import Flags, Floats, Ints, Pairs
@@ -47,6 +49,17 @@ class Table:
         return rates, gradients
 
 
+class _Paths:
+    """A chain's simulator, in the form that a run calls."""
+
+    def __init__(self, build: Callable[[], _core.Chain]) -> None:
+        self._core = build()
+
+    def simulate(self, given: Any, threads: int, progress: object) -> tuple[Pairs, Floats]:
+        arguments: Any = (*given, threads)
+        return self._core.simulate(*arguments)
+
+
 @dataclass(frozen=True)
 class Family(ABC):
     names: tuple[str, ...]
@@ -81,21 +94,37 @@ class Family(ABC):
     def stepper(self, theta: Floats, design: Floats, run: Run) -> Callable[..., tuple[Any, Floats]]:
         """A function of (starts, groups, paths x legs of time, purpose, first, scores) that
         simulates."""
-        core = self._simulator(theta, design)
+        parcel = Parcel(partial(_Paths, self._simulator(theta, design)))
 
         def step(
             starts: Any, groups: Ints, legs: Floats, purpose: int, first: int, scores: bool
         ) -> tuple[Any, Floats]:
             codes, which = self.codes(starts).astype(np.uint32), groups.astype(np.uint32)
-            ends, found = core.simulate(
-                codes, which, legs, run.seed, purpose, first, scores, run.threads_for(legs.size)
+            tasks = [
+                (
+                    len(piece),
+                    {
+                        "given": (
+                            *(x[piece.start : piece.stop] for x in (codes, which, legs)),
+                            run.seed,
+                            purpose,
+                            first + piece.start,
+                            scores,
+                        )
+                    },
+                )
+                for piece in run.pieces(len(codes), legs.shape[1])
+            ]
+            done = dict(run.map(parcel, "simulate", tasks, legs.shape[1]))
+            ends, found = (
+                np.concatenate([done[k][part].ravel() for k in sorted(done)]) for part in (0, 1)
             )
             return self.states.take(ends).to_numpy(), self._scores(found.reshape(len(starts), -1))
 
         return step
 
-    def _simulator(self, theta: Floats, design: Floats) -> _core.Chain:
-        return self.table(theta, design).core()
+    def _simulator(self, theta: Floats, design: Floats) -> Callable[[], _core.Chain]:
+        return self.table(theta, design).core
 
     def _scores(self, scores: Floats) -> Floats:
         return scores
@@ -169,7 +198,10 @@ class BirthDeath(Family):
         rates = np.array([rises, rises / size, activity / 2 / min(size, self.servers)])
         return rates[list(self.used)]
 
-    def _simulator(self, theta: Floats, design: Floats) -> _core.Chain:
+    def _simulator(self, theta: Floats, design: Floats) -> Callable[[], _core.Chain]:
+        return partial(self._core, theta)
+
+    def _core(self, theta: Floats) -> _core.Chain:
         return _core.Chain.birth_death(
             len(self.states) - 1, self.servers, self._rates(theta).tolist()
         )
@@ -221,6 +253,19 @@ class FromGenerator(Family):
         from scipy.sparse import diags_array
 
         return full - diags_array(diagonal)
+
+
+@dataclass(frozen=True)
+class Fixed(Family):
+    """What a file keeps of a generator that a function gave: its table at the estimate."""
+
+    at_estimate: Table
+
+    def start(self, data: Intervals) -> Floats:
+        raise InputError("A saved file holds no function, so this model cannot be fitted.")
+
+    def table(self, theta: Floats, design: Floats) -> Table:
+        return self.at_estimate
 
 
 def square_matrix(matrix: Any, size: int | None = None) -> Any:

@@ -174,6 +174,8 @@ class Model:
         covariates: Mapping[Hashable, Any] | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
     ) -> Paths:
         """Simulates subjects, and records their states at visits.
 
@@ -186,7 +188,7 @@ class Model:
         covariates
             By name, a value for all subjects or one for each; 0 where none is given.
         """
-        family, run = self._family, Run(seed, threads, progress=False)
+        family, run = self._family, Run(seed, threads, progress, "paths", executor)
         vector = self._checked(parameter_vector("theta", theta, self.names), may_be_zero=True)
         clock, starts = np.atleast_2d(finite_array("times", times, (1, 2))), np.atleast_1d(initial)
         count = max(len(clock), len(starts))
@@ -202,9 +204,10 @@ class Model:
         clock, starts = (np.broadcast_to(x, (count, *x.shape[1:])) for x in (clock, starts))
         values = covariate_values(family, covariates, count)
         design, groups = np.unique(values, axis=0, return_inverse=True)
-        ends, scores = family.stepper(vector, design, run)(
-            starts, groups.ravel(), np.diff(clock), 0, 0, True
-        )
+        with run:
+            run.stage("simulating", count)
+            step = family.stepper(vector, design, run)
+            ends, scores = step(starts, groups.ravel(), np.diff(clock), 0, 0, True)
         states = np.concatenate(
             [starts[:, None], ends.reshape(count, -1, *starts.shape[1:])], axis=1
         )
@@ -242,6 +245,7 @@ class Model:
         max_work: int = 10**9,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Fit:
         """Estimates the parameters, and names any that the data cannot identify.
@@ -286,7 +290,7 @@ class Model:
             theta[list(given)] = list(given.values())
         elif start is not None:
             theta = parameter_vector("start", start, self.names)
-        with Run(seed, threads, progress, unit="points") as run:
+        with Run(seed, threads, progress, unit="points", executor=executor) as run:
             fitter = Fitter(self._family, intervals, self._checked(theta, may_be_zero=False), run)
             if method != "grid_cls":
                 return fitter.exact(method, f, one_of("optimizer", optimizer, METHODS))

@@ -13,6 +13,7 @@ from scipy import special
 from netdyn._checks import finite_array, number_between
 from netdyn._messages import listing
 from netdyn._results import Estimates, Summary
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 from netdyn.ctmc.exact import MAX_JUMPS
 from netdyn.ctmc.families import Family, Table
@@ -27,7 +28,7 @@ _TITLES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class Paths(Saveable):
     """`visits` has the columns subject, time and state, and any covariates. `scores` are the
     complete-data scores of each subject; None for a model from a simulator."""
 
@@ -169,6 +170,12 @@ class Fit(Estimates):
 
         return plot_refinement(self.trace)
 
+    @property
+    def _untested(self) -> list[str]:
+        return [
+            name for name, is_rate in zip(self.names, self._family.positive, strict=True) if is_rate
+        ]
+
     def summary(self) -> Summary:
         above = [f"Markov chain: {self.nobs:,} intervals", _TITLES[self.method]]
         below = [] if self.converged else ["NOT CONVERGED"]
@@ -177,8 +184,5 @@ class Fit(Estimates):
         if self.work:
             below.append(f"{self.work:,} intervals simulated; seed {self.seed}.")
         below += [f"Rows dropped, {reason}: {count:,}." for reason, count in self.dropped.items()]
-        rates = [
-            name for name, is_rate in zip(self.names, self._family.positive, strict=True) if is_rate
-        ]
         extra = {"MC error": self._mc_se} if self.work else {}
-        return self._summary(above, below, self.notes, untested=rates, extra=extra)
+        return self._summary(above, below, self.notes, extra=extra)

@@ -74,10 +74,10 @@ def grid_problem(
     run: Run,
 ) -> Problem:
     first, cell_of = cells_of(data)
-    observed = f(data.after)
+    observed, quiet = f(data.after), run.without_progress()
 
     def means(point: Floats, sizes: Ints, stream: int) -> Floats:
-        step, ends = family.stepper(natural(point), data.design, run), np.cumsum(sizes)
+        step, ends = family.stepper(natural(point), data.design, quiet), np.cumsum(sizes)
         sums = np.zeros((len(first), observed.shape[1]))
         for done in range(0, int(ends[-1]), _CHUNK):
             shares: Any = np.diff(np.clip(ends, done, done + _CHUNK), prepend=done)

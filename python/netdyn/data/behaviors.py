@@ -11,7 +11,7 @@ import pandas as pd
 
 from netdyn._messages import show
 from netdyn._typing import Flags, Floats, Ints
-from netdyn.data.covariates import Covariate, actor_table
+from netdyn.data.covariates import actor_table
 from netdyn.data.labels import Labels
 from netdyn.data.matrix import as_floats
 from netdyn.errors import InputError
@@ -57,25 +57,15 @@ class Scale:
         return int(np.nanmax(self.values)) - self.lowest
 
     @cached_property
-    def mean(self) -> float:
-        """The mean of the waves' means."""
-        return float(np.nanmean(self.values, axis=0).mean())
-
-    @cached_property
-    def mean_similarity(self) -> float:
-        """Over all waves but the last."""
-        starts = Covariate(self.values[:, :-1], centered=True)
-        return 1 - (1 - starts.mean_similarity) * starts.range / self.range
-
-    @cached_property
     def levels(self) -> Ints:
         """A missing value is the last one observed, else the next, else the wave's mode."""
         table = pd.DataFrame(self.values - self.lowest)
         filled = table.ffill(axis=1).bfill(axis=1).fillna(table.mode().iloc[0])
         return filled.to_numpy(dtype=np.int32)
 
-    def steps(self, first: int, last: int) -> Steps:
-        """The period between two waves."""
+    def steps(self, first: int) -> Steps:
+        """The period from one wave to the next."""
+        last = first + 1
         moves = self.values[:, last] - self.values[:, first]
         rises, falls = bool((moves > 0).any()), bool((moves < 0).any())
         free = not self.keep_monotone or not (rises or falls)

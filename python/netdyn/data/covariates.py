@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,96 +21,98 @@ _LARGEST = 1e100
 
 
 @dataclass(frozen=True)
+class Spread:
+    """What the effects need to know of a variable's values as a whole."""
+
+    mean: float
+    range: float
+    mean_similarity: float
+
+
+def similarity_sums(values: Floats) -> tuple[float, float]:
+    """The total distance between the pairs who are both observed in a column, and their number."""
+    distance = pairs = 0.0
+    for column in values.T:
+        ordered = np.sort(column[~np.isnan(column)])
+        count = len(ordered)
+        distance += float(np.sum((ordered - ordered[:1]) * (2 * np.arange(count) - count + 1)))
+        pairs += count * (count - 1) / 2
+    return distance, pairs
+
+
+def spread_of(tables: Sequence[Floats], mean: float, compared: Sequence[Floats]) -> Spread:
+    """For the tables of all groups. Similarity is taken within the columns of those `compared`."""
+    observed = np.concatenate([table[~np.isnan(table)] for table in tables])
+    extent = float(np.ptp(observed)) if observed.size else 0.0
+    distance, pairs = np.sum([similarity_sums(table) for table in compared], axis=0)
+    return Spread(mean, extent, float(1 - distance / (pairs * extent)) if pairs and extent else 0.0)
+
+
+@dataclass(frozen=True)
 class Covariate:
-    """`values` is actors x periods, with NaN for missing. Text is held as category numbers."""
+    """`values` is actors x periods, or has one column, with NaN for missing. Text is held as
+    category numbers."""
 
     values: Floats
     centered: bool
     categories: tuple[str, ...] | None = None
+    mode: str | None = None  # if it is of a second mode's nodes, their network
 
     @cached_property
     def observed(self) -> Floats:
         return self.values[~np.isnan(self.values)]
 
-    @property
-    def mean(self) -> float:
-        return float(self.observed.mean())
-
-    @property
-    def range(self) -> float:
-        return float(np.ptp(self.observed))
-
-    @cached_property
-    def mean_similarity(self) -> float:
-        """Over the pairs of actors who are both observed in a period, pooled over periods."""
-        distance = pairs = 0.0
-        for column in self.values.T:
-            ordered = np.sort(column[~np.isnan(column)]) - self.mean
-            count = len(ordered)
-            distance += float(np.sum(ordered * (2 * np.arange(count) - count + 1)))
-            pairs += count * (count - 1) / 2
-        return 1 - distance / (pairs * self.range) if pairs and self.range else 0.0
-
-    def holding(self, values: Floats) -> Covariate:
-        """Other actors' values, on this covariate's centre and scale."""
-        other = replace(self, values=values[:, None])
-        vars(other).update(observed=self.observed, mean_similarity=self.mean_similarity)
-        return other
-
     def defect(self) -> str | None:
         """Why the covariate can explain nothing, if so."""
         if not self.observed.size:
             return "missing for every actor"
-        return "constant" if self.range == 0 else None
+        return "constant" if np.ptp(self.observed) == 0 else None
 
-    def imputed(self, period: int) -> Floats:
+    def at(self, period: int) -> Floats:
+        return self.values[:, period % self.values.shape[1]]
+
+    def imputed(self, period: int, mean: float) -> Floats:
         """A period's values as the effects see them. A missing number is given the mean."""
-        values = self.values[:, period]
+        values = self.at(period)
         if self.categories is not None:
             return np.where(np.isnan(values), -1.0, values)
-        return np.where(np.isnan(values), self.mean, values) - (self.mean if self.centered else 0)
+        return np.where(np.isnan(values), mean, values) - (mean if self.centered else 0)
 
 
 @dataclass(frozen=True)
 class DyadicCovariate:
-    """One matrix, or one for each period, without their diagonals."""
+    """One matrix, or one for each period; between actors, without their diagonals."""
 
     matrices: tuple[Matrix, ...]
     centered: bool
+    mode: str | None = None  # if it is between the actors and a second mode, that mode's network
+
+    def _pairs(self, matrix: Matrix) -> int:
+        """The number that are observed."""
+        rows, columns = matrix.shape
+        return rows * (columns - (self.mode is None)) - int(np.isnan(matrix.values).sum())
 
     @cached_property
-    def mean(self) -> float:
-        total = sum(np.nansum(matrix.values) for matrix in self.matrices)
-        return float(total / sum(map(_observed_pairs, self.matrices)))
-
-    @property
     def centre(self) -> float:
-        return self.mean if self.centered else 0.0
+        total = sum(np.nansum(matrix.values) for matrix in self.matrices)
+        return float(total / max(sum(map(self._pairs, self.matrices)), 1)) if self.centered else 0.0
 
     def defect(self) -> str | None:
         values = np.concatenate([matrix.values for matrix in self.matrices])
         observed = values[~np.isnan(values)]
-        pairs = sum(map(_observed_pairs, self.matrices))
+        pairs = sum(map(self._pairs, self.matrices))
         if not pairs:
             return "missing for every pair"
         distinct = np.unique(np.append(observed, [0.0] * (len(observed) < pairs)))
         return "constant" if len(distinct) == 1 else None
 
-    def dense(self) -> list[tuple[Floats, float]]:
-        """Each matrix, with the centred value that choices use where it is missing.
+    def stand_in(self, matrix: Matrix) -> float:
+        """The centred value that choices use where one of the matrices is missing.
 
         That is the period's mean for a changing covariate, and 0 for a constant one.
         """
-        result = []
-        for matrix in self.matrices:
-            pairs = _observed_pairs(matrix) if len(self.matrices) > 1 else 0
-            imputed = np.nansum(matrix.values) / pairs - self.centre if pairs else 0.0
-            result.append((matrix.dense(), float(imputed)))
-        return result
-
-
-def _observed_pairs(matrix: Matrix) -> int:
-    return matrix.shape[0] * (matrix.shape[0] - 1) - int(np.isnan(matrix.values).sum())
+        pairs = self._pairs(matrix) if len(self.matrices) > 1 else 0
+        return float(np.nansum(matrix.values) / pairs - self.centre) if pairs else 0.0
 
 
 def actor_table(source: Any, actors: Labels, where: str) -> pd.DataFrame:
@@ -147,7 +149,7 @@ def as_covariate(
     else:
         codes = pd.Index(categories).get_indexer(pd.Index(cells.ravel())).reshape(cells.shape)
         values = np.where(codes < 0, np.nan, codes)
-    return Covariate(np.broadcast_to(values, (len(actors), periods)), centered, categories)
+    return Covariate(values, centered, categories)
 
 
 def _categories(cells: Any, where: str) -> tuple[str, ...] | None:
@@ -164,8 +166,8 @@ def _categories(cells: Any, where: str) -> tuple[str, ...] | None:
 
 
 def as_dyadic_covariate(
-    source: Any, actors: Labels, periods: int, centered: bool, where: str
-) -> DyadicCovariate:
+    source: Any, actors: Labels, second_mode: Labels | None, periods: int, where: str
+) -> tuple[Matrix, ...]:
     sources = [source] if is_single_matrix(source) else split_stack(source, where)
     if len(sources) not in (1, periods, periods + 1):
         raise InputError(
@@ -173,13 +175,14 @@ def as_dyadic_covariate(
         )
     matrices = []
     for item in sources[:periods]:
-        matrix = as_matrix(item, where, weighted=True).aligned(actors, where)
-        keep = matrix.rows != matrix.columns
+        matrix = as_matrix(item, where, weighted=True, two_mode=second_mode is not None)
+        matrix = matrix.aligned(actors, where, second_mode)
+        keep = (matrix.rows != matrix.columns) | (second_mode is not None)
         _require_moderate(matrix.values[keep], where)
         matrices.append(
             Matrix(matrix.shape, matrix.rows[keep], matrix.columns[keep], matrix.values[keep])
         )
-    return DyadicCovariate(tuple(matrices), centered)
+    return tuple(matrices)
 
 
 def _require_moderate(values: Floats, where: str) -> None:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from netdyn._saving import Saveable
 from netdyn.data.behaviors import Scale
 from netdyn.data.periods import network_periods
+from netdyn.data.relation import Relation
 from netdyn.data.wave import Wave
 
 if TYPE_CHECKING:
@@ -17,11 +19,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Description:
+class Description(Saveable):
     """Each table has a row for each variable and wave, or period. `missing` is a share.
 
     Ties count among the tie variables that are observed; changes among those that are observed at
-    both ends and are not structural.
+    both ends and are not structural. An undirected tie counts once.
     """
 
     networks: pd.DataFrame
@@ -38,16 +40,11 @@ class Description:
 
 
 def describe(panel: Panel) -> Description:
-    networks = {name: list(map(_wave, waves)) for name, waves in panel._waves.items()}
-    counts = ("created", "dissolved", "kept", "changes", "jaccard")
-    changes = {
-        name: [
-            {count: getattr(period, count) for count in counts}
-            | {"missing": len(period.missing) / (panel.n_actors * (panel.n_actors - 1))}
-            for period in network_periods(waves, keep_monotone=False)
-        ]
-        for name, waves in panel._waves.items()
+    networks = {
+        name: [_wave(wave, found.shape) for wave in found.waves]
+        for name, found in panel._networks.items()
     }
+    changes = {name: _changes(found) for name, found in panel._networks.items()}
     behaviors = {
         name: [_values(pd.Series(column)) for column in scale.values.T]
         for name, scale in panel._behaviors.items()
@@ -70,15 +67,24 @@ def _table(rows: dict[str, list[dict[str, float]]], unit: str) -> pd.DataFrame:
     return pd.DataFrame([row for each in rows.values() for row in each], index=index)
 
 
-def _wave(wave: Wave) -> dict[str, float]:
-    pairs, ties = wave.n * (wave.n - 1), len(wave.ties)
+def _changes(network: Relation) -> list[dict[str, float]]:
+    counts, pairs = ("created", "dissolved", "kept", "changes"), network.waves[0].pairs
+    return [
+        {count: getattr(period, count) // (1 if network.directed else 2) for count in counts}
+        | {"jaccard": period.jaccard, "missing": len(period.missing) / pairs}
+        for period in network_periods(network.waves, keep_monotone=False)
+    ]
+
+
+def _wave(wave: Wave, shape: str) -> dict[str, float]:
+    pairs, ties = wave.pairs, len(wave.ties)
     density = ties / (pairs - len(wave.missing)) if len(wave.missing) < pairs else np.nan
-    returned = np.isin(wave.ties % wave.n * wave.n + wave.ties // wave.n, wave.ties).sum()
+    returned = np.isin(wave.mirror(wave.ties), wave.ties).sum()
     return {
-        "ties": ties,
+        "ties": ties // 2 if shape == "U" else ties,
         "density": density,
-        "mean_degree": density * (wave.n - 1),
-        "reciprocity": returned / ties if ties else np.nan,
+        "mean_degree": density * wave.alters,
+        "reciprocity": returned / ties if ties and shape == "D" else np.nan,
         "missing": len(wave.missing) / pairs,
     }
 
@@ -94,7 +100,7 @@ def _values(values: pd.Series[float]) -> dict[str, float]:
 
 
 def _moves(scale: Scale, period: int) -> dict[str, float]:
-    steps = scale.steps(period, period + 1)
+    steps = scale.steps(period)
     return {
         "up": int(np.sum(steps.moves > 0)),
         "down": int(np.sum(steps.moves < 0)),

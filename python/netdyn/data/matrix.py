@@ -12,7 +12,8 @@ import pandas as pd
 
 from netdyn._messages import listing, show
 from netdyn._typing import Floats, Ints
-from netdyn.data.labels import Labels, as_labels, is_numbering, positions
+from netdyn.data.graphs import Graph, is_graph
+from netdyn.data.labels import Labels, is_numbering, positions
 from netdyn.errors import InputError
 
 
@@ -29,22 +30,33 @@ class Matrix:
     # A graph may leave out its isolates; a table must have a row for everyone.
     complete: bool = True
 
-    def aligned(self, actors: Labels, where: str) -> Matrix:
-        """The same entries, with rows and columns in the order of `actors`."""
-        n = len(actors)
-        if self.complete and self.shape != (n, n) and self.row_labels is None:
-            raise InputError(
-                f"{where} has shape {self.shape}, but the expected shape is {(n, n)}: "
-                "one row and one column for each actor."
-            )
-        if self.row_labels is None or self.column_labels is None:
-            return self
-        rows = positions(self.row_labels, actors, where, complete=self.complete)
-        columns = positions(
-            self.column_labels, actors, f"The header of {where[0].lower()}{where[1:]}",
-            complete=self.complete,
-        )  # fmt: skip
-        return Matrix((n, n), rows[self.rows], columns[self.columns], self.values)
+    def aligned(self, actors: Labels, where: str, second_mode: Labels | None = None) -> Matrix:
+        """The same entries, with the rows in the order of `actors`, and the columns too unless
+        they are a second mode."""
+        alters = actors if second_mode is None else second_mode
+        shape, header = (len(actors), len(alters)), f"The header of {where[0].lower()}{where[1:]}"
+        ends = []
+        for axis, (labels, wanted) in enumerate(
+            [(self.row_labels, actors), (self.column_labels, alters)]
+        ):
+            ends.append((self.rows, self.columns)[axis])
+            if labels is not None:
+                ends[axis] = positions(
+                    labels,
+                    wanted,
+                    header if axis and self.complete else where,
+                    complete=self.complete,
+                )[ends[axis]]
+            elif self.shape[axis] != shape[axis]:
+                advice = (
+                    "one row and one column for each actor. For two modes, write "
+                    "Network(waves, two_mode=True)"
+                )
+                raise InputError(
+                    f"{where} has shape {self.shape}, but the expected shape is {shape}: "
+                    f"{advice if second_mode is None else 'actors by the nodes of the second mode'}."
+                )
+        return Matrix(shape, ends[0], ends[1], self.values)
 
     def dense(self) -> Floats:
         array = np.zeros(self.shape)
@@ -54,7 +66,12 @@ class Matrix:
 
 def is_single_matrix(source: object) -> bool:
     """Whether `source` is one matrix, as against a sequence of them."""
-    if isinstance(source, pd.DataFrame) or _is_sparse(source) or is_graph(source):
+    if (
+        isinstance(source, pd.DataFrame)
+        or _is_sparse(source)
+        or is_graph(source)
+        or hasattr(source, "_matrix")
+    ):
         return True
     if isinstance(source, list | tuple) and source:
         first = source[0]
@@ -67,17 +84,22 @@ def is_single_matrix(source: object) -> bool:
 def split_stack(source: Any, where: str) -> list[Any]:
     """The matrices in a sequence, or in an array whose first or last axis counts them."""
     if isinstance(source, np.ndarray) and source.ndim == 3:
-        last = source.shape[0] == source.shape[1] != source.shape[2]
+        first, middle, final = source.shape
+        last = first == middle != final or (middle != final < min(first, middle))
         return list(np.moveaxis(source, 2, 0) if last else source)
     if not isinstance(source, list | tuple):
         raise InputError(f"{where} must be a list of matrices, not {type(source).__name__}.")
     return list(source)
 
 
-def as_matrix(source: Any, where: str, *, weighted: bool = False) -> Matrix:
+def as_matrix(source: Any, where: str, *, weighted: bool = False, two_mode: bool = False) -> Matrix:
     """A graph's edges count as 1, or, if `weighted`, as their attribute "weight"."""
     if is_graph(source):
-        return _from_graph(source, where, weighted)
+        graph = Graph.of(source, where)
+        weights = as_floats(graph.weights, where) if weighted else np.ones(len(graph.weights))
+        return graph_matrix(graph, weights, where, two_mode)
+    if isinstance(found := getattr(source, "_matrix", None), Matrix):
+        return _split_modes(found) if two_mode and not found.complete else found
     if _is_sparse(source):
         if source.ndim != 2:
             raise InputError(f"{where} must be a matrix, but has shape {source.shape}.")
@@ -92,7 +114,7 @@ def as_matrix(source: Any, where: str, *, weighted: bool = False) -> Matrix:
     if array.ndim != 2:
         raise InputError(f"{where} must be a matrix, but has shape {array.shape}.")
     rows, columns = (index.astype(np.int64) for index in np.nonzero(array))
-    labels = _frame_labels(source) if isinstance(source, pd.DataFrame) else (None, None)
+    labels = _frame_labels(source, two_mode) if isinstance(source, pd.DataFrame) else (None, None)
     return Matrix((array.shape[0], array.shape[1]), rows, columns, array[rows, columns], *labels)
 
 
@@ -114,8 +136,11 @@ def as_floats(source: Any, where: str) -> Floats:
     return floats
 
 
-def _frame_labels(frame: pd.DataFrame) -> tuple[Labels | None, Labels | None]:
+def _frame_labels(frame: pd.DataFrame, two_mode: bool) -> tuple[Labels | None, Labels | None]:
     """A square frame that is labelled one way only has the same order both ways."""
+    if two_mode:
+        rows, columns = (None if is_numbering(index) else index for index in frame.axes)
+        return rows, columns
     named = [index for index in (frame.index, frame.columns) if not is_numbering(index)]
     if len(named) == 2:
         return frame.index, frame.columns
@@ -129,17 +154,42 @@ def _is_sparse(source: object) -> bool:
     return module is not None and bool(module.issparse(source))
 
 
-def is_graph(source: object) -> bool:
-    module = sys.modules.get("networkx")
-    return module is not None and isinstance(source, module.Graph)
+def graph_matrix(graph: Graph, values: Floats, where: str, two_mode: bool) -> Matrix:
+    rows, columns = graph.edges.T
+    size, labels = len(graph.nodes), graph.nodes
+    if two_mode and (second := graph.second_mode()) is not None:
+        if (second[rows] == second[columns]).any():
+            raise InputError(f"{where} has an edge within one of its two modes. Remove it.")
+        rows, columns = np.where(second[rows], [columns, rows], [rows, columns])
+        actors, others = (np.cumsum(mode) - 1 for mode in (~second, second))
+        shape = (int((~second).sum()), int(second.sum()))
+        return Matrix(
+            shape, actors[rows], others[columns], values, labels[~second], labels[second], False
+        )
+    if two_mode and not graph.directed:
+        raise InputError(f"{where} needs the node attribute 'bipartite': 0 for an actor, else 1.")
+    if not graph.directed:
+        back = rows != columns
+        rows, columns = np.append(rows, columns[back]), np.append(columns, rows[back])
+        values = np.append(values, values[back])
+    matrix = Matrix((size, size), rows, columns, values, labels, labels, complete=False)
+    return _split_modes(matrix) if two_mode else matrix
 
 
-def _from_graph(graph: Any, where: str, weighted: bool) -> Matrix:
-    if graph.is_multigraph():
-        raise InputError(f"{where} is a multigraph. Merge its parallel edges: networkx.DiGraph(g).")
-    place = {node: position for position, node in enumerate(graph)}
-    arcs = [(i, j, data) for i, alters in graph.adjacency() for j, data in alters.items()]
-    rows, columns = (np.array([place[arc[end]] for arc in arcs], dtype=np.int64) for end in (0, 1))
-    values = as_floats([data.get("weight", 1) if weighted else 1 for *_, data in arcs], where)
-    labels = as_labels(graph)
-    return Matrix((len(place), len(place)), rows, columns, values, labels, labels, complete=False)
+def _split_modes(matrix: Matrix) -> Matrix:
+    """Where one list of nodes labels both axes, the senders are actors and the receivers not."""
+    labels = matrix.row_labels
+    if labels is None or labels is not matrix.column_labels:
+        return matrix
+    (senders, rows), (receivers, columns) = (
+        np.unique(ends, return_inverse=True) for ends in (matrix.rows, matrix.columns)
+    )
+    return Matrix(
+        (len(senders), len(receivers)),
+        rows,
+        columns,
+        matrix.values,
+        labels[senders],
+        labels[receivers],
+        False,
+    )

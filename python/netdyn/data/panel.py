@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netdyn._checks import flag
+from netdyn._checks import flag, one_of, whole_number
 from netdyn._messages import show, suggestion, warn
-from netdyn.data.behaviors import as_scale
-from netdyn.data.covariates import as_covariate, as_dyadic_covariate
+from netdyn._saving import Saveable
+from netdyn.data.actors import checked, given_labels, labels_of
+from netdyn.data.adjacency import Adjacency
+from netdyn.data.behaviors import Scale, as_scale
+from netdyn.data.covariates import Covariate, DyadicCovariate, as_covariate, as_dyadic_covariate
 from netdyn.data.description import Description, describe
-from netdyn.data.labels import Labels, as_labels, require_unique
+from netdyn.data.labels import Labels, is_numbering
 from netdyn.data.matrix import Matrix, as_matrix, is_single_matrix, split_stack
 from netdyn.data.presence import as_presence
+from netdyn.data.relation import Relation
 from netdyn.data.wave import STRUCTURAL_ZERO, Wave
 from netdyn.errors import DataWarning, InputError
 
@@ -27,15 +31,36 @@ class Network:
     Parameters
     ----------
     waves
-        Two or more arrays, sparse matrices, labelled frames or networkx graphs.
+        Two or more arrays, sparse matrices, labelled frames, or networkx or igraph graphs.
+    directed
+        If False, each wave is symmetric, or has only one triangle filled.
+    two_mode
+        The rows are the actors, and the columns the nodes of a second mode, which make no choices.
+    nodes, covariates
+        For a second mode: its labels, and its nodes' covariates, as `Panel` takes the actors'.
     keep_monotone
         If ties are only added, or only dropped, between two waves, allow only that in simulations
         of the period.
     """
 
-    def __init__(self, waves: Any, *, keep_monotone: bool = True) -> None:
+    def __init__(
+        self,
+        waves: Any,
+        *,
+        directed: bool = True,
+        two_mode: bool = False,
+        nodes: Iterable[Hashable] | None = None,
+        covariates: Mapping[str, Any] | pd.DataFrame | None = None,
+        keep_monotone: bool = True,
+    ) -> None:
         self.waves = waves
+        self.two_mode = flag("two_mode", two_mode)
+        self.directed = flag("directed", directed) or two_mode
+        self.nodes = None if nodes is None else given_labels(nodes, "nodes")
+        self.covariates = named_variables("covariates", covariates)
         self.keep_monotone = flag("keep_monotone", keep_monotone)
+        if not two_mode and (nodes is not None or self.covariates):
+            raise InputError("nodes and covariates go with two_mode=True. The actors' go to Panel.")
 
 
 class Behavior:
@@ -51,7 +76,7 @@ class Behavior:
         self.keep_monotone = flag("keep_monotone", keep_monotone)
 
 
-class Panel:
+class Panel(Saveable):
     """Networks observed at two or more waves, with behaviors and covariates.
 
     Parameters
@@ -70,7 +95,7 @@ class Panel:
         wave 1 being time 1. A dictionary by label may leave out those who always are.
     actors
         The actors' labels, in the order of any input that has no labels. By default those of the
-        first labelled matrix, or else the nodes of the graphs.
+        first labelled matrix, or else all who appear in the graphs and the covariates.
     uncentered
         The names of the covariates that keep their values. The others are centred on their means.
     """
@@ -90,23 +115,31 @@ class Panel:
         if not given:
             raise InputError("A panel needs a network: Panel(networks={'friends': waves}).")
         specs = {k: v if isinstance(v, Network) else Network(v) for k, v in given.items()}
-        matrices = {name: _matrices(name, spec.waves) for name, spec in specs.items()}
+        matrices = {name: _matrices(name, spec) for name, spec in specs.items()}
         counts = {name: len(waves) for name, waves in matrices.items()}
         if len(set(counts.values())) > 1:
             raise InputError(f"All networks need the same number of waves, but they have {counts}.")
-        self._n_waves = min(counts.values())
-        self._actors = _actors(actors, [m for waves in matrices.values() for m in waves])
-        self._notes: list[str] = []
-        self._waves = {name: self._read(name, waves) for name, waves in matrices.items()}
-        self._keep_monotone = {name: spec.keep_monotone for name, spec in specs.items()}
-
         monadic = named_variables("covariates", covariates)
         dyadic = named_variables("dyadic_covariates", dyadic_covariates)
         evolving = named_variables("behaviors", behaviors)
-        names = pd.Index([*given, *evolving, *monadic, *dyadic])
+        owners = [(name, key) for key, spec in specs.items() for name in spec.covariates]
+        names = pd.Index([*given, *evolving, *monadic, *dyadic, *(name for name, _ in owners)])
         if names.has_duplicates:
             repeated = names[names.duplicated()][0]
             raise InputError(f"Two variables are named {repeated!r}. Rename one.")
+        conducts = {k: v if isinstance(v, Behavior) else Behavior(v) for k, v in evolving.items()}
+
+        self._n_waves = min(counts.values())
+        self._notes: list[str] = []
+        if actors is None:
+            tables = [*(spec.values for spec in conducts.values()), *monadic.values()]
+            everything = [matrix for waves in matrices.values() for matrix in waves]
+            actors = labels_of(everything, 0, tables, self._notes)
+        self._actors = checked(given_labels(actors, "actors"), "The list of actors", 2)
+        self._networks: dict[str, Relation] = {}
+        for name, spec in specs.items():
+            self._networks[name] = self._read(name, spec, matrices[name])
+        monadic |= {name: specs[key].covariates[name] for name, key in owners}
         raw = [uncentered] if isinstance(uncentered, str) else list(uncentered)
         for name in raw:
             if name not in (known := [*monadic, *dyadic]):
@@ -115,25 +148,30 @@ class Panel:
                     + suggestion(name, known)
                 )
         self._presence = as_presence(presence, self._actors, self._n_waves)
-        self._behaviors = {}
-        for name, values in evolving.items():
-            spec = values if isinstance(values, Behavior) else Behavior(values)
-            self._behaviors[name] = as_scale(
+        self._behaviors: dict[str, Scale] = {
+            name: as_scale(
                 spec.values,
                 self._actors,
                 self._n_waves,
                 spec.keep_monotone,
                 f"The behavior {name!r}",
             )
-        shape = (self._actors, self._n_waves - 1)
-        self._covariates = {
-            name: as_covariate(values, *shape, name not in raw, f"The covariate {name!r}")
+            for name, spec in conducts.items()
+        }
+        self._covariates: dict[str, Covariate] = {
+            name: self._covariate(name, values, dict(owners).get(name), name not in raw)
             for name, values in monadic.items()
         }
-        self._dyadic = {
-            name: as_dyadic_covariate(values, *shape, name not in raw, f"The covariate {name!r}")
+        self._dyadic: dict[str, DyadicCovariate] = {
+            name: self._dyadic_covariate(name, values, name not in raw)
             for name, values in dyadic.items()
         }
+        for note in self._notes:
+            warn(note, DataWarning)
+        lists = (spec.waves for spec in specs.values() if isinstance(spec.waves, list | tuple))
+        self._notes += [
+            note for waves in lists for w in waves if isinstance(w, Adjacency) for note in w.notes
+        ]
 
     @property
     def actors(self) -> Labels:
@@ -153,13 +191,22 @@ class Panel:
         """What was ignored in the data."""
         return tuple(self._notes)
 
+    def wave(self, number: int, network: str | None = None) -> Adjacency:
+        """One wave, from 1, of the named network or of the only one."""
+        names = list(self._networks)
+        name = one_of("network", names[0] if network is None and not names[1:] else network, names)
+        found = self._networks[name]
+        wave = found.waves[whole_number("The wave", number, 1, self.n_waves) - 1]
+        matrix = wave.to_matrix(self.actors, self.actors if found.nodes is None else found.nodes)
+        return Adjacency(matrix, directed=found.directed, two_mode=found.nodes is not None)
+
     def describe(self) -> Description:
         """Tables of densities, changes, Jaccard indices and missing data."""
         return describe(self)
 
     def __repr__(self) -> str:
         kinds: dict[str, Mapping[str, object]] = {
-            "networks": self._waves,
+            "networks": self._networks,
             "behaviors": self._behaviors,
             "covariates": self._covariates,
             "dyadic covariates": self._dyadic,
@@ -167,21 +214,60 @@ class Panel:
         parts = [f"{kind}: {', '.join(names)}" for kind, names in kinds.items() if names]
         return f"<Panel of {self.n_actors} actors at {self.n_waves} waves; {'; '.join(parts)}>"
 
-    def _read(self, name: str, matrices: list[Matrix]) -> tuple[Wave, ...]:
-        waves, loops = [], 0
+    def _second_modes(self) -> dict[str, Labels]:
+        return {k: found.nodes for k, found in self._networks.items() if found.nodes is not None}
+
+    def _read(self, name: str, spec: Network, matrices: list[Matrix]) -> Relation:
+        waves, loops, nodes = [], 0, spec.nodes
+        if spec.two_mode:
+            if nodes is None:
+                nodes = labels_of(matrices, 1, spec.covariates.values(), self._notes)
+            nodes = checked(nodes, f"The second mode of {name!r}", 1)
+            # Networks on the same second mode have it in one order.
+            for known in self._second_modes().values():
+                nodes = known if len(known) == len(nodes) and nodes.isin(known).all() else nodes
         for number, matrix in enumerate(matrices, 1):
             where = _where(name, number)
-            aligned = matrix.aligned(self._actors, where)
-            diagonal = aligned.values[aligned.rows == aligned.columns]
+            aligned = matrix.aligned(self._actors, where, nodes)
+            diagonal = aligned.values[(aligned.rows == aligned.columns) & (nodes is None)]
             loops += int(np.sum(~np.isnan(diagonal) & (diagonal != STRUCTURAL_ZERO)))
-            waves.append(Wave.from_matrix(aligned, where))
+            wave = Wave.from_matrix(aligned, where, two_mode=spec.two_mode)
+            waves.append(wave if spec.directed else wave.undirected(self._actors, where))
         if loops:
             self._notes.append(
                 f"The diagonal of {name!r} is ignored, with {loops} values that are not zero: "
                 "an actor has no tie to itself."
             )
-            warn(self._notes[-1], DataWarning)
-        return tuple(waves)
+        return Relation(tuple(waves), spec.directed, nodes, spec.keep_monotone)
+
+    def _covariate(self, name: str, values: Any, owner: str | None, centered: bool) -> Covariate:
+        """One that suits a second mode, and not the actors, is taken to be of that mode."""
+        modes = self._second_modes()
+        if owner is None and not _suits(values, self._actors):
+            owner = next((key for key, nodes in modes.items() if _suits(values, nodes)), None)
+        nodes, where = modes[owner] if owner else self._actors, f"The covariate {name!r}"
+        return replace(as_covariate(values, nodes, self._n_waves - 1, centered, where), mode=owner)
+
+    def _dyadic_covariate(self, name: str, values: Any, centered: bool) -> DyadicCovariate:
+        """It is between the actors if it can be, unless all networks are two-mode."""
+        modes: list[tuple[str | None, Labels | None]] = [*self._second_modes().items()]
+        modes.insert(len(modes) if len(modes) == len(self._networks) else 0, (None, None))
+        errors, where = [], f"The covariate {name!r}"
+        for owner, nodes in modes:
+            try:
+                found = as_dyadic_covariate(values, self._actors, nodes, self._n_waves - 1, where)
+                return DyadicCovariate(found, centered, owner)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+
+def _suits(values: Any, nodes: Labels) -> bool:
+    labelled = isinstance(values, pd.Series | pd.DataFrame) and not is_numbering(values.index)
+    if labelled or isinstance(values, Mapping):
+        return set(map(str, values.index if labelled else values)) == set(map(str, nodes))
+    sized = isinstance(values, list | tuple | range) or getattr(values, "ndim", 0) > 0
+    return sized and len(values) == len(nodes)
 
 
 def _where(name: str, number: int) -> str:
@@ -206,31 +292,14 @@ def named_variables(what: str, variables: object) -> dict[str, Any]:
     return named
 
 
-def _matrices(name: str, waves: Any) -> list[Matrix]:
+def _matrices(name: str, spec: Network) -> list[Matrix]:
+    waves = spec.waves
     sources = [waves] if is_single_matrix(waves) else split_stack(waves, f"The network {name!r}")
     if len(sources) < 2:
         raise InputError(
             f"The network {name!r} needs a list of at least two waves, but has {len(sources)}."
         )
-    return [as_matrix(source, _where(name, number)) for number, source in enumerate(sources, 1)]
-
-
-def _actors(given: Iterable[Hashable] | None, matrices: list[Matrix]) -> Labels:
-    tables = [m.row_labels for m in matrices if m.complete and m.row_labels is not None]
-    graphs = [m.row_labels for m in matrices if not m.complete and m.row_labels is not None]
-    if given is not None:
-        if isinstance(given, str) or not isinstance(given, Iterable):
-            raise InputError(f"actors must be a list of labels, not {show(given)}.")
-        actors = as_labels(given)
-    elif tables:
-        actors = tables[0]
-    elif len(graphs) == len(matrices):
-        nodes: list[Any] = list(dict.fromkeys(node for graph in graphs for node in graph))
-        numbered = all(isinstance(node, numbers.Integral) for node in nodes)
-        actors = as_labels(sorted(nodes) if numbered else nodes)
-    else:
-        actors = pd.RangeIndex(next(m for m in matrices if m.complete).shape[0])
-    require_unique(actors, "The list of actors")
-    if len(actors) < 2:
-        raise InputError(f"A panel needs at least two actors, but has {len(actors)}.")
-    return actors
+    return [
+        as_matrix(source, _where(name, number), two_mode=spec.two_mode)
+        for number, source in enumerate(sources, 1)
+    ]

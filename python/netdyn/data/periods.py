@@ -16,14 +16,16 @@ from netdyn.data.behaviors import Steps
 from netdyn.data.wave import Wave
 
 if TYPE_CHECKING:
+    from netdyn.data.groups import Groups
     from netdyn.data.panel import Panel
 
 
 @dataclass(frozen=True)
-class Period:
-    """Sets of tie variables, as in `Wave`, and counts over those whose change is observed."""
+class Ties:
+    """One period of a network: sets of tie variables, as in `Wave`, and counts over those whose
+    change is observed."""
 
-    index: int  # the column of the changing covariates
+    n: int
     start: Ints  # a missing tie has its last observed value, or else 0
     end: Ints  # a tie that is structural at the start keeps its value
     frozen: Ints  # structural at the start
@@ -40,11 +42,6 @@ class Period:
     stayed_absent: int
     may_create: bool
     may_dissolve: bool
-    behaviors: dict[str, Steps] = field(default_factory=dict)
-    # Who is there at the start, and who then joins or leaves; both empty if all always are.
-    present: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
-    passages: Sequence[tuple[float, int, bool]] = ()
-    present_at_end: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
     @property
     def changes(self) -> int:
@@ -56,29 +53,55 @@ class Period:
         return self.kept / (self.kept + self.changes) if self.kept + self.changes else np.nan
 
 
+@dataclass(frozen=True)
+class Period:
+    panel: Panel
+    group: int | None  # from 0, if there are several
+    index: int  # within the panel: the column of the changing covariates
+    number: int  # among the periods of all groups, from 0
+    networks: dict[str, Ties]
+    behaviors: dict[str, Steps]
+    # Who is there at the start, and who then joins or leaves; both empty if all always are.
+    present: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    passages: Sequence[tuple[float, int, bool]] = ()
+    present_at_end: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def __str__(self) -> str:
+        group = "" if self.group is None else f" of group {self.group + 1}"
+        return f"waves {self.index + 1} and {self.index + 2}{group}"
+
+
 def periods_of(
-    panel: Panel, network: str, keep_monotone: bool, strict_presence: bool = False
+    groups: Groups, *, monotone: bool = True, strict_presence: bool = False
 ) -> list[Period]:
-    periods, presence = [], panel._presence
-    waves = presence.filled(panel._waves[network]) if presence else panel._waves[network]
-    for first, period in enumerate(network_periods(waves, keep_monotone)):
-        steps = {name: scale.steps(first, first + 1) for name, scale in panel._behaviors.items()}
-        periods.append(replace(period, behaviors=steps))
-        if presence:
-            present = (presence.just_after if strict_presence else presence.at)(first + 1)
-            passages = presence.passages(first + 1)
-            periods[-1] = replace(
-                periods[-1],
-                present=present if passages or not present.all() else period.present,
-                passages=passages,
-                present_at_end=presence.at(first + 2),
+    periods: list[Period] = []
+    for group, panel in enumerate(groups):
+        presence, networks = panel._presence, {}
+        for name, found in panel._networks.items():
+            waves = presence.filled(found.waves) if presence else found.waves
+            networks[name] = network_periods(waves, monotone and found.keep_monotone)
+        for first in range(panel.n_waves - 1):
+            ties = {name: each[first] for name, each in networks.items()}
+            steps = {name: scale.steps(first) for name, scale in panel._behaviors.items()}
+            period = Period(
+                panel, group if groups.panels[1:] else None, first, len(periods), ties, steps
             )
+            if presence:
+                present = (presence.just_after if strict_presence else presence.at)(first + 1)
+                passages = presence.passages(first + 1)
+                period = replace(
+                    period,
+                    present=present if passages or not present.all() else period.present,
+                    passages=passages,
+                    present_at_end=presence.at(first + 2),
+                )
+            periods.append(period)
     return periods
 
 
-def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
+def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Ties]:
     periods = []
-    for index, (first, last) in enumerate(pairwise(accumulate(waves, _carried_forward))):
+    for first, last in pairwise(accumulate(waves, carried_forward)):
         missing = _union(first.missing, last.missing)
         forced = _minus(last.structural, first.structural)
         held = _both(first.ties, first.structural)
@@ -89,8 +112,8 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
         created, dissolved = len(after) - kept, len(before) - kept
         free = not keep_monotone or created + dissolved == 0
         periods.append(
-            Period(
-                index=index,
+            Ties(
+                n=first.n,
                 start=first.ties,
                 end=_union(_minus(last.ties, first.structural), held),
                 frozen=first.structural,
@@ -103,7 +126,7 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
                 created=created,
                 dissolved=dissolved,
                 kept=kept,
-                stayed_absent=first.n * (first.n - 1) - len(unseen) - kept - created - dissolved,
+                stayed_absent=first.pairs - len(unseen) - kept - created - dissolved,
                 may_create=free or created > 0,
                 may_dissolve=free or dissolved > 0,
             )
@@ -111,11 +134,11 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[Period]:
     return periods
 
 
-def _carried_forward(earlier: Wave, wave: Wave) -> Wave:
+def carried_forward(earlier: Wave, wave: Wave) -> Wave:
     """A missing tie variable takes its last value, and stays structural if it was."""
     ties = _union(wave.ties, _both(earlier.ties, wave.missing))
     structural = _union(wave.structural, _both(earlier.structural, wave.missing))
-    return Wave(wave.n, ties, wave.missing, structural)
+    return replace(wave, ties=ties, structural=structural)
 
 
 def _union(a: Ints, b: Ints) -> Ints:
@@ -136,20 +159,18 @@ def new_values(toggled: Ints, start: Ints) -> Ints:
     return np.where((earlier + np.isin(toggled, start)) % 2, 0, 1)
 
 
-def period_after(panel: Panel, network: str, last: Period) -> Period:
-    """A period from the last wave onward, with the last period's covariates and restrictions."""
-    final = reduce(_carried_forward, panel._waves[network])
-    known = replace(final, missing=final.missing[:0])
-    (period,) = network_periods([known, known], keep_monotone=False)
+def period_after(last: Period) -> Period:
+    """A period from a panel's last wave onward, with its last period's covariates and
+    restrictions."""
+    panel, networks = last.panel, {}
+    for name, ties in last.networks.items():
+        final = reduce(carried_forward, panel._networks[name].waves)
+        (still,) = network_periods([replace(final, missing=final.missing[:0])] * 2, False)
+        networks[name] = replace(still, may_create=ties.may_create, may_dissolve=ties.may_dissolve)
     none = np.zeros(panel.n_actors, dtype=bool)
-    return replace(
-        period,
-        index=last.index,
-        may_create=last.may_create,
-        may_dissolve=last.may_dissolve,
-        behaviors={
-            name: replace(steps, start=steps.end, missing_at_start=none, missing=none)
-            for name, steps in last.behaviors.items()
-        },
-        present=panel._presence.at(panel.n_waves) if panel._presence else period.present,
-    )
+    behaviors = {
+        name: replace(steps, start=steps.end, missing_at_start=none, missing=none)
+        for name, steps in last.behaviors.items()
+    }
+    present = panel._presence.at(panel.n_waves) if panel._presence else none[:0]
+    return Period(panel, last.group, last.index, last.number, networks, behaviors, present)

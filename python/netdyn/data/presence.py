@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,13 +44,14 @@ class Presence:
 
     def filled(self, waves: Sequence[Wave]) -> tuple[Wave, ...]:
         """A missing tie of an absent actor counts as observed, at its last value or else 0."""
-        result, known = [], np.zeros(0, dtype=np.int64)
+        result: list[Wave] = []
+        known: Ints = np.zeros(0, dtype=np.int64)
         for time, wave in enumerate(waves, 1):
-            present = self.at(time)
+            present = np.append(self.at(time), np.ones(wave.second_mode, dtype=bool))
             stays = present[wave.missing // self.n] & present[wave.missing % self.n]
             ties = np.union1d(wave.ties, np.intersect1d(known, wave.missing[~stays]))
             known = np.union1d(wave.ties, np.intersect1d(known, wave.missing))
-            result.append(Wave(wave.n, ties, wave.missing[stays], wave.structural))
+            result.append(replace(wave, ties=ties, missing=wave.missing[stays]))
         return tuple(result)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from netdyn import _core
 from netdyn._checks import one_of, whole_number
+from netdyn._executors import Parcel
 from netdyn._run import Run
 from netdyn._typing import Ints, Pairs
 from netdyn.data.labels import Labels
@@ -25,7 +26,7 @@ NO_TIES: Pairs = np.zeros((0, 2), dtype=np.uint32)
 class Process:
     """A model at given parameters."""
 
-    sampler: _core.Sampler
+    sampler: Parcel[_core.Sampler]
     nodes: Labels
     directed: bool
     sweep: int  # the number of free tie variables
@@ -73,7 +74,7 @@ class Process:
         each = -(-count // CHAINS)
         threads = run.threads_for(self.sweep * (CHAINS * burn_in + count * thin) / 10)
         with run.batch(count) as report:
-            found = self.sampler.forward(
+            found = self.sampler.content.forward(
                 *(run.seed, purpose, count, start, burn_in, thin, each, threads),
                 progress=lambda chains: report(min(chains * each, count)),
             )
@@ -98,12 +99,21 @@ class _Past:
         limit, run = whole_number("max_steps", max_steps, 1, 2**62), self.run
         done = np.concatenate([self.depths[:0], *(which for which, _ in self.finished)])
         todo = np.delete(np.arange(len(self.depths)), done)
-        with run.batch(len(todo)) as progress:
-            (ties, counts), depths, gaps = self.process.sampler.exact(
-                *(run.seed, self.purpose, todo.tolist(), self.depths[todo].tolist(), limit),
-                threads=run.threads_for(len(todo) * self.process.sweep),
-                progress=progress,
+        shared, sweep = (
+            {"seed": run.seed, "purpose": self.purpose, "max_depth": limit},
+            self.process.sweep,
+        )
+        pieces = [todo[piece.start : piece.stop] for piece in run.pieces(len(todo), sweep)]
+        tasks = [
+            (
+                len(own),
+                shared | {"replicates": own.tolist(), "failed_depths": self.depths[own].tolist()},
             )
+            for own in pieces
+        ]
+        found = dict(run.map(self.process.sampler, "exact", tasks, sweep))
+        parts = [(*found[k][0], *found[k][1:]) for k in range(len(tasks))]
+        ties, counts, depths, gaps = map(np.concatenate, zip(*parts, strict=True))
         self.depths[todo] = depths
         self.finished.append((todo[counts >= 0], Graphs(ties, counts[counts >= 0])))
         if (counts < 0).any():

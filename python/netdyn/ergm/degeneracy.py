@@ -14,6 +14,7 @@ import pandas as pd
 from netdyn._checks import finite_array, parameter_vector, whole_number
 from netdyn._messages import warn
 from netdyn._run import Run
+from netdyn._saving import Saveable
 from netdyn.errors import CoalescenceError, InputError, MonteCarloWarning
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ _MAX_POINTS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DegeneracyMap:
+class DegeneracyMap(Saveable):
     """`table` has a row for each point, indexed by the parameters.
 
     Its columns are `empty` and `complete`, the shares of the emptiest and the fullest graph;

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from netdyn._optional import require
+from netdyn._saving import Saveable
 from netdyn._typing import Ints, Pairs
 from netdyn.data.labels import Labels
 from netdyn.errors import InputError
@@ -35,7 +36,7 @@ class Graphs:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Draws:
+class Draws(Saveable):
     """Random graphs, with a row of `statistics` for each.
 
     Attributes

@@ -42,6 +42,7 @@ def fit(
     max_steps: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
     progress: bool | None = None,
 ) -> Fit:
     """Estimates an ERGM from one graph.
@@ -64,13 +65,13 @@ def fit(
         By default as the networkx graph is, or whether the matrix is asymmetric.
     bipartite
         The matrix is first mode x second mode, or the nodes have the attribute "bipartite".
-    loops, ego, fixed, attributes, edge_covariates, max_steps, seed, threads, progress
+    loops, ego, fixed, attributes, edge_covariates, max_steps, seed, threads, executor, progress
         As in `Model` and `Model.sample`, but `max_steps` defaults to at most 512 sweeps.
     """
     one_of("method", method, ["mle", "mple"])
     count, run = (
         whole_number("n_draws", n_draws, 200, MAX_DRAWS),
-        Run(seed, threads, progress, "draws"),
+        Run(seed, threads, progress, "draws", executor=executor),
     )
     options = {"loops": loops, "ego": ego, "fixed": fixed, "edge_covariates": edge_covariates}
     model, ties = observe(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,18 @@ import pandas as pd
 
 from netdyn import _core
 from netdyn._checks import Parameters, flag, parameter_vector, whole_number
+from netdyn._executors import Parcel
+from netdyn._formula import names_in
 from netdyn._messages import show
 from netdyn._run import Run
 from netdyn._typing import Floats, Pairs
+from netdyn.data.covariates import actor_table
 from netdyn.data.labels import Labels, as_labels, require_unique
 from netdyn.data.panel import named_variables
 from netdyn.ergm.coupling import Process
 from netdyn.ergm.degeneracy import DegeneracyMap, degeneracy_map
 from netdyn.ergm.draws import Draws, Graphs
-from netdyn.ergm.support import MAX_NODES, support_of
+from netdyn.ergm.support import MAX_NODES, Support, dyad_matrix, support_of
 from netdyn.ergm.terms import resolve
 from netdyn.errors import InputError
 
@@ -70,15 +74,34 @@ class Model:
             ego=ego,
             fixed=fixed,
         )
-        self._statistics = resolve(
-            formula,
-            support,
-            named_variables("attributes", attributes),
-            named_variables("edge_covariates", edge_covariates),
-        )
+        by_node = named_variables("attributes", attributes)
+        by_pair = named_variables("edge_covariates", edge_covariates)
+        self._statistics = resolve(formula, support, by_node, by_pair)
+        used = names_in(formula)
+        pairs = partial(dyad_matrix, nodes=support.nodes, directed=directed, first_mode=bipartite)
+        # The arguments, in the forms that a file can hold.
+        self._specification: dict[str, Any] = {
+            "nodes": support.nodes,
+            "formula": formula,
+            "directed": directed,
+            "loops": loops,
+            "bipartite": bipartite,
+            "ego": ego,
+            "fixed": None if fixed is None else pairs(fixed, what="fixed"),
+            "attributes": {
+                k: actor_table(v, support.nodes, k).to_numpy()
+                for k, v in by_node.items()
+                if k in used
+            },
+            "edge_covariates": {k: pairs(v, what=k) for k, v in by_pair.items() if k in used},
+        }
         self._dependent = np.array([each.of_pairs is None for each in self._statistics])
         terms = [(each.kind, each.values) for each in self._statistics if each.of_pairs is None]
-        self._core = _core.Ergm(support.n, support.directed, support.free, support.present, terms)
+        self._parcel = Parcel(partial(_ergm, support, terms))
+
+    @property
+    def _core(self) -> _core.Ergm:
+        return self._parcel.content
 
     @property
     def names(self) -> list[str]:
@@ -100,6 +123,7 @@ class Model:
         thin: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Draws:
         """Draws graphs: independent and exactly distributed, by coupling from the past.
@@ -116,10 +140,14 @@ class Model:
         burn_in, thin
             For "gibbs": the sweeps over all ties before a chain's first draw (200), and between its
             draws (10). There are four chains, which start from the emptiest graph.
-        seed, threads, progress
-            By default: a new seed, kept in the result; all cores; a bar only on long runs.
+        seed, threads, executor, progress
+            By default: a new seed, kept in the result; all cores of this machine; a bar only on
+            long runs. `executor` is a Dask client or a `concurrent.futures.Executor`.
         """
-        process, run = self._process(self._theta(theta)), Run(seed, threads, progress, unit="draws")
+        process, run = (
+            self._process(self._theta(theta)),
+            Run(seed, threads, progress, unit="draws", executor=executor),
+        )
         return process.sample(
             n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
         )
@@ -132,13 +160,14 @@ class Model:
         max_steps: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> DegeneracyMap:
         """Summarises exact draws at every combination of parameter values.
 
         `grid` gives each parameter a list of values, or one value. The rest is as in `sample`.
         """
-        with Run(seed, threads, progress, unit="points") as run:
+        with Run(seed, threads, progress, unit="points", executor=executor) as run:
             return degeneracy_map(self, grid, whole_number("n_draws", n_draws, 2), max_steps, run)
 
     def _theta(self, theta: Parameters) -> Floats:
@@ -163,8 +192,8 @@ class Model:
 
     def _process(self, theta: Floats) -> Process:
         support, caveat = self._support, ""
-        sampler = _core.Sampler.ergm(
-            self._core, self._log_odds(theta), theta[self._dependent].tolist()
+        sampler = Parcel(
+            partial(_sampler, self._parcel, self._log_odds(theta), theta[self._dependent])
         )
         costly = any(each.kind in _COSTLY for each in self._statistics)
         if any(
@@ -204,6 +233,14 @@ class Model:
             if statistic.of_pairs:
                 column += statistic.of_pairs(*free.T)
         return changes
+
+
+def _ergm(support: Support, terms: Any) -> _core.Ergm:
+    return _core.Ergm(support.n, support.directed, support.free, support.present, terms)
+
+
+def _sampler(model: Parcel[_core.Ergm], log_odds: Floats, theta: Floats) -> _core.Sampler:
+    return _core.Sampler.ergm(model.content, log_odds, theta.tolist())
 
 
 def node_labels(nodes: object) -> Labels:

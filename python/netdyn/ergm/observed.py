@@ -10,8 +10,9 @@ import pandas as pd
 from netdyn._checks import flag
 from netdyn._messages import listing, warn
 from netdyn._typing import Pairs
+from netdyn.data.graphs import Graph, is_graph
 from netdyn.data.labels import as_labels
-from netdyn.data.matrix import as_matrix, is_graph
+from netdyn.data.matrix import as_matrix
 from netdyn.data.panel import named_variables
 from netdyn.ergm.model import Model
 from netdyn.errors import DataWarning, InputError
@@ -32,15 +33,15 @@ def observe(
     nodes = pd.RangeIndex(matrix.shape[0]) if matrix.row_labels is None else matrix.row_labels
     first_mode = None
     if is_graph(graph):
-        directed = graph.is_directed() if directed is None else directed
-        table = pd.DataFrame([data for _, data in graph.nodes(data=True)], index=nodes)
+        source = Graph.of(graph, _WHERE)
+        directed, table = source.directed if directed is None else directed, source.attributes
         given = {name: _by_node(values, nodes) for name, values in attributes.items()}
         attributes = {str(name): column for name, column in table.items()} | given
         if flag("bipartite", bipartite):
-            if "bipartite" not in table or not table["bipartite"].isin([0, 1]).all():
+            if (second := source.second_mode()) is None:
                 raise InputError("Give each node the attribute 'bipartite': 0 or 1 for its mode.")
-            first_mode = int((table["bipartite"] == 0).sum())
-            nodes = nodes[np.argsort(table["bipartite"].to_numpy(), kind="stable")]
+            first_mode = int((~second).sum())
+            nodes = nodes[np.argsort(second, kind="stable")]
     elif flag("bipartite", bipartite) or matrix.shape[0] != matrix.shape[1]:
         if not bipartite:
             raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -109,6 +110,7 @@ class Fit(Estimates):
         mcmc: bool | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Draws:
         """Draws graphs from the fitted model.
@@ -122,7 +124,7 @@ class Fit(Estimates):
             the fit.
         """
         count = whole_number("n_draws", n_draws, 1, MAX_DRAWS)
-        with Run(seed, threads, progress, unit="draws") as run:
+        with Run(seed, threads, progress, unit="draws", executor=executor) as run:
             source = self._source(run, mcmc)
             run.stage("sampling", count)
             if not flag("parameter_uncertainty", parameter_uncertainty):
@@ -148,6 +150,7 @@ class Fit(Estimates):
         mcmc: bool | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> GoodnessOfFit:
         """Compares a distribution in the observed graph with that in draws from the fitted model.
@@ -161,7 +164,7 @@ class Fit(Estimates):
         support, count = self.model._support, whole_number("n_draws", n_draws, 2, MAX_DRAWS)
         degrees = ["indegree", "outdegree"] if support.directed else ["degree"]
         one_of("statistic", statistic, [*degrees, "esp", "geodesic"])
-        with Run(seed, threads, progress, unit="draws") as run:
+        with Run(seed, threads, progress, unit="draws", executor=executor) as run:
             run.stage("sampling", count)
             graphs = self._source(run, mcmc).draws(self._params, count)._graphs
         levels = min(support.n, _MAX_LEVELS)

@@ -10,13 +10,14 @@ import pandas as pd
 from scipy import special
 
 from netdyn._checks import number_between, one_of
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 from netdyn.errors import InputError
 from netdyn.gradients.groups import Noisy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(Saveable):
     """`estimate` and `mc_se` are numbers or arrays; or pandas objects, if a model named the axes.
 
     Attributes

@@ -11,6 +11,7 @@ import numpy as np
 from netdyn._checks import finite_array, one_of
 from netdyn._linalg import solve_covariance
 from netdyn._messages import warn
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
 from netdyn.errors import InputError, MonteCarloWarning
 from netdyn.gradients import groups
@@ -78,7 +79,7 @@ def score_products(values: Floats, scores: Floats, control: str, center: Floats 
 
 
 @dataclass(frozen=True, eq=False)
-class Reweighted:
+class Reweighted(Saveable):
     """What a sample drawn at one value of the parameters says about another, `theta`."""
 
     theta: Any

@@ -69,8 +69,12 @@ class Maximum(Estimates):
     notes: tuple[str, ...]
     seed: int | None
     _found: Ascent
-    _objective: Objective
-    _untested: tuple[str, ...] = ()
+    _objective: Objective | None  # None once saved
+    _rates: tuple[str, ...] = ()
+
+    @property
+    def _untested(self) -> tuple[str, ...]:
+        return self._rates
 
     @property
     def nobs(self) -> float:
@@ -86,6 +90,8 @@ class Maximum(Estimates):
 
     def information_check(self) -> InformationCheck:
         """Checks the information identity: that the scores' covariance is minus the Hessian."""
+        if self._objective is None:
+            raise InputError("A saved file lacks the log-likelihood, which this check needs.")
         point, bread = self._found.point, covariance_of(self._found, "hessian")
         if np.isnan(bread).any():
             raise InputError("The Hessian is not negative definite here, so this is no maximum.")
@@ -111,5 +117,4 @@ class Maximum(Estimates):
                 f"{self.statistic:.1e}.",
             ],
             self.notes,
-            untested=self._untested,
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from netdyn.errors import InputError
 from netdyn.plots import literal, panels
+from netdyn.saom.equations import MAX_OVERALL_RATIO
 
 
 def plot_refinement(trace: pd.DataFrame | None) -> Any:
@@ -23,5 +24,22 @@ def plot_refinement(trace: pd.DataFrame | None) -> Any:
         axis.xaxis.get_major_locator().set_params(integer=True)
         if low.min() > 0 and high.max() > 30 * low.min():
             axis.set_yscale("log")
+    axes[0].legend()
+    return figure
+
+
+def plot_approximation(trace: pd.DataFrame | None) -> Any:
+    if trace is None:
+        raise InputError("This fit did not leave its starting values, so it has no trace.")
+    figure, axes = panels(trace.shape[1], columns=3, height=2.2)
+    batches = range(1, len(trace) + 1)
+    for axis, (name, values) in zip(axes, trace.items(), strict=True):
+        axis.plot(batches, values.to_numpy(), marker=".")
+        axis.set(title=literal(name), xlabel="batch")
+        axis.xaxis.get_major_locator().set_params(integer=True)
+        if axis is not axes[0]:
+            axis.axhline(values.iloc[-1], color="0.6", lw=0.8, zorder=0)
+    axes[0].axhline(MAX_OVERALL_RATIO, color="C3", lw=0.8, label="limit")
+    axes[0].set_yscale("log" if (trace.iloc[:, 0] > 0).all() else "linear")
     axes[0].legend()
     return figure

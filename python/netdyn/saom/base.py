@@ -24,7 +24,8 @@ from netdyn._checks import (
 )
 from netdyn._messages import warn
 from netdyn._run import Run
-from netdyn._typing import Floats
+from netdyn._typing import Floats, PathLike
+from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import Period, period_after
 from netdyn.errors import DataWarning, InputError
@@ -37,11 +38,12 @@ from netdyn.saom.grid import fit_on_grids
 from netdyn.saom.results import Fit
 from netdyn.saom.simulations import Simulations, simulate
 from netdyn.saom.survey import change_notes
+from netdyn.storage.checkpoint import checkpointed
 
 
 class PanelModel(ABC):
     _title: str
-    _panel: Panel
+    _groups: Groups
     _periods: list[Period]
     _engine: Engine
     _notes: tuple[str, ...] = ()
@@ -56,15 +58,15 @@ class PanelModel(ABC):
         """The engine for `_periods`."""
 
     def _ahead(self) -> Self:
-        """The same model, for the one period after the last wave."""
-        other, network = copy.copy(self), self._engine.layout.dependents[0]
-        other._periods = [period_after(self._panel, network, self._periods[-1])]
+        """The same model, for the one period after each group's last wave."""
+        other = copy.copy(self)
+        other._periods = [period_after(p) for p in self._periods if p.index == p.panel.n_waves - 2]
         other._engine = other._build()
         return other
 
     @property
-    def panel(self) -> Panel:
-        return self._panel
+    def panel(self) -> Panel | list[Panel]:
+        return list(self._groups) if self._groups.several else self._groups.first
 
     @property
     def names(self) -> list[str]:
@@ -95,6 +97,7 @@ class PanelModel(ABC):
         keep_events: bool = False,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Simulations:
         """Simulates every period from its observed start.
@@ -108,14 +111,15 @@ class PanelModel(ABC):
             instead of after one unit of time.
         keep_networks, keep_events
             Also return the final networks and behaviors, or every change.
-        seed, threads, progress
-            By default: a new seed, kept in the result; all cores; a bar only on long runs.
+        seed, threads, executor, progress
+            By default: a new seed, kept in the result; all cores of this machine; a bar only on
+            long runs. `executor` is a Dask client or a `concurrent.futures.Executor`.
         """
         return simulate(
             self,
             self._theta(theta, conditional=conditional),
             whole_number("n_sims", n_sims, 1),
-            Run(seed, threads, progress),
+            Run(seed, threads, progress, executor=executor),
             conditional=conditional,
             networks=flag("keep_networks", keep_networks),
             events=flag("keep_events", keep_events),
@@ -131,6 +135,7 @@ class PanelModel(ABC):
         conditional: bool = False,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Estimate:
         """The derivative of the expected statistics (the rows) in the parameters (the columns).
@@ -145,7 +150,7 @@ class PanelModel(ABC):
         step
             The step of the differences (0.1 by default, or "optimal"), or the spread of the
             regression: one number, or one for each parameter.
-        conditional, seed, threads, progress
+        conditional, seed, threads, executor, progress
             As in `simulate`.
         """
         engine, began = self._engine, time.perf_counter()
@@ -154,7 +159,7 @@ class PanelModel(ABC):
             whole_number("n_sims", n_sims, 2),
         )
         chosen = derivatives.Method.checked(method, step, len(vector))
-        with Run(seed, threads, progress) as run:
+        with Run(seed, threads, progress, executor=executor) as run:
             run.stage("simulating", None if chosen.moves else count)
             if chosen.moves:
                 columns = np.arange(len(vector))
@@ -177,6 +182,7 @@ class PanelModel(ABC):
         conditional: bool = False,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> list[Reweighted]:
         """The expected statistics and their Jacobian at each of `others`, from one sample at
@@ -194,7 +200,7 @@ class PanelModel(ABC):
         moving = np.array(points)[:, engine.is_rate] > 0
         if (moving != moving[0]).any():
             raise InputError("A rate that is 0 at one point must be 0 at all, for reweighting.")
-        with Run(seed, threads, progress) as run:
+        with Run(seed, threads, progress, executor=executor) as run:
             run.stage("simulating", count)
             sample = engine.run(points[0], count, run, conditional=conditional, others=points)
         results = []
@@ -220,8 +226,10 @@ class PanelModel(ABC):
         step: Any = None,
         se_precision: float | None = None,
         bounds: Any = None,
+        checkpoint: PathLike | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Fit:
         """Estimates the parameters, and goes on until it has converged.
@@ -253,7 +261,10 @@ class PanelModel(ABC):
         bounds
             For "grid_cls", the box to search: (low, high) for each free parameter, or by name for
             some.
-        seed, threads, progress
+        checkpoint
+            A file in which the fit keeps its progress. The same call goes on from there, after a
+            crash or Ctrl-C, to the result that it would have reached.
+        seed, threads, executor, progress
             As in `simulate`.
         """
         if isinstance(method, str) and method in derivatives.METHODS:
@@ -270,7 +281,7 @@ class PanelModel(ABC):
         chosen = derivatives.Method.checked(jacobian, step, len(self.names))
         if se_precision is not None:
             se_precision = number_between("se_precision", se_precision, 0, 1)
-        run = Run(seed, threads, progress)
+        run = Run(seed, threads, progress, executor=executor)
         if conditional and any(engine.is_rate[position] for position in held):
             raise InputError("A conditional fit has no rate to fix. Use conditional=False.")
         notes = self._survey(held)
@@ -280,7 +291,18 @@ class PanelModel(ABC):
                 theta[position] = value
         engine.check(theta, conditional=conditional)
         mask = np.isin(np.arange(len(theta)), list(held))
-        with run:
+        settings = (
+            method,
+            conditional,
+            count,
+            theta,
+            mask,
+            chosen.name,
+            chosen.step,
+            se_precision,
+            repr(bounds),
+        )
+        with run, checkpointed(checkpoint, run, self, settings, seed):
             if on_grids:
                 found = fit_on_grids(self, theta, mask, run, bounds, count)
             else:
@@ -312,4 +334,4 @@ class PanelModel(ABC):
         notes = change_notes(self._periods, self._engine.layout, held)
         for note in notes:
             warn(note, DataWarning)
-        return [*self._panel.notes, *self._notes, *notes]
+        return [*(note for panel in self._groups for note in panel.notes), *self._notes, *notes]

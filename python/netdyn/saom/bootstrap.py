@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from netdyn._checks import number_between
+from netdyn._executors import Parcel
 from netdyn._messages import warn
-from netdyn._run import Run
+from netdyn._run import STEPS_PER_TASK, Run
+from netdyn._saving import Saveable
 from netdyn._typing import Flags, Floats
 from netdyn.errors import ConvergenceWarning, InputError, SimulationError
 from netdyn.saom.engine import Engine, Purpose
@@ -17,7 +20,7 @@ from netdyn.saom.estimation import estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bootstrap:
+class Bootstrap(Saveable):
     """Estimates from data simulated at a fit's estimate. Summaries use those that converged.
 
     Attributes
@@ -56,30 +59,45 @@ class Bootstrap:
         return f"Bootstrap: {self.converged.sum()} of {len(self.draws)} fits converged\n{table}"
 
 
+@dataclass(frozen=True)
+class _Refitter:
+    engine: Engine
+    theta: Floats
+    fixed: Flags
+    conditional: bool
+    seed: int
+
+    def fit(
+        self, index: int, targets: Floats, threads: int, progress: object
+    ) -> tuple[Floats, bool]:
+        engine = self.engine.with_targets(targets)
+        still = engine.is_rate & ~self.fixed & (engine.targets == 0)
+        try:
+            found = estimate(
+                engine,
+                np.where(still, 0, self.theta),
+                self.fixed | still,
+                Run(self.seed, threads, progress=False),
+                conditional=self.conditional,
+                n_sims=2,
+                purpose=Purpose.BOOTSTRAP + 1 + index,
+            )
+        except (InputError, SimulationError):
+            return np.full(len(still), np.nan), False
+        return found.theta, found.fault is None
+
+
 def bootstrap(
     engine: Engine, theta: Floats, fixed: Flags, count: int, run: Run, *, conditional: bool
 ) -> Bootstrap:
     """Each period is simulated from its observed start, on which the model conditions."""
     run.stage("bootstrap", count)
-    quiet = run.without_progress()
-    data = engine.run(theta, count, quiet, purpose=Purpose.BOOTSTRAP).statistics
+    data = engine.run(theta, count, run.without_progress(), purpose=Purpose.BOOTSTRAP).statistics
     draws, converged = np.full((count, len(theta)), np.nan), np.zeros(count, dtype=bool)
-    for index, targets in enumerate(data):
-        still = engine.is_rate & ~fixed & (engine.total(targets) == 0)
-        with run.batch(1):
-            try:
-                found = estimate(
-                    engine.with_targets(targets),
-                    np.where(still, 0, theta),
-                    fixed | still,
-                    quiet,
-                    conditional=conditional,
-                    n_sims=2,
-                    purpose=Purpose.BOOTSTRAP + 1 + index,
-                )
-            except (InputError, SimulationError):
-                continue
-        draws[index], converged[index] = found.theta, found.fault is None
+    refitter = Parcel(partial(_Refitter, engine, theta, fixed, conditional, run.seed))
+    tasks = [(1, {"index": index, "targets": targets}) for index, targets in enumerate(data)]
+    for index, found in run.map(refitter, "fit", tasks, STEPS_PER_TASK):
+        draws[index], converged[index] = found
     if not converged.all():
         warn(
             f"{np.sum(~converged)} of {count} bootstrap fits did not converge. The summaries leave "

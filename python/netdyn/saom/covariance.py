@@ -84,7 +84,8 @@ def _ingredients(
         jacobian = moved._noisy
         equations.used += moved.n_sims
     rows = [Noisy(each.value[free], each.errors[:, free]) for each in (covariance, jacobian)]
-    return [*rows, groups.mean(np.square(sample.durations - sample.durations.mean(axis=0)))]
+    rates = sample.durations ** (1 / engine.powers[: engine.periods])
+    return [*rows, groups.mean(np.square(rates - rates.mean(axis=0)))]
 
 
 def _assemble(

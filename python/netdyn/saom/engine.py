@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property, partial
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netdyn import _core
+from netdyn._executors import Parcel
 from netdyn._run import Run
 from netdyn._typing import Floats, Ints, Pairs
+from netdyn.data.periods import Period
 from netdyn.errors import InputError, SimulationError
 from netdyn.gradients.groups import GROUPS, dealt
 from netdyn.saom.layout import Layout
 
-_MAX_RESULT_BYTES = 2**32
+MAX_RESULT_BYTES = 2**32
 _CHUNK_BYTES = 2**26
+# A ministep that calls Python costs about as much as this many that do not.
+_PYTHON_STEP = 100
 
 
 class Purpose(IntEnum):
@@ -37,8 +41,8 @@ class Purpose(IntEnum):
 class Kept(NamedTuple):
     """What was asked for of one period of one replicate. The rest is empty."""
 
-    ties: Pairs
-    levels: Ints  # behaviours x actors
+    ties: list[Pairs]  # for each network
+    levels: Ints  # behaviour after behaviour
     counts: Floats
     waits: Floats
     events: Ints  # the variable (-1 for presence), ego, alter, and the step
@@ -63,24 +67,46 @@ class Sample:
 
 class Engine:
     def __init__(
-        self, build: Callable[[], _core.Saom], n: int, layout: Layout, *, timed: bool = False
+        self,
+        build: Callable[[], _core.Saom],
+        layout: Layout,
+        periods: Sequence[Period],
+        model_types: Mapping[str, str],
     ) -> None:
-        """`timed` is whether anything happens at set times."""
-        self._build, self.n, self.layout = build, n, layout
+        self._parcel, self.layout = Parcel(build), layout
         self.names, self.is_rate, self.placement = layout.names, layout.is_rate, layout.placement
         self.periods, self.width, _ = self.placement.shape
-        self.period_targets = self.core.targets()
-        self._may_condition = not timed and len(layout.dependents) == 1
+        self.sizes: Ints = np.array([period.panel.n_actors for period in periods])
+        self.n = int(self.sizes.max())
+        # For each basic rate: its period's actors; and 2 if pairs of them meet, or else 1.
+        self.rate_sizes = np.tile(self.sizes, len(layout.dependents))
+        self.powers = np.repeat(
+            [1 + (model_types.get(name) == "joint") for name in layout.dependents], self.periods
+        )
+        self._ties = sum(len(p.networks[name].end) for p in periods for name in layout.networks)
+        self._may_condition = len(layout.dependents) == 1 and not any(
+            p.panel._presence for p in periods
+        )
+        self._calls_python = any(
+            f.effect.custom for term in layout.slots if term for f in term.factors
+        )
         # Beyond this, a period of one simulation is taken to be endless.
-        self.max_steps = max(2_000_000, 2000 * n)
+        self.max_steps = max(
+            2_000_000, 2000 * self.n, min(200 * self.n**2, 10**9) * (int(self.powers.max()) - 1)
+        )
+
+    @property
+    def core(self) -> _core.Saom:
+        return self._parcel.content
 
     @cached_property
-    def core(self) -> _core.Saom:
-        return self._build()
+    def period_targets(self) -> Floats:
+        return self.core.targets()
 
-    def __getstate__(self) -> dict[str, object]:
-        """A copy in another process builds its own core."""
-        return {name: value for name, value in vars(self).items() if name != "core"}
+    def ministeps(self, theta: Floats) -> Floats:
+        """About how many each basic rate gives its period."""
+        steps: Floats = np.power(theta[..., self.is_rate] * self.rate_sizes, self.powers)
+        return steps
 
     @property
     def changes(self) -> Floats:
@@ -94,7 +120,7 @@ class Engine:
     def with_targets(self, period_targets: Floats) -> Engine:
         """The same model and starts, with other observed ends."""
         other = copy.copy(self)
-        other.core, other.period_targets = self.core, period_targets
+        other.period_targets = period_targets
         return other
 
     def total(self, by_period: Floats) -> Floats:
@@ -115,16 +141,23 @@ class Engine:
     def check(self, theta: Floats, *, conditional: bool) -> None:
         if conditional and not self._may_condition:
             raise InputError(
-                "A model with behaviors, joiners or leavers runs for a fixed time. Use "
-                "conditional=False."
+                "A model with several dependent variables, joiners or leavers runs for a fixed "
+                "time. Use conditional=False."
             )
         names = np.array(self.names)[self.is_rate]
-        for name, rate, changes in zip(names, theta[self.is_rate], self.changes, strict=True):
+        rows = zip(
+            names,
+            theta[self.is_rate],
+            self.changes,
+            self.ministeps(theta.clip(max=1e100)),
+            strict=True,
+        )
+        for name, rate, changes, steps in rows:
             if rate < 0 or (rate == 0 and conditional and changes):
                 raise InputError(f"{name} is {rate:g}, but a rate must be positive.")
-            if rate * self.n > self.max_steps and not conditional:
+            if steps > self.max_steps and not conditional:
                 raise InputError(
-                    f"{name} is {rate:g}, which would take {rate * self.n:.3g} ministeps in one "
+                    f"{name} is {rate:g}, which would take {steps:.3g} ministeps in one "
                     f"period; the limit is {self.max_steps:,}. Use a smaller rate."
                 )
 
@@ -140,12 +173,13 @@ class Engine:
         max_steps: int | None = None,
         controls: bool = False,
         others: Sequence[Floats] = (),
-        keep: tuple[str, int] | None = None,
+        keep: tuple[str, int, int] | None = None,
         events: bool = False,
     ) -> Sample:
         """Simulates the replicates from `first` on. `theta` may have a row for each.
 
-        `keep` is "state", "comparable", "behaviour" with its index, or a summary with its levels.
+        `keep` is "state", "comparable", "behaviour" or a summary; the index of the behaviour or of
+        the network; and a summary's levels.
         """
         width = self.width
         # The core's row: statistics, scores, duration, slopes, variation, others.
@@ -157,44 +191,52 @@ class Engine:
             width**2 * controls,
             len(others) * (1 + width),
         ]
-        if (size := 8 * count * self.periods * (sum(lengths) - lengths[4])) > _MAX_RESULT_BYTES:
-            raise InputError(
-                f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB. "
-                "Use a smaller n_sims, in several calls with different seeds if need be."
-            )
-        changes, rates = self.changes, theta[..., self.is_rate].sum(axis=-1).max()
-        steps = self.n + (3 * changes.sum() if conditional else self.n * rates)
-        simulate = partial(
-            self.core.simulate,
-            seed=run.seed,
-            purpose=purpose,
-            max_steps=max_steps or self.max_steps,
-            distances=[int(distance) for distance in changes] if conditional else None,
-            controls=controls,
-            others=np.reshape([self.local(other) for other in others], (-1, width)),
-            keep=keep,
-            keep_events=events,
+        steps = self.sizes.sum() + (
+            3 * self.changes.sum() if conditional else self.ministeps(theta).sum(axis=-1).max()
         )
+        kept_bytes = (
+            16 * (self._ties + self.sizes.sum()) * (keep is not None and not keep[2])
+            + 80 * steps * events
+        )
+        if (
+            size := count * (8 * self.periods * (sum(lengths) - lengths[4]) + kept_bytes)
+        ) > MAX_RESULT_BYTES:
+            raise InputError(
+                f"The results of {count:,} simulations would take {size / 2**30:.0f} GiB, and the "
+                f"limit is {MAX_RESULT_BYTES >> 30}. Use a smaller n_sims, in several calls with "
+                f"different seeds if need be."
+            )
+        options = {
+            "seed": run.seed,
+            "purpose": int(purpose),
+            "max_steps": max_steps or self.max_steps,
+            "distances": [int(distance) for distance in self.changes] if conditional else None,
+            "controls": controls,
+            "others": np.reshape([self.local(other) for other in others], (-1, width)),
+            "keep": keep,
+            "keep_events": events,
+        } | ({"threads": 1} if self._calls_python else {})
+        steps *= (1 + len(others)) * (_PYTHON_STEP if self._calls_python else 1)
         chunk = GROUPS * max(1, _CHUNK_BYTES // (8 * GROUPS * self.periods * sum(lengths)))
         variation = np.zeros((min(count, GROUPS), self.periods, lengths[4]))
-        pieces, kept = [], []
+        pieces, kept = [], list[Kept]()
         for done in range(0, count, chunk):
-            size = min(chunk, count - done)
-            own = theta if theta.ndim == 1 else theta[done : done + size]
-            threads = run.threads_for(size * steps * (1 + len(others)))
-            with run.batch(size, self.periods) as progress, _explained(conditional):
-                rows, extras = simulate(
-                    self.local(own).reshape(-1, width),
-                    first=first + done,
-                    count=size,
-                    threads=threads,
-                    progress=progress,
-                )
-            parts = np.split(rows.reshape(size, self.periods, -1), np.cumsum(lengths)[:-1], axis=2)
-            sums = dealt(parts.pop(4)).sum(axis=1) if controls else parts.pop(4)[:0]
-            variation[: len(sums)] += sums
-            pieces.append([part.copy() for part in parts])
-            kept += [Kept(*each) for each in extras]
+            size, own = (
+                min(chunk, count - done),
+                theta if theta.ndim == 1 else theta[done : done + chunk],
+            )
+            request = (own, first + done, size, int(purpose), conditional, controls)
+            parts = run.checkpoint.recall(request) if run.checkpoint else None
+            if parts is None:
+                rows = np.full((size, self.periods, sum(lengths)), np.nan)
+                with _explained(conditional):
+                    kept += self._fill(rows, request, options, steps, run)
+                parts = [part.copy() for part in np.split(rows, np.cumsum(lengths)[:-1], axis=2)]
+                parts[4] = dealt(parts[4]).sum(axis=1) if controls else parts[4][:0]
+                if run.checkpoint:
+                    run.checkpoint.finish(request, parts)
+            variation[: len(parts[4])] += parts[4]
+            pieces.append(parts[:4] + parts[5:])
         statistics, scores, durations, slopes, rest = map(np.concatenate, zip(*pieces, strict=True))
         return Sample(
             statistics,
@@ -205,6 +247,38 @@ class Engine:
             rest.reshape(count, self.periods, -1, 1 + width),
             kept,
         )
+
+    def _fill(
+        self,
+        rows: Floats,
+        request: tuple[Any, ...],
+        options: Mapping[str, Any],
+        steps: float,
+        run: Run,
+    ) -> list[Kept]:
+        """Fills in the rows that the run's checkpoint lacks. NaN comes first in those to do."""
+        theta, first, *_ = request
+        if run.checkpoint:
+            run.checkpoint.begin(request, rows)
+        edges = np.flatnonzero(np.diff(np.isnan(rows[:, 0, 0]), prepend=False, append=False))
+        pieces = [
+            slice(start + piece.start, start + piece.stop)
+            for start, stop in edges.reshape(-1, 2).tolist()
+            for piece in run.pieces(stop - start, steps)
+        ]
+        tasks = []
+        for piece in pieces:
+            own, count = theta if theta.ndim == 1 else theta[piece], piece.stop - piece.start
+            where = {"theta": self.local(own).reshape(-1, self.width), "first": first + piece.start}
+            tasks.append((count, {**options, **where, "count": count}))
+        kept = {}
+        for position, (found, kept[position]) in run.map(
+            self._parcel, "simulate", tasks, steps, self.periods
+        ):
+            rows[pieces[position]] = found.reshape(-1, *rows.shape[1:])
+            if run.checkpoint:
+                run.checkpoint.advance()
+        return [Kept(*each) for position in sorted(kept) for each in kept[position]]
 
 
 @contextmanager

@@ -50,11 +50,16 @@ class Equations:
         self.start[self.logged] = np.log(self.start[self.logged])
         self.used = 0
         # Past this rate the end of a period has all but forgotten its start.
-        high_rate = max(25.0, 8 * engine.changes.max() / engine.n)
-        self.high = np.where(self.logged, np.log(high_rate), np.inf)
-        max_rate = max(4 * high_rate, start[engine.is_rate].max())
-        self.ceiling = np.where(self.logged, np.log(max_rate), np.inf)
-        self._max_steps = int(max(10 * max_rate * engine.n, 20_000))
+        high = np.full(len(start), np.inf)
+        high[engine.is_rate] = np.where(
+            engine.powers == 2, 2.0, max(25.0, 8 * (engine.changes / engine.rate_sizes).max())
+        )
+        ceiling = np.maximum(4 * high, start)
+        self.high: Floats = np.log(high[self.free])
+        self.ceiling: Floats = np.log(ceiling[self.free])
+        self._max_steps = int(max(10 * engine.ministeps(ceiling).max(), 20_000))
+        # For each evaluation: the simulations so far, the moments, and the parameters.
+        self.history: list[tuple[int, Moments, Floats]] = []
 
     def theta(self, point: Floats) -> Floats:
         theta = self._start.copy()
@@ -85,6 +90,7 @@ class Equations:
             whole.jacobian[block] * chain,
             whole.information[block] * np.outer(chain, chain),
         )
+        self.history.append((self.used, reduced, theta))
         return Evaluation(point, reduced, sample)
 
 

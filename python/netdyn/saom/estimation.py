@@ -46,5 +46,8 @@ def estimate(
     else:
         last, fault = equations.evaluate(equations.start, max(n_sims, check_size(0))), None
     theta = equations.theta(last.point)
-    theta[timed] = last.sample.durations.mean(axis=0)[timed[engine.is_rate]]
+    if conditional:
+        theta[timed] = (last.sample.durations.mean(axis=0) ** (1 / engine.powers))[
+            timed[engine.is_rate]
+        ]
     return Point(theta, fault, equations, last, timed)

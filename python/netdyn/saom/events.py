@@ -15,7 +15,7 @@ from netdyn._typing import Floats, Ints
 from netdyn.data.labels import positions
 from netdyn.data.matrix import as_floats
 from netdyn.data.panel import Panel
-from netdyn.data.periods import Period, new_values
+from netdyn.data.periods import Ties, new_values
 from netdyn.errors import InputError, SimulationError
 from netdyn.optimize import Maximum, maximize
 from netdyn.saom.model import Model
@@ -60,7 +60,7 @@ class EventModel:
             uncentered=uncentered,
         )
         model = Model(panel, formula, allow_no_change=False)
-        self._engine, period = model._engine, model._periods[0]
+        self._engine, period = model._engine, model._periods[0].networks["network"]
         if len(period.missing):
             raise InputError(
                 f"The network has {len(period.missing)} missing ties. A log needs all."
@@ -113,7 +113,7 @@ class EventModel:
                 return -np.inf, np.zeros(0)
 
         found = maximize(loglike, theta, method=method, names=self.names, cov_type=cov_type)
-        return replace(found, _untested=("rate",))
+        return replace(found, _rates=("rate",))
 
 
 def _times(events: pd.DataFrame, start: Any, end: Any) -> tuple[Floats, float]:
@@ -148,7 +148,7 @@ def _times(events: pd.DataFrame, start: Any, end: Any) -> tuple[Floats, float]:
     return times, float(duration)
 
 
-def _actors(events: pd.DataFrame, panel: Panel, period: Period) -> Ints:
+def _actors(events: pd.DataFrame, panel: Panel, period: Ties) -> Ints:
     ends = []
     for name in ("sender", "receiver"):
         codes, labels = pd.factorize(events[name], use_na_sentinel=False)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from netdyn._messages import warn
 from netdyn._run import Run
@@ -13,7 +14,7 @@ from netdyn._typing import Flags, Floats
 from netdyn.errors import ConvergenceWarning, SimulationError
 from netdyn.saom.covariance import uncertainty
 from netdyn.saom.derivatives import Method
-from netdyn.saom.equations import distance, t_ratios
+from netdyn.saom.equations import Equations, distance, t_ratios
 from netdyn.saom.estimation import estimate
 from netdyn.saom.results import Fit
 
@@ -67,6 +68,16 @@ def fit_moments(
         n_sims=spread.count,
         total_sims=equations.used,
         notes=_notes(point.fault),
+        trace=_trace(equations),
+    )
+
+
+def _trace(equations: Equations) -> pd.DataFrame:
+    used, found, thetas = zip(*equations.history, strict=True)
+    ratios = [distance(each.deviation, each.covariance) for each in found]
+    table = np.column_stack([ratios, np.array(thetas)[:, equations.free]])
+    return pd.DataFrame(
+        table, pd.Index(used, name="simulations"), ["overall ratio", *equations.names]
     )
 
 

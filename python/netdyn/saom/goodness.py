@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from netdyn._goodness import GoodnessOfFit
 from netdyn._messages import listing, show
 from netdyn._run import Run
 from netdyn._typing import Floats
+from netdyn.data.periods import Period
+from netdyn.data.relation import SHAPES
 from netdyn.errors import InputError
 from netdyn.saom.engine import Kept, Purpose
 from netdyn.saom.simulations import sparse
@@ -22,33 +25,58 @@ if TYPE_CHECKING:
     from netdyn.saom.results import Fit
 
 TRIADS = "003 012 102 021D 021U 021C 111D 111U 030T 030C 201 120D 120U 120C 210 300"
-_LEVELS = {"indegree": 9, "outdegree": 9, "geodesic": 6, "esp": 7}
+_LEVELS = {"indegree": 9, "outdegree": 9, "degree": 9, "geodesic": 6, "esp": 7}
+_BY_SHAPE = {
+    "D": ["indegree", "outdegree", "geodesic", "esp", "triad_census"],
+    "U": ["degree", "indegree", "outdegree", "geodesic", "esp", "triad_census"],
+    "T": ["indegree", "outdegree"],
+}
 # A chunk of simulations keeps about this many actors' ties at once.
 _CHUNK_ACTORS = 200_000
 
 
+@dataclass(frozen=True)
+class _Statistic:
+    name: str
+    keep: tuple[str, int, int]
+    measure: Callable[[Period, Kept], Floats]
+    labels: list[Any]
+
+
 def goodness(
-    fit: Fit, statistic: Any, period: int | None, levels: int | None, count: int, run: Run
+    fit: Fit,
+    statistic: Any,
+    network: str | None,
+    period: int | None,
+    levels: int | None,
+    count: int,
+    run: Run,
 ) -> GoodnessOfFit:
     model, engine = fit.model, fit.model._engine
-    chosen = slice(None)
+    chosen = range(engine.periods)
     if period is not None:
-        chosen = slice(whole_number("period", period, 1, engine.periods) - 1, period)
+        chosen = range(whole_number("period", period, 1, engine.periods) - 1, period)
     if levels is not None and not (isinstance(statistic, str) and statistic in _LEVELS):
         raise InputError(f"levels goes with {listing(_LEVELS)}.")
-    if callable(statistic):
-        name, keep = getattr(statistic, "__name__", "statistic"), ("comparable", 0)
-        ends = [Kept(*end) for end in engine.core.observed(keep)]
-        measure, labels = _users(model, statistic, ends[chosen][0])
-    else:
-        name, keep, labels = _built_in(model, statistic, levels)
-        ends, measure = [Kept(*end) for end in engine.core.observed(keep)], _counts
+    if network is not None:
+        one_of("network", network, engine.layout.networks)
+    found = (
+        _users(model, statistic, network, chosen[0])
+        if callable(statistic)
+        else _built_in(model, statistic, network, levels)
+    )
 
     def totals(kept: Sequence[Kept]) -> list[Floats]:
-        each = (kept[k : k + engine.periods] for k in range(0, len(kept), engine.periods))
-        return [np.sum([measure(end) for end in periods[chosen]], axis=0) for periods in each]
+        firsts = range(0, len(kept), engine.periods)
+        return [
+            np.sum([found.measure(model._periods[m], kept[k + m]) for m in chosen], axis=0)
+            for k in firsts
+        ]
 
-    rows, size = totals(ends), max(run.threads, _CHUNK_ACTORS // (engine.n * engine.periods))
+    rows = totals([Kept(*end) for end in engine.core.observed(found.keep)])
+    size = (
+        max(run.width, _CHUNK_ACTORS // int(engine.sizes.sum())) if callable(statistic) else count
+    )
     with run:
         run.stage("simulating", count)
         for first in range(0, count, size):
@@ -59,62 +87,88 @@ def goodness(
                 conditional=fit.conditional,
                 purpose=Purpose.CHECK,
                 first=first,
-                keep=keep,
+                keep=found.keep,
             )
             rows += totals(sample.kept)
-    table = pd.DataFrame(rows, columns=labels)
-    return GoodnessOfFit(name, table.iloc[0], table[1:].reset_index(drop=True), run.seed)
-
-
-def _counts(end: Kept) -> Floats:
-    return end.counts
+    table = pd.DataFrame(rows, columns=found.labels)
+    return GoodnessOfFit(found.name, table.iloc[0], table[1:].reset_index(drop=True), run.seed)
 
 
 def _built_in(
-    model: PanelModel, statistic: Any, levels: int | None
-) -> tuple[str, tuple[str, int], list[Any]]:
-    """Its name, what the core is to keep, and the levels' labels."""
-    behaviors = model._engine.layout.dependents[1:]
+    model: PanelModel, statistic: Any, network: str | None, levels: int | None
+) -> _Statistic:
+    networks, behaviors = model._engine.layout.networks, model._engine.layout.behaviors
     if statistic == "behavior" and statistic not in behaviors:
         if len(behaviors) != 1:
             raise InputError(f"Name one of the model's behaviors: {listing(behaviors) or 'none'}.")
         statistic = behaviors[0]
-    name = one_of("statistic", statistic, [*_LEVELS, "triad_census", *behaviors])
-    if name in behaviors:
-        scale = model.panel._behaviors[name]
-        values = range(scale.lowest, scale.lowest + scale.range + 1)
-        return name, ("behaviour", behaviors.index(name)), list(map(str, values))
+    if statistic in behaviors:
+        lowest, size = (
+            model._groups.lowest(statistic),
+            int(model._groups.spread(statistic).range) + 1,
+        )
+        keep = ("behaviour", behaviors.index(statistic), size)
+
+        def aligned(period: Period, end: Kept) -> Floats:
+            below = period.panel._behaviors[statistic].lowest - lowest
+            return np.pad(end.counts, (below, size - below - len(end.counts)))
+
+        return _Statistic(statistic, keep, aligned, [str(lowest + k) for k in range(size)])
+    if network is None and networks[1:]:
+        raise InputError(f"Say which network, with network=: {listing(networks)}.")
+    network = network or networks[0]
+    index, shape = networks.index(network), model._groups.first._networks[network].shape
+    name = one_of(
+        f"statistic of a {SHAPES[shape]} network called" if shape == "T" else "statistic",
+        statistic,
+        [*_BY_SHAPE[shape], *behaviors],
+    )
+    title = f"{name} in {network}" if networks[1:] else name
     if name == "triad_census":
-        return name, ("triads", 16), TRIADS.split()
+        shown = [0, 2, 10, 15] if shape == "U" else list(range(16))
+        labels = [TRIADS.split()[kind] for kind in shown]
+        return _Statistic(title, ("triads", index, 16), lambda _, end: end.counts[shown], labels)
     if levels is None and name.endswith("degree"):
-        ends = [period.end for period in model._periods]
-        n = model.panel.n_actors
-        degrees = [np.bincount(np.divmod(e, n)[name == "indegree"], minlength=n) for e in ends]
-        levels = int(np.clip(np.quantile(degrees, 0.98) + 2, _LEVELS[name], 40))
+        ends = (period.networks[network] for period in model._periods)
+        degrees = [
+            np.bincount(np.divmod(t.end, t.n)[name == "indegree"], minlength=t.n) for t in ends
+        ]
+        levels = int(np.clip(np.quantile(np.concatenate(degrees), 0.98) + 2, _LEVELS[name], 40))
     size = whole_number("levels", _LEVELS[name] if levels is None else levels, 2, 1000)
     labels = [str(level + (name == "geodesic")) for level in range(size)]
-    return name, (name, size), [*labels[:-1], labels[-1] + "+"]
+    times = 2 if shape == "U" and not name.endswith("degree") else 1
+    keep = ("outdegree" if name == "degree" else name, index, size)
+    return _Statistic(
+        title, keep, lambda _, end: end.counts / times, [*labels[:-1], labels[-1] + "+"]
+    )
 
 
 def _users(
-    model: PanelModel, function: Callable[..., Any], first: Kept
-) -> tuple[Callable[[Kept], Floats], list[Any]]:
-    panel, behaviors = model.panel, list(model._engine.layout.dependents[1:])
-    lowest = [panel._behaviors[name].lowest for name in behaviors]
+    model: PanelModel, function: Callable[..., Any], network: str | None, first: int
+) -> _Statistic:
+    networks, behaviors = model._engine.layout.networks, list(model._engine.layout.behaviors)
+    keep = ("comparable", 0, 0)
+    network = network or (None if networks[1:] else networks[0])
 
-    def call(end: Kept) -> Any:
-        network = sparse(end.ties, panel.n_actors).astype(np.int64)
+    def call(period: Period, end: Kept) -> Any:
+        each = {
+            name: sparse(ties, period, name).astype(np.int64)
+            for name, ties in zip(networks, end.ties, strict=True)
+        }
+        given = each[network] if network else each
         if not behaviors:
-            return function(network)
-        values = np.where(end.levels.T < 0, np.nan, end.levels.T + lowest)
-        return function(network, pd.DataFrame(values, index=panel.actors, columns=behaviors))
+            return function(given)
+        levels = end.levels.reshape(len(behaviors), -1).T
+        lowest = [period.panel._behaviors[name].lowest for name in behaviors]
+        values = np.where(levels < 0, np.nan, levels + lowest)
+        return function(given, pd.DataFrame(values, index=period.panel.actors, columns=behaviors))
 
-    example = call(first)
+    example = call(model._periods[first], Kept(*model._engine.core.observed(keep)[first]))
     named = isinstance(example, dict | pd.Series)
     labels = list(dict(example)) if named else list(range(np.size(example)))
 
-    def measure(end: Kept) -> Floats:
-        found = call(end)
+    def measure(period: Period, end: Kept) -> Floats:
+        found = call(period, end)
         if isinstance(found, dict | pd.Series):
             same, found = list(dict(found)) == labels, list(dict(found).values())
         else:
@@ -126,4 +180,4 @@ def _users(
             )
         return finite_array("The statistic", found, (0, 1, 2)).ravel()
 
-    return measure, labels
+    return _Statistic(getattr(function, "__name__", "statistic"), keep, measure, labels)

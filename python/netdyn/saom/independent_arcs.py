@@ -12,13 +12,14 @@ from scipy.special import expit
 
 from netdyn._checks import Parameters
 from netdyn._typing import Floats
+from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
-from netdyn.data.periods import periods_of
+from netdyn.data.periods import Ties, periods_of
 from netdyn.errors import InputError
 from netdyn.saom.base import PanelModel
 from netdyn.saom.engine import Engine
 from netdyn.saom.layout import Layout
-from netdyn.saom.marshal import build_core
+from netdyn.saom.marshal import Rules, build_core
 from netdyn.saom.model import only_network
 from netdyn.saom.start import flip_rates
 from netdyn.saom.terms import resolve
@@ -42,28 +43,26 @@ class IndependentArcs(PanelModel):
         if panel._presence:
             raise InputError("Independent arcs have no joiners or leavers. Use structural zeros.")
         self._title = f"Independent arcs model of {name!r}"
-        self._panel = panel
-        self._periods = periods_of(panel, name, keep_monotone=False)
+        self._groups, self._name = Groups(panel), name
+        self._periods = periods_of(self._groups, monotone=False)
         self._engine = self._build()
 
+    @property
+    def _ties(self) -> list[Ties]:
+        return [period.networks[self._name] for period in self._periods]
+
     def _build(self) -> Engine:
-        (name,) = self._panel._waves
-        terms = resolve("density", name, self._panel)
-        layout = Layout.of([name], terms, [period.index for period in self._periods])
+        terms = resolve("density", self._name, self._groups)
+        layout = Layout.of([self._name], [], terms, [period.number for period in self._periods])
+        rules = Rules(allow_no_change=False)
         core = partial(
-            build_core,
-            self._panel,
-            self._periods,
-            layout,
-            allow_no_change=False,
-            max_degree=None,
-            independent_arcs=True,
+            build_core, self._groups, self._periods, layout, rules, independent_arcs=True
         )
-        return Engine(core, self._panel.n_actors, layout)
+        return Engine(core, layout, self._periods, {})
 
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
-        up, down = np.array([flip_rates(period) for period in self._periods]).T
-        rates = np.sqrt(up * down) * (self._panel.n_actors - 1)
+        up, down = np.array([flip_rates(period) for period in self._ties]).T
+        rates = np.sqrt(up * down) * (self._engine.n - 1)
         return np.append(rates, np.log(up.sum() / down.sum()) / 2)
 
     def exact_moments(self, theta: Parameters) -> ExactMoments:
@@ -71,7 +70,7 @@ class IndependentArcs(PanelModel):
         sizes, chances, _ = self._flips(theta)
         means = (sizes * chances) @ _EFFECT_OF_FLIPS.T
         # Ties that are there at the start, or structural, count unless they flip.
-        net = [period.created - period.dissolved for period in self._periods]
+        net = [period.created - period.dissolved for period in self._ties]
         means[:, 1] += self._engine.period_targets[:, 1] - net
         variances = (sizes * chances * (1 - chances))[:, None, :]
         covariance = self._engine.total_matrix((_EFFECT_OF_FLIPS * variances) @ _EFFECT_OF_FLIPS.T)
@@ -94,7 +93,7 @@ class IndependentArcs(PanelModel):
         ending the other way, and its derivatives in the rate and in density (Appendix C)."""
         vector = self._theta(theta, conditional=False)
         rates, density = vector[:-1, None], np.clip(vector[-1], -300, 300)
-        sizes = [(p.created + p.stayed_absent, p.dissolved + p.kept) for p in self._periods]
+        sizes = [(p.created + p.stayed_absent, p.dissolved + p.kept) for p in self._ties]
         limits = expit(2 * density * np.array([1, -1]))
         speed, tilt = 2 * np.array([np.cosh(density), np.sinh(density)]) / (self._engine.n - 1)
         left, gone = np.exp(-rates * speed), -np.expm1(-rates * speed)

@@ -14,14 +14,22 @@ from netdyn.saom.terms import Term
 @dataclass(frozen=True)
 class Layout:
     names: tuple[str, ...]
-    dependents: tuple[str, ...]  # the network first
+    networks: tuple[str, ...]
+    behaviors: tuple[str, ...]
     terms: tuple[Term | None, ...]  # for each parameter; None for a basic rate
     slots: tuple[Term | None, ...]  # the same for each slot
     placement: Floats  # periods x slots x parameters: 1 where the parameter adds to the slot
 
     @classmethod
-    def of(cls, dependents: Sequence[str], terms: Sequence[Term], periods: Sequence[int]) -> Layout:
-        """`periods` holds the index in the panel of each period that is simulated."""
+    def of(
+        cls,
+        networks: Sequence[str],
+        behaviors: Sequence[str],
+        terms: Sequence[Term],
+        periods: Sequence[int],
+    ) -> Layout:
+        """`periods` holds the number of each period that is simulated."""
+        dependents = [*networks, *behaviors]
         names, listed = [], list[Term | None]()
         slots, places = list[Term | None](), list[tuple[list[bool], int]]()
         for dependent in dependents:
@@ -38,7 +46,13 @@ class Layout:
         placement = np.zeros((len(periods), len(slots), len(names)))
         for position, (acts, slot) in enumerate(places):
             placement[acts, slot, position] = 1
-        return cls(tuple(names), tuple(dependents), tuple(listed), tuple(slots), placement)
+        return cls(
+            tuple(names), tuple(networks), tuple(behaviors), tuple(listed), tuple(slots), placement
+        )
+
+    @property
+    def dependents(self) -> tuple[str, ...]:
+        return self.networks + self.behaviors
 
     @property
     def is_rate(self) -> Flags:

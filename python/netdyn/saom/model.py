@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
-from netdyn._checks import flag, whole_number
+from netdyn._checks import flag
 from netdyn._messages import listing, show, suggestion, warn
 from netdyn._typing import Floats
+from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import DataWarning, InputError, SpeedWarning
+from netdyn.saom import options, speed
 from netdyn.saom.base import PanelModel
+from netdyn.saom.custom import Effect, with_custom
 from netdyn.saom.engine import Engine
 from netdyn.saom.layout import Layout
-from netdyn.saom.marshal import build_core
+from netdyn.saom.marshal import Rules, build_core
 from netdyn.saom.start import rate_of_steps, rates_and_density
 from netdyn.saom.survey import monotone_notes, require_both_ways
 from netdyn.saom.terms import Term, require_distinct, resolve
-
-# From this many actors on, a pass over all alters is worth a note.
-_LARGE = 1000
 
 
 class Model(PanelModel):
@@ -32,65 +32,105 @@ class Model(PanelModel):
 
     Parameters
     ----------
+    panel
+        A `Panel`; or a list of them, for groups that share all parameters but the basic rates.
     formula
         Terms with RSiena's short names, as in "density + recip + egoX(smoke) + outRate"; or a
-        dictionary from the names of the network and of the behaviors to them. Only the basic rates
+        dictionary from the names of the networks and of the behaviors to them. Only the basic rates
         are implicit. `a:b` is an interaction, `endow(a)` and `creation(a)` act on one kind of
         change, and `a:period(2)` acts in one period.
+    model_type
+        For undirected networks, once or by name. "forcing", the default: one actor decides.
+        "initiative": the other must agree to a new tie. "joint": two actors meet and decide
+        together.
     allow_no_change
         Whether an actor who may change a tie can choose to change none.
     max_degree
-        An actor with this many outgoing ties cannot create another.
+        An actor with this many outgoing ties cannot create another. Once, or by network.
+    constraints
+        Whether networks that are disjoint, or nested, at all waves stay so in simulations.
     strict_presence
         As in RSiena, an absent actor by default makes no change but can be chosen, and one whose
         presence ends exactly at a wave acts until the next. If True, it is gone, with its ties.
+    effects
+        Effects written in Python, for the formula to use.
     """
 
     def __init__(
         self,
-        panel: Panel,
+        panel: Panel | Sequence[Panel],
         formula: str | Mapping[str, str],
         *,
+        model_type: str | Mapping[str, str] | None = None,
         allow_no_change: bool = True,
-        max_degree: int | None = None,
+        max_degree: int | Mapping[str, int] | None = None,
+        constraints: bool = True,
         strict_presence: bool = False,
+        effects: Iterable[Effect] = (),
     ) -> None:
-        name, self._panel = only_network(panel), panel
-        self._terms = self._resolve(formula)
+        self._groups = groups = Groups(panel)
+        self._known = with_custom(effects)
+        self._terms = self._resolve(formula, list(groups.first._networks))
+        self._formula = dict(formula) if isinstance(formula, Mapping) else formula
         modelled = {term.dependent for term in self._terms}
-        if name not in modelled:
+        self._networks = networks = [name for name in groups.first._networks if name in modelled]
+        self._behaviors = [name for name in groups.first._behaviors if name in modelled]
+        if not networks:
+            name = next(iter(groups.first._networks))
             raise InputError(f"The network {name!r} needs a formula, such as 'density + recip'.")
-        self._dependents = (name, *(each for each in panel._behaviors if each in modelled))
         self._require_evolving(self._terms)
-        self._title = f"Actor-oriented model of {listing(self._dependents)}"
-        self._allow_no_change = flag("allow_no_change", allow_no_change)
-        self._max_degree = _checked_max_degree(max_degree, panel, name)
-        self._strict_presence = flag("strict_presence", strict_presence)
-        self._periods = periods_of(panel, name, panel._keep_monotone[name], strict_presence)
+        self._title = f"Actor-oriented model of {listing([*networks, *self._behaviors])}"
+        self._rules = Rules(
+            flag("allow_no_change", allow_no_change),
+            flag("strict_presence", strict_presence),
+            options.max_degrees(max_degree, groups, networks),
+            options.model_types(model_type, groups, networks),
+            options.observed_bounds(groups, networks) if flag("constraints", constraints) else {},
+        )
+        self._periods = periods_of(groups, strict_presence=strict_presence)
         self._engine = self._build()
-        self._notes = (*monotone_notes(self._periods, self._dependents), *self._speed_notes())
+        self._notes = (
+            *monotone_notes(self._periods, self._engine.layout.dependents),
+            *options.bound_notes(self._rules.bounds),
+        )
         for note in self._notes:
             warn(note, DataWarning)
+        for note in self._audit() or speed.sweep_notes(self._engine):
+            warn(note, SpeedWarning)
 
-    def _resolve(self, formula: str | Mapping[str, str]) -> list[Term]:
-        known = [*self._panel._waves, *self._panel._behaviors]
-        formulas = formula if isinstance(formula, Mapping) else {known[0]: formula}
+    def _resolve(self, formula: str | Mapping[str, str], networks: Sequence[str]) -> list[Term]:
+        known = [*self._groups.first._networks, *self._groups.first._behaviors]
+        if not isinstance(formula, Mapping) and networks[1:]:
+            raise InputError(
+                f"There are the networks {listing(networks)}, so the formula must be a dictionary: "
+                f"{{{networks[0]!r}: 'density + ...'}}."
+            )
+        formulas = formula if isinstance(formula, Mapping) else {networks[0]: formula}
         for key in formulas:
             if key not in known:
                 raise InputError(
                     f"There is no network or behavior {show(key)}. {suggestion(key, known)}"
                 )
-        return [term for key, text in formulas.items() for term in resolve(text, key, self._panel)]
+        return [
+            term
+            for key, text in formulas.items()
+            for term in resolve(text, key, self._groups, self._known)
+        ]
 
     def _require_evolving(self, terms: list[Term]) -> None:
+        panel = self._groups.first
+        idle = {*panel._networks, *panel._behaviors} - {*self._networks, *self._behaviors}
         for term in terms:
-            for name in (term.dependent, *(factor.variable for factor in term.factors)):
-                if name in self._panel._behaviors and name not in self._dependents:
-                    raise InputError(
-                        f"{term.label} needs the behavior {name!r}, which the model leaves out. "
-                        f"Give it a formula, as in {{{name!r}: 'linear + quad'}}, or make it a "
-                        "covariate."
-                    )
+            for name in {term.dependent, *(factor.variable for factor in term.factors)} & idle:
+                kind, example = (
+                    ("behavior", "linear + quad")
+                    if name in panel._behaviors
+                    else ("network", "density")
+                )
+                raise InputError(
+                    f"{term.label} needs the {kind} {name!r}, which the model leaves out. Give it "
+                    f"a formula, as in {{{name!r}: {example!r}}}, or make it a covariate."
+                )
 
     def _extended(self, terms: list[Term]) -> Self:
         """The same model, with further terms."""
@@ -99,45 +139,38 @@ class Model(PanelModel):
         require_distinct(other._terms)
         self._require_evolving(terms)
         other._engine = other._build()
+        other._audit()
         return other
 
-    def _build(self, **overrides: Any) -> Engine:
-        layout = Layout.of(self._dependents, self._terms, [p.index for p in self._periods])
-        core = partial(
-            build_core,
-            self._panel,
-            self._periods,
-            layout,
-            allow_no_change=self._allow_no_change,
-            max_degree=self._max_degree,
-            strict_presence=self._strict_presence,
-            **overrides,
-        )
-        return Engine(core, self._panel.n_actors, layout, timed=self._panel._presence is not None)
+    def _build(self, **switches: Any) -> Engine:
+        numbers = [period.number for period in self._periods]
+        layout = Layout.of(self._networks, self._behaviors, self._terms, numbers)
+        core = partial(build_core, self._groups, self._periods, layout, self._rules, **switches)
+        return Engine(core, layout, self._periods, self._rules.model_types)
 
-    def _speed_notes(self) -> list[str]:
-        effect = self._engine.core.sweeping_effect()
-        if effect is None or self._panel.n_actors < _LARGE:
-            return []
-        term = [term for term in self._engine.layout.slots if term and not term.is_rate][effect]
-        return [
-            f"With {term.label}, each ministep visits all {self._panel.n_actors:,} actors instead "
-            "of one neighborhood. That is right, but far slower: see the catalogue of effects."
-        ]
+    def _audit(self) -> list[str]:
+        layout = self._engine.layout
+        build = partial(build_core, self._groups, self._periods, layout, self._rules)
+        return speed.audit(build, layout, self._periods)
 
     def _automatic_start(self, given: Mapping[int, float]) -> Floats:
-        network, *behaviors = self._dependents
-        theta, place = np.zeros(len(self.names)), self._engine.layout.position(network, "density")
-        rates, density = rates_and_density(
-            self._periods,
-            self._panel.n_actors,
-            allow_no_change=self._allow_no_change,
-            density=0.0 if place is None else given.get(place),
-        )
-        others = [rate_of_steps(p.behaviors[name]) for name in behaviors for p in self._periods]
-        theta[self._engine.is_rate] = [*rates, *others]
-        if place is not None:
-            theta[place] = density
+        theta, rates = np.zeros(len(self.names)), list[float]()
+        for name in self._networks:
+            place = self._engine.layout.position(name, "density")
+            own, density = rates_and_density(
+                [period.networks[name] for period in self._periods],
+                self._engine.sizes,
+                self._rules.model_types.get(name),
+                allow_no_change=self._rules.allow_no_change,
+                density=0.0 if place is None else given.get(place),
+            )
+            rates += own
+            if place is not None:
+                theta[place] = density
+        rates += [
+            rate_of_steps(p.behaviors[name]) for name in self._behaviors for p in self._periods
+        ]
+        theta[self._engine.is_rate] = rates
         return theta
 
     def _survey(self, held: dict[int, float]) -> list[str]:
@@ -146,27 +179,9 @@ class Model(PanelModel):
 
 
 def only_network(panel: object) -> str:
-    if not isinstance(panel, Panel):
+    networks = Groups([panel]).first._networks
+    if [found.shape for found in networks.values()] != ["D"]:
         raise InputError(
-            f"A model needs a Panel, not {type(panel).__name__}: Panel(networks={{'name': waves}})."
+            "This model takes a panel with one network, which is directed and one-mode."
         )
-    if len(panel._waves) > 1:
-        raise InputError(
-            f"The panel has the networks {listing(panel._waves)}, but a model takes only one. "
-            "Give the others as dyadic_covariates."
-        )
-    return next(iter(panel._waves))
-
-
-def _checked_max_degree(max_degree: int | None, panel: Panel, name: str) -> int | None:
-    if max_degree is None:
-        return None
-    limit = whole_number("max_degree", max_degree, 1)
-    for number, wave in enumerate(panel._waves[name], 1):
-        degrees = np.bincount(wave.ties // wave.n, minlength=wave.n)
-        if degrees.max() > limit:
-            raise InputError(
-                f"max_degree is {limit}, but actor {show(panel.actors[int(degrees.argmax())])} has "
-                f"{degrees.max()} outgoing ties at wave {number}. Raise max_degree."
-            )
-    return limit
+    return next(iter(networks))

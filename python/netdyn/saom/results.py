@@ -41,7 +41,8 @@ class Fit(Estimates):
     fixed
         The parameters that were not estimated.
     trace
-        For "grid_cls", a row for each grid. That method has no convergence ratios.
+        A row for each batch of simulations, with the parameters and the overall ratio there. For
+        "grid_cls", which has no convergence ratios, a row for each grid.
     notes
         What the user should know about the data and the fit. Each was also given as a warning.
     """
@@ -76,13 +77,14 @@ class Fit(Estimates):
         n_boot: int = 200,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Bootstrap:
         """Simulates `n_boot` data sets at the estimate, and fits each as this one was fitted."""
         count, fixed = whole_number("n_boot", n_boot, 2), np.isin(self.names, self.fixed)
         if not self.converged or self.method != "moments":
             raise InputError("The bootstrap needs a converged fit by the method of moments.")
-        with Run(seed, threads, progress, unit="fits") as run:
+        with Run(seed, threads, progress, unit="fits", executor=executor) as run:
             engine = self.model._engine
             return bootstrap(engine, self._params, fixed, count, run, conditional=self.conditional)
 
@@ -98,6 +100,7 @@ class Fit(Estimates):
         keep_networks: bool = True,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> Simulations:
         """Simulates from the fitted model, for one unit of time a period.
@@ -110,11 +113,11 @@ class Fit(Estimates):
         ahead
             Forecast one period beyond the last wave, with the last period's rate and covariates,
             instead of simulating the observed periods.
-        keep_networks, seed, threads, progress
+        keep_networks, seed, threads, executor, progress
             As in `Model.simulate`.
         """
         model, count = self.model, whole_number("n_sims", n_sims, 1)
-        run, theta = Run(seed, threads, progress), self._params
+        run, theta = Run(seed, threads, progress, executor=executor), self._params
         if flag("parameter_uncertainty", parameter_uncertainty):
             theta = self._drawn_params(
                 count, run.seed, np.flatnonzero(model._engine.is_rate).tolist()
@@ -129,11 +132,13 @@ class Fit(Estimates):
         self,
         statistic: str | Callable[..., Any],
         *,
+        network: str | None = None,
         period: int | None = None,
         levels: int | None = None,
         n_sims: int = 1000,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> GoodnessOfFit:
         """Compares the observed ends of the periods with simulated ones.
@@ -143,16 +148,21 @@ class Fit(Estimates):
         Parameters
         ----------
         statistic
-            "indegree", "outdegree", "triad_census", "geodesic", "esp", or a behavior's name. Or a
-            function that returns numbers, from a sparse matrix and, if the model has behaviors, a
-            frame of them.
+            "indegree", "outdegree", "degree", "triad_census", "geodesic", "esp", or a behavior's
+            name. Or a function that returns numbers, from a sparse matrix and, if the model has
+            behaviors, a frame of them.
+        network
+            Which one, if there are several. Without it, a function gets a dictionary of all.
         period
             One period, from 1. By default the statistic is summed over all.
         levels
             How many levels a distribution has. The last takes in all greater ones.
         """
-        count, run = whole_number("n_sims", n_sims, 2), Run(seed, threads, progress)
-        return goodness.goodness(self, statistic, period, levels, count, run)
+        count, run = (
+            whole_number("n_sims", n_sims, 2),
+            Run(seed, threads, progress, executor=executor),
+        )
+        return goodness.goodness(self, statistic, network, period, levels, count, run)
 
     def score_test(
         self,
@@ -161,10 +171,14 @@ class Fit(Estimates):
         n_sims: int = 2000,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> score_tests.ScoreTest:
         """Tests terms that the model lacks or the fit fixes, without estimating them."""
-        count, run = whole_number("n_sims", n_sims, 100), Run(seed, threads, progress)
+        count, run = (
+            whole_number("n_sims", n_sims, 100),
+            Run(seed, threads, progress, executor=executor),
+        )
         return score_tests.score_test(self, self._extensible(), formula, count, run)
 
     def time_test(
@@ -174,10 +188,14 @@ class Fit(Estimates):
         n_sims: int = 2000,
         seed: int | None = None,
         threads: int | None = None,
+        executor: Any = None,
         progress: bool | None = None,
     ) -> score_tests.ScoreTest:
         """Tests that the named parameters, by default all, are the same in every period."""
-        count, run = whole_number("n_sims", n_sims, 100), Run(seed, threads, progress)
+        count, run = (
+            whole_number("n_sims", n_sims, 100),
+            Run(seed, threads, progress, executor=executor),
+        )
         return score_tests.time_test(self, self._extensible(), names, count, run)
 
     def _extensible(self) -> Model:
@@ -187,25 +205,36 @@ class Fit(Estimates):
             raise InputError("This model takes no further terms. Use saom.Model.")
         return self.model
 
-    def selection_table(self, variable: str, *, values: Any = None) -> tables.ObjectiveTable:
+    def selection_table(
+        self, variable: str, *, values: Any = None, network: str | None = None
+    ) -> tables.ObjectiveTable:
         """How attractive a tie is, by the `values` of a covariate or behavior at its two ends."""
-        return tables.selection(self, variable, values)
+        return tables.selection(self, variable, values, network)
 
     def influence_table(self, behavior: str | None = None) -> tables.ObjectiveTable:
         """How attractive each value of a behavior is, by that of ego's friend."""
         return tables.influence(self, behavior)
 
     def plot_trace(self) -> Any:
-        """A matplotlib figure of the estimates and the grids' reach, refinement by refinement."""
-        from netdyn.plots.trace import plot_refinement
+        """A matplotlib figure of how the estimates were reached."""
+        from netdyn.plots.trace import plot_approximation, plot_refinement
 
-        return plot_refinement(self.trace)
+        return (plot_approximation if self.method == "moments" else plot_refinement)(self.trace)
+
+    @property
+    def _untested(self) -> list[str]:
+        return [
+            name
+            for name, is_rate in zip(self.names, self.model._engine.is_rate, strict=True)
+            if is_rate
+        ]
 
     def summary(self) -> Summary:
-        panel, noise = self.model.panel, (self.bse_mc_se / self.bse).max()
+        panels, noise = self.model._groups.panels, (self.bse_mc_se / self.bse).max()
+        size = f"{len(panels)} groups" if panels[1:] else f"{panels[0].n_waves} waves"
         kind = "conditional" if self.conditional else "unconditional"
         above = [
-            f"{self.model._title}: {panel.n_actors:,} actors, {panel.n_waves} waves",
+            f"{self.model._title}: {sum(p.n_actors for p in panels):,} actors, {size}",
             f"Method of moments, {kind}; seed {self.seed}",
         ]
         below = [
@@ -220,8 +249,5 @@ class Fit(Estimates):
                 f"{'Converged' if self.converged else 'NOT CONVERGED'} in {self.total_sims:,} "
                 "simulations."
             ]
-        rates = np.array(self.names)[self.model._engine.is_rate].tolist()
         extra = {"conv. t": self._t_ratios} if self.method == "moments" else {}
-        return self._summary(
-            above, below, self.notes, fixed=self.fixed, untested=rates, extra=extra
-        )
+        return self._summary(above, below, self.notes, fixed=self.fixed, extra=extra)

@@ -127,7 +127,7 @@ class _Comparison:
 def score_test(
     fit: Fit, model: Model, formula: str | Mapping[str, str], count: int, run: Run
 ) -> ScoreTest:
-    asked, layout = model._resolve(formula), model._engine.layout
+    asked, layout = model._resolve(formula, model._networks), model._engine.layout
     if not asked:
         raise InputError("The score test needs a term to test.")
     own = {(t.key, t.period): name for t, name in zip(layout.terms, fit.names, strict=True) if t}

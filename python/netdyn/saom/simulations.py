@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from netdyn._run import Run
-from netdyn._typing import Floats, Ints, Pairs
+from netdyn._saving import Saveable
+from netdyn._typing import Floats, Pairs
+from netdyn.data.periods import Period
 from netdyn.saom.engine import Kept
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulations:
+class Simulations(Saveable):
     """Each frame has a row for each simulation.
 
     Attributes
@@ -31,13 +33,15 @@ class Simulations:
         A column for each period. They are 1 unless the simulation is conditional.
     networks
         If they were kept, `networks[s][m]` is the network of simulation `s` at the end of period
-        `m`.
+        `m`, as a sparse matrix; or, with several networks, a dictionary of them.
     behaviors
-        With the networks: for each behavior, an array of simulations x periods x actors.
+        With the networks: for each behavior, an array of simulations x periods x actors. Where
+        groups differ in size, the smaller are filled up with NaN.
     events
         If they were kept, a frame for each simulation with a row for each change: its period, its
-        time within that, sender, receiver, and the tie's new value. With behaviors there are also
-        `variable` and `step`; the sender is then the actor, and a behavior has no receiver or tie.
+        time within that, sender, receiver, and the tie's new value. With several dependent
+        variables there are also `variable` and `step`; a behavior has a sender, and no receiver or
+        tie.
     theta
         The parameters; a row for each simulation, if they differ.
     """
@@ -45,8 +49,8 @@ class Simulations:
     statistics: pd.DataFrame
     scores: pd.DataFrame
     durations: pd.DataFrame
-    networks: tuple[tuple[csr_array[np.int8], ...], ...] | None
-    behaviors: dict[str, Ints] | None
+    networks: tuple[tuple[Any, ...], ...] | None
+    behaviors: dict[str, Any] | None
     events: tuple[pd.DataFrame, ...] | None
     theta: pd.Series[float] | pd.DataFrame
     conditional: bool
@@ -70,22 +74,16 @@ def simulate(
     engine, names = model._engine, model.names
     with run:
         run.stage("simulating", count)
-        keep = ("state", 0) if networks else None
+        keep = ("state", 0, 0) if networks else None
         sample = engine.run(theta, count, run, conditional=conditional, keep=keep, events=events)
     kept = [sample.kept[k : k + engine.periods] for k in range(0, len(sample.kept), engine.periods)]
-    ends = (tuple(sparse(end.ties, engine.n) for end in periods) for periods in kept)
-    behaviors = {
-        name: np.array([[end.levels[k] for end in periods] for periods in kept])
-        + model.panel._behaviors[name].lowest
-        for k, name in enumerate(engine.layout.dependents[1:] if networks else ())
-    }
     table = pd.DataFrame(np.atleast_2d(theta), columns=names, copy=True)
     return Simulations(
         statistics=pd.DataFrame(engine.total(sample.statistics), columns=names),
         scores=pd.DataFrame(engine.total(sample.scores), columns=names),
         durations=pd.DataFrame(sample.durations, columns=range(1, engine.periods + 1)),
-        networks=tuple(ends) if networks else None,
-        behaviors=behaviors if networks else None,
+        networks=tuple(_networks(model, periods) for periods in kept) if networks else None,
+        behaviors=_behaviors(model, kept) if networks else None,
         events=tuple(_event_log(model, periods) for periods in kept) if events else None,
         theta=table if theta.ndim == 2 else table.iloc[0].rename("theta"),
         conditional=conditional,
@@ -93,28 +91,59 @@ def simulate(
     )
 
 
-def _event_log(model: PanelModel, periods: Sequence[Kept]) -> pd.DataFrame:
+def _networks(model: PanelModel, ends: Sequence[Kept]) -> tuple[Any, ...]:
+    names = model._engine.layout.networks
+    each = (
+        {name: sparse(ties, period, name) for name, ties in zip(names, end.ties, strict=True)}
+        for period, end in zip(model._periods, ends, strict=True)
+    )
+    return tuple(found if names[1:] else found[names[0]] for found in each)
+
+
+def _behaviors(model: PanelModel, kept: Sequence[Sequence[Kept]]) -> dict[str, Any]:
+    engine, names = model._engine, model._engine.layout.behaviors
+    levels = np.full((len(names), len(kept), engine.periods, engine.n), np.nan)
+    for m, period in enumerate(model._periods):
+        n = period.panel.n_actors
+        for k, name in enumerate(names):
+            own = np.array([ends[m].levels[k * n : (k + 1) * n] for ends in kept])
+            levels[k, :, m, :n] = own + period.panel._behaviors[name].lowest
+    return dict(
+        zip(names, levels if np.ptp(engine.sizes) else levels.astype(np.int64), strict=True)
+    )
+
+
+def _event_log(model: PanelModel, ends: Sequence[Kept]) -> pd.DataFrame:
     """The ties that joiners bring and leavers take are no changes."""
-    frames, actors, dependents = [], model.panel.actors, model._engine.layout.dependents
-    for number, kept in enumerate(periods, 1):
+    frames, layout = [], model._engine.layout
+    for period, kept in zip(model._periods, ends, strict=True):
         changed = (kept.events[:, 0] >= 0) & (kept.events[:, 3] != 0)
         variables, senders, receivers, steps = kept.events[changed].astype(np.int64).T
+        # The actors are followed by each network's second mode.
+        labels, panel = period.panel.actors, period.panel
+        for k, name in enumerate(layout.networks):
+            if (nodes := panel._networks[name].nodes) is not None:
+                receivers[variables == k] += len(labels) - panel.n_actors
+                labels = labels.append(nodes)
         columns = {
-            "period": number,
+            "period": period.number + 1,
             "time": np.cumsum(kept.waits)[changed],
-            "sender": actors[senders],
-            "receiver": actors[receivers],
+            "sender": panel.actors[senders],
+            "receiver": labels[receivers],
             "tie": (steps > 0).astype(int),
         }
         frames.append(frame := pd.DataFrame(columns))
-        if len(dependents) > 1:
+        if len(layout.dependents) > 1:
             for name in ("receiver", "tie"):
-                frame[name] = frame[name].convert_dtypes().where(variables == 0)
-            frame["variable"], frame["step"] = np.array(dependents)[variables], steps
+                frame[name] = frame[name].convert_dtypes().where(variables < len(layout.networks))
+            frame["variable"], frame["step"] = np.array(layout.dependents)[variables], steps
     return pd.concat(frames, ignore_index=True)
 
 
-def sparse(ties: Pairs, n: int) -> csr_array[np.int8]:
+def sparse(ties: Pairs, period: Period, network: str) -> csr_array[np.int8]:
     from scipy.sparse import csr_array
 
-    return csr_array((np.ones(len(ties), dtype=np.int8), (ties[:, 0], ties[:, 1])), shape=(n, n))
+    actors, nodes = period.panel.n_actors, period.networks[network].n
+    first = actors if nodes > actors else 0
+    ends = (ties[:, 0], ties[:, 1] - first)
+    return csr_array((np.ones(len(ties), dtype=np.int8), ends), shape=(actors, nodes - first))

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netdyn._typing import Floats
+from netdyn._typing import Ints
 from netdyn.data.behaviors import Steps
-from netdyn.data.periods import Period
+from netdyn.data.periods import Ties
 
 
-def flip_rates(period: Period) -> tuple[float, float]:
+def flip_rates(period: Ties) -> tuple[float, float]:
     """The rates at which an absent and a present tie would flip, if all ties were independent."""
     up = (period.created + 0.5) / (period.created + period.stayed_absent + 1)
     down = (period.dissolved + 0.5) / (period.dissolved + period.kept + 1)
@@ -26,20 +26,29 @@ def rate_of_steps(steps: Steps) -> float:
 
 
 def rates_and_density(
-    periods: Sequence[Period], n: int, *, allow_no_change: bool, density: float | None
-) -> tuple[Floats, float]:
+    periods: Sequence[Ties],
+    sizes: Ints,
+    model_type: str | None,
+    *,
+    allow_no_change: bool,
+    density: float | None,
+) -> tuple[list[float], float]:
     """The values that match those flip rates in a model with no other effect."""
     if density is None:
         free = [p for p in periods if p.changes and p.may_create and p.may_dissolve]
         logs = [np.log(np.divide(*flip_rates(period))) / 2 for period in free]
         density = float(np.average(logs, weights=[p.changes for p in free])) if free else 0.0
+        # The alter's agreement takes a third share of the log-odds against a new tie.
+        density *= 2 / 3 if model_type == "initiative" and density < 0 else 1
     bounded = np.clip(density, -20, 20)
     rates = []
-    for period in periods:
+    for period, n in zip(periods, sizes, strict=True):
         up, down = flip_rates(period)
         absent = (period.created + period.stayed_absent) / n * period.may_create
         present = (period.dissolved + period.kept) / n * period.may_dissolve
         toggles = absent * np.exp(bounded) + present * np.exp(-bounded)
         active = max(toggles / (toggles + allow_no_change), 0.2) if toggles else 1.0
-        rates.append((absent * up + present * down) / active)
-    return np.array(rates), density
+        # Either end can change an undirected tie.
+        rate = (absent * up + present * down) / active / (2 if model_type else 1)
+        rates.append(float(np.sqrt((up + down) / 2) if model_type == "joint" else rate))
+    return rates, density

@@ -13,15 +13,16 @@ from netdyn.saom.layout import Layout
 LOW_JACCARD = 0.2
 
 
-def _waves(period: Period) -> str:
-    return f"waves {period.index + 1} and {period.index + 2}"
-
-
 def _motion(period: Period, name: str) -> tuple[int, bool, bool]:
     """A dependent variable's changes, and whether it may rise and may fall."""
     if steps := period.behaviors.get(name):
         return steps.changes, steps.may_rise, steps.may_fall
-    return period.changes, period.may_create, period.may_dissolve
+    ties = period.networks[name]
+    return ties.changes, ties.may_create, ties.may_dissolve
+
+
+def _in(network: str, period: Period) -> str:
+    return f" in {network!r}" if len(period.networks) > 1 else ""
 
 
 def monotone_notes(periods: Sequence[Period], dependents: Sequence[str]) -> list[str]:
@@ -29,12 +30,15 @@ def monotone_notes(periods: Sequence[Period], dependents: Sequence[str]) -> list
     for name in dependents:
         for period in periods:
             _, rises, falls = _motion(period, name)
-            what, lifted = f"Ties are only {'added' if rises else 'dropped'}", "Network(waves"
+            what, lifted = (
+                f"Ties are only {'added' if rises else 'dropped'}{_in(name, period)}",
+                "Network(waves",
+            )
             if name in period.behaviors:
                 what, lifted = f"{name!r} only {'rises' if rises else 'falls'}", "Behavior(values"
             if not (rises and falls):
                 notes.append(
-                    f"{what} between {_waves(period)}, so simulations of that period allow nothing "
+                    f"{what} between {period}, so simulations of that period allow nothing "
                     f"else. {lifted}, keep_monotone=False) lifts this."
                 )
     return notes
@@ -62,7 +66,7 @@ def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, floa
         is_network = name not in periods[0].behaviors
         if not any(_motion(period, name)[0] for period in periods):
             raise InputError(
-                f"No observed {'tie' if is_network else f'value of {name!r}'} changes between any "
+                f"No observed {'tie' if is_network else 'value'} of {name!r} changes between any "
                 "two waves, so there is nothing to estimate. Check that the waves differ, and that "
                 "their codes were read as meant."
             )
@@ -70,13 +74,16 @@ def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, floa
             if not _motion(period, name)[0] and place not in held:
                 held[place] = 0.0
                 notes.append(
-                    f"There is no change between {_waves(period)}, so {layout.names[place]} is "
-                    "fixed at 0."
+                    f"There is no change between {period}, so {layout.names[place]} is fixed at 0."
                 )
-            elif is_network and period.jaccard < LOW_JACCARD and period.created * period.dissolved:
+            elif (
+                (ties := period.networks.get(name))
+                and ties.jaccard < LOW_JACCARD
+                and ties.created * ties.dissolved
+            ):
                 notes.append(
-                    f"Turnover between {_waves(period)} is high: the Jaccard index is "
-                    f"{period.jaccard:.2f}. Below {LOW_JACCARD}, the waves may be too far apart "
+                    f"Turnover{_in(name, period)} between {period} is high: the Jaccard index is "
+                    f"{ties.jaccard:.2f}. Below {LOW_JACCARD}, the waves may be too far apart "
                     "for this kind of model."
                 )
     return notes

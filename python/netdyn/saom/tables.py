@@ -5,9 +5,8 @@ The core evaluates the fitted terms on a made-up network, so they keep their one
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,16 +14,16 @@ import pandas as pd
 from scipy import special
 
 from netdyn import _core
-from netdyn._checks import finite_array
+from netdyn._checks import finite_array, one_of
 from netdyn._messages import listing, show, suggestion
+from netdyn._saving import Saveable
 from netdyn._typing import Floats
-from netdyn.data.behaviors import Steps
+from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
-from netdyn.data.periods import network_periods
-from netdyn.data.wave import Wave
+from netdyn.data.periods import periods_of
 from netdyn.errors import InputError
 from netdyn.saom.layout import Layout
-from netdyn.saom.marshal import build_core
+from netdyn.saom.marshal import Rules, build_core
 from netdyn.saom.terms import Factor, Term
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ _MAX_VALUES = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ObjectiveTable:
+class ObjectiveTable(Saveable):
     """What the `terms` add to the objective function, in the variable's own units.
 
     For selection, a row is ego's value and a column the alter's. For influence, a row is the value
@@ -58,44 +57,52 @@ class ObjectiveTable:
         return f"{title}\n{self.estimate.round(2).to_string()}"
 
 
-def selection(fit: Fit, variable: str, values: Any) -> ObjectiveTable:
-    panel, layout = fit.model.panel, fit.model._engine.layout
+def selection(fit: Fit, variable: str, values: Any, network: str | None) -> ObjectiveTable:
+    groups, layout = fit.model._groups, fit.model._engine.layout
+    only = layout.networks[0] if network is None and not layout.networks[1:] else network
+    network = one_of("network", only, layout.networks)
 
     def of_the_pair(factor: Factor) -> bool:
-        return factor.variable == variable and factor.effect.reach in ("ego", "alter", "cells")
+        return (
+            factor.variable == variable
+            and factor.effect.takes != "network"
+            and factor.effect.reach in ("ego", "alter", "sorted", "cells")
+        )
 
-    places = _places(layout, layout.dependents[0], of_the_pair)
+    places = _places(layout, network, of_the_pair)
     if not places:
         known = {f.variable for t in layout.terms if t for f in t.factors if f.variable}
         raise InputError(
             f"No term such as egoX, altX or simX selects on {show(variable)}. "
             + suggestion(variable, sorted(known - {variable}))
         )
-    grid, labels = _grid(panel, variable, values)
-    made_up = np.tile(grid, 2)
-    core, theta = _core_on(panel, layout, places, variable, made_up, np.zeros(0, dtype=np.int64))
-    rows = [core.options(0, theta, 0, ego)[1].reshape(len(made_up), -1) for ego in range(len(grid))]
-    design = np.array(rows)[:, len(grid) :]
+    labels = _grid(groups, variable, values)
+    core, theta = _core_on(groups, layout, places, variable, labels * 2, 0)
+    index, size = layout.networks.index(network), len(labels)
+    rows = [core.options(0, theta, index, ego)[1].reshape(-1, len(places)) for ego in range(size)]
+    design = np.array(rows)[:, size : 2 * size]
     return _table(fit, "selection", variable, places, design, labels, ("ego", "alter"))
 
 
 def influence(fit: Fit, behavior: str | None) -> ObjectiveTable:
-    panel, layout = fit.model.panel, fit.model._engine.layout
-    known = layout.dependents[1:]
+    groups, layout = fit.model._groups, fit.model._engine.layout
+    known = layout.behaviors
     behavior = known[0] if behavior is None and len(known) == 1 else behavior
     if behavior is None or behavior not in known:
         raise InputError(f"Name one of the model's behaviors: {listing(known) or 'it has none'}.")
-    grid, labels = _grid(panel, behavior, None)
-    friend, own = (each.ravel() for each in np.meshgrid(grid, grid, indexing="ij"))
-    egos, n = np.arange(len(own)), 2 * len(own)
-    ties = np.sort([*(egos * n + egos + len(own)), *((egos + len(own)) * n + egos)])
+    labels = _grid(groups, behavior, None)
+    friend, own = (each.ravel() for each in np.meshgrid(labels, labels, indexing="ij"))
 
     def design(places: list[int]) -> Floats:
-        core, theta = _core_on(panel, layout, places, behavior, np.append(own, friend), ties)
-        rows = [core.options(0, theta, 1, int(ego))[1].reshape(3, -1)[1] for ego in egos]
-        return np.reshape(rows, (len(grid), len(grid), -1))
+        core, theta = _core_on(groups, layout, places, behavior, [*own, *friend], len(own))
+        rows = [core.options(0, theta, len(layout.networks), ego)[1] for ego in range(len(own))]
+        return np.reshape(rows, (len(labels), len(labels), 3, -1))[:, :, 1]
 
-    places = _places(layout, behavior, lambda factor: factor.effect.takes in ("nothing", "network"))
+    def of_a_friend(factor: Factor) -> bool:
+        one_mode = not factor.network or groups.first._networks[factor.network].nodes is None
+        return factor.effect.takes in ("nothing", "network") and one_mode
+
+    places = _places(layout, behavior, of_a_friend)
     # Effects of degrees alone have no place in it.
     responds = np.ptp(design(places), axis=0).any(axis=0) if places else []
     places = [
@@ -123,41 +130,46 @@ def _places(layout: Layout, dependent: str, suits: Callable[[Factor], bool]) -> 
     ]
 
 
-def _grid(panel: Panel, variable: str, values: Any) -> tuple[Floats, list[Any]]:
-    """The values as the panel holds them, and as the user knows them."""
-    scale, covariate = panel._behaviors.get(variable), panel._covariates.get(variable)
-    if covariate and covariate.categories:
-        return np.arange(len(covariate.categories), dtype=float), list(covariate.categories)
+def _grid(groups: Groups, variable: str, values: Any) -> list[Any]:
+    covariates = [panel._covariates[variable] for panel in groups if variable in panel._covariates]
+    if categories := sorted({text for each in covariates for text in each.categories or ()}):
+        return categories
+    lowest, extent = 0 if covariates else groups.lowest(variable), groups.spread(variable).range
     if values is not None:
         grid = finite_array("values", values, (1,))
-        steps = range(scale.lowest, scale.lowest + scale.range + 1) if scale else grid
+        steps = grid if covariates else lowest + np.arange(extent + 1)
         if not 0 < len(grid) <= 200 or not np.isin(grid, steps).all():
             raise InputError("values must be 1 to 200 numbers; for a behavior, levels that it has.")
-    elif scale:
-        count = min(scale.range + 1, _MAX_VALUES)
-        grid = scale.lowest + np.linspace(0, scale.range, count).round()
-    else:
-        grid = np.unique(panel._covariates[variable].observed)
+    elif covariates:
+        grid = np.unique(np.concatenate([each.observed for each in covariates]))
         grid = np.linspace(grid[0], grid[-1], 5) if len(grid) > _MAX_VALUES else grid
-    return grid, [int(value) if value.is_integer() else value for value in grid.tolist()]
+    else:
+        grid = lowest + np.linspace(0, extent, min(int(extent) + 1, _MAX_VALUES)).round()
+    return [int(value) if value.is_integer() else value for value in grid.tolist()]
 
 
 def _core_on(
-    panel: Panel, layout: Layout, places: list[int], variable: str, values: Floats, ties: Any
+    groups: Groups, layout: Layout, places: list[int], variable: str, values: list[Any], pairs: int
 ) -> tuple[_core.Saom, list[float]]:
-    """The variable keeps its centre, range and mean similarity."""
-    other, none = copy.copy(panel), ties[:0]
-    other._actors, wave = pd.RangeIndex(len(values)), Wave(len(values), ties, none, none)
-    (period,), dependents = network_periods([wave, wave], False), [layout.dependents[0]]
-    if scale := panel._behaviors.get(variable):
-        levels, known = (values - scale.lowest).astype(np.int32), np.zeros(len(values), dtype=bool)
-        steps = Steps(levels, levels, known, known, may_rise=True, may_fall=True)
-        period, dependents = replace(period, behaviors={variable: steps}), [*dependents, variable]
-    else:
-        other._covariates = {variable: panel._covariates[variable].holding(values)}
-    small = Layout.of(dependents, [_term(layout, place) for place in places], [0])
-    core = build_core(other, [period], small, allow_no_change=True, max_degree=None)
-    return core, [0.0] * len(small.slots)
+    """The first actors are each a mutual friend of one of the next, in so many pairs. The variable
+    keeps its centre, range and mean similarity."""
+    spread, covariate = groups.spread(variable), groups.first._covariates.get(variable)
+    if not covariate:
+        values = [*values, groups.lowest(variable), groups.lowest(variable) + spread.range]
+    ties, first = np.zeros((len(values), len(values))), np.arange(pairs)
+    ties[first, first + pairs] = ties[first + pairs, first] = 1
+    made_up = Groups(
+        Panel(
+            {name: [ties, ties] for name in layout.networks},
+            behaviors=None if covariate else {variable: np.column_stack([values, values])},
+            covariates={variable: values} if covariate else None,
+            uncentered=[variable] if covariate and not covariate.centered else [],
+        )
+    )
+    made_up._spreads[variable, made_up.first] = spread
+    terms = [_term(layout, place) for place in places]
+    small = Layout.of(layout.networks, [] if covariate else [variable], terms, [0])
+    return build_core(made_up, periods_of(made_up), small, Rules()), [0.0] * len(small.slots)
 
 
 def _table(

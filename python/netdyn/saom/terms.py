@@ -2,41 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
-from netdyn import _core, _formula
+from netdyn import _formula
 from netdyn._formula import Call, parse, plain_name
 from netdyn._messages import listing, suggestion
+from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
+from netdyn.data.relation import SHAPES
 from netdyn.errors import InputError
+from netdyn.saom.registry import EFFECTS, Entry
 
 _ROLES = ("endow", "creation")
-
-
-@dataclass(frozen=True)
-class Effect:
-    """One line of the core's registry."""
-
-    name: str
-    kind: str  # "network", "behavior" or "rate"
-    takes: str  # "nothing", "number", "category", "dyadic" or "network"
-    parameter: float | None
-    choices: tuple[float, ...]  # if the parameter has only a few values
-    may_be_zero: bool
-    reach: str  # what a ministep visits for it: "ego", "alter", "near", "cells" or "all"
-    formula: str
-    meaning: str
-
-
-EFFECTS = {row["name"]: Effect(**row) for row in _core.saom_effects()}
+_COUNTERPARTS = {
+    "transTrip": "transTriads",
+    "transTriads": "transTrip",
+    "gwespFF": "gwesp",
+    "gwesp": "gwespFF",
+    "outPop": "inPop",
+    "sharedPop": "cycle4",
+}
 
 
 @dataclass(frozen=True)
 class Factor:
-    effect: Effect
+    effect: Entry
     variable: str | None
     parameter: float
+    network: str | None  # the one that it names or implies; else the dependent one, if any
 
 
 @dataclass(frozen=True)
@@ -63,12 +57,14 @@ class Term:
         return replace(self, label=f"{self.label}:period({period + 1})", period=period)
 
 
-def resolve(formula: object, dependent: str, panel: Panel) -> list[Term]:
-    terms = [_term(parsed, dependent, panel) for parsed in parse(formula)]
+def resolve(
+    formula: object, dependent: str, groups: Groups, known: Mapping[str, Entry] = EFFECTS
+) -> list[Term]:
+    terms = [_term(parsed, dependent, groups, known) for parsed in parse(formula)]
     require_distinct(terms)
-    for name, covariate in (panel._covariates | panel._dyadic).items():
+    for name in (*groups.first._covariates, *groups.first._dyadic):
         users = [t.label for t in terms if any(f.variable == name for f in t.factors)]
-        if users and (defect := covariate.defect()):
+        if users and (defect := groups.defect(name)):
             raise InputError(
                 f"The covariate {name!r} is {defect}, so {', '.join(users)} cannot be estimated. "
                 "Correct the covariate, or drop it from the formula."
@@ -83,11 +79,13 @@ def require_distinct(terms: list[Term]) -> None:
             raise InputError(f"{other.label} and {term.label} are the same term. Drop one.")
 
 
-def _term(parsed: _formula.Term, dependent: str, panel: Panel) -> Term:
+def _term(
+    parsed: _formula.Term, dependent: str, groups: Groups, known: Mapping[str, Entry]
+) -> Term:
     calls, role, periods = [], "", []
     for call in parsed.factors:
         if call.name == "period":
-            periods.append(_period(call, panel))
+            periods.append(_period(call, sum(panel.n_waves - 1 for panel in groups)))
         elif call.name not in _ROLES:
             calls.append(call)
         elif role or call.keywords or len(call.arguments) != 1:
@@ -97,41 +95,76 @@ def _term(parsed: _formula.Term, dependent: str, panel: Panel) -> Term:
             calls += inner.factors if isinstance(inner, _formula.Term) else [Call(str(inner))]
     if not 1 <= len(calls) <= 3 or len(periods) > 1:
         raise InputError(f"{parsed}: a term is one to three effects, and at most one period.")
-    factors = tuple(_factor(call, dependent, panel) for call in calls)
+    factors = tuple(_factor(call, dependent, groups.first, known) for call in calls)
     if (role or len(calls) > 1) and any(factor.effect.kind == "rate" for factor in factors):
         raise InputError(f"{parsed}: a rate effect has no interaction, endowment or creation form.")
     return Term(str(parsed), dependent, factors, role, periods[0] if periods else None)
 
 
-def _period(call: Call, panel: Panel) -> int:
-    for period in range(panel.n_waves - 1):
+def _period(call: Call, periods: int) -> int:
+    for period in range(periods):
         if call == Call("period", (period + 1.0,)):
             return period
-    raise InputError(f"{call}: period takes a number from 1 to {panel.n_waves - 1}.")
+    raise InputError(f"{call}: period takes a number from 1 to {periods}.")
 
 
-def _factor(call: Call, dependent: str, panel: Panel) -> Factor:
+def _factor(call: Call, dependent: str, panel: Panel, known: Mapping[str, Entry]) -> Factor:
     kind = "behavior" if dependent in panel._behaviors else "network"
-    if call.name not in EFFECTS:
+    if call.name not in known:
         if call.name.lower() == "rate":
             raise InputError("The basic rates are part of every model. Drop 'rate'.")
-        known = [name for name, effect in EFFECTS.items() if effect.kind in (kind, "rate")]
-        raise InputError(f"There is no effect {call.name!r}. {suggestion(call.name, known)}")
-    effect = EFFECTS[call.name]
+        names = [name for name, effect in known.items() if effect.kind in (kind, "rate")]
+        raise InputError(f"There is no effect {call.name!r}. {suggestion(call.name, names)}")
+    effect = known[call.name]
     if effect.kind not in (kind, "rate"):
         raise InputError(
             f"{call} is an effect on a {effect.kind}, but {dependent!r} is a {kind}. A model takes "
             "a formula for each: {'friends': 'density + recip', 'alcohol': 'linear + quad'}."
         )
-    # The rate of a behaviour may name the network whose degrees it depends on.
-    named = kind == "behavior" and effect.kind == "rate" and effect.takes == "nothing"
-    variable = _variable(call, "network" if named else effect.takes, panel)
-    if variable == dependent and effect.kind != "rate":
+    variable = _variable(call, effect, dependent, panel)
+    if variable == dependent and effect.kind == "behavior":
         raise InputError(f"{call}: the effect of {dependent!r} on itself is quad.")
-    return Factor(effect, variable, _parameter(call, effect))
+    network = next((name for name in (variable, dependent) if name in panel._networks), None)
+    factor = Factor(effect, variable, _parameter(call, effect), network)
+    if not effect.custom:
+        _require_suited(call, factor, dependent, panel)
+    return factor
 
 
-def _parameter(call: Call, effect: Effect) -> float:
+def _require_suited(call: Call, factor: Factor, dependent: str, panel: Panel) -> None:
+    effect, networks = factor.effect, panel._networks
+    crossed = (effect.kind, effect.takes) == ("network", "network")
+    names = [name for name in (dependent if crossed else None, factor.network) if name]
+    shape = "".join(networks[name].shape for name in names)
+    if shape == "TT" and networks[names[0]].has_nodes_of(networks[names[1]]):
+        shape = "T="
+    if shape and shape not in effect.suits:
+        kinds = " and ".join(f"{name!r} is {SHAPES[networks[name].shape]}" for name in names)
+        advice = "See saom.effects() for those that do."
+        if (other := EFFECTS.get(_COUNTERPARTS.get(effect.name, ""))) and shape in other.suits:
+            advice = f"Use {other.name}."
+        if shape == "D" and "U" in effect.suits:
+            advice += " If the network is undirected, write Network(waves, directed=False)."
+        raise InputError(f"{call} does not suit this model: {kinds}. {advice}")
+    given = (panel._covariates | panel._dyadic).get(factor.variable or "")
+    if given is None and factor.variable not in panel._behaviors:
+        return
+    # In a two-mode network, an effect of the alter's value needs it for the second mode.
+    of_alters = (
+        shape == "T"
+        and effect.kind == "network"
+        and (effect.reach == "alter" or effect.takes == "dyadic")
+    )
+    mode = given.mode if given else None
+    if not (mode and networks[mode].has_nodes_of(networks[dependent])) if of_alters else mode:
+        needed = f"the second mode of {dependent!r}" if of_alters else "the actors alone"
+        raise InputError(
+            f"{call}: {call.name} needs a covariate of {needed}, which {factor.variable!r} is not. "
+            "Those of a second mode go in Network(waves, two_mode=True, covariates=...)."
+        )
+
+
+def _parameter(call: Call, effect: Entry) -> float:
     if not call.keywords:
         return effect.parameter or 0.0
     if effect.parameter is None:
@@ -148,19 +181,27 @@ def _parameter(call: Call, effect: Effect) -> float:
     )
 
 
-def _variable(call: Call, takes: str, panel: Panel) -> str | None:
+def _variable(call: Call, effect: Entry, dependent: str, panel: Panel) -> str | None:
+    # A rate may name the network whose degrees it depends on.
+    takes = "network" if (effect.kind, effect.takes) == ("rate", "nothing") else effect.takes
     if takes == "nothing":
         if call.arguments:
-            default = EFFECTS[call.name].parameter
+            default = effect.parameter
             usage = "" if default is None else f"(p={default:g})"
             raise InputError(f"{call}: {call.name} takes no variable. Write {call.name}{usage}.")
         return None
     kind, known = {
         "dyadic": ("dyadic covariate", [*panel._dyadic]),
-        "network": ("network", [*panel._waves]),
+        "network": ("network", [*panel._networks]),
     }.get(takes, ("actor covariate", [*panel._covariates, *panel._behaviors]))
-    if takes == "network" and not call.arguments and len(known) == 1:
-        return known[0]
+    if takes == "network" and effect.kind == "network":
+        known = [name for name in known if name != dependent]
+        if not known or (call.arguments and plain_name(call.arguments[0]) == dependent):
+            raise InputError(
+                f"{call}: {call.name} takes another network of the panel than {dependent!r}."
+            )
+    if takes == "network" and not call.arguments and (dependent in known or len(known) == 1):
+        return dependent if dependent in known else known[0]
     name = plain_name(call.arguments[0]) if len(call.arguments) == 1 else None
     if name is None:
         example = known[0] if known else "name"

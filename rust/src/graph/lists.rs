@@ -1,5 +1,7 @@
 //! Unordered neighbour lists, in memory proportional to nodes plus ties.
 
+use crate::memory::{copied, filled, prefetch};
+
 /// Lists up to this length live in their node's own cache line.
 pub const INLINE: usize = 15;
 
@@ -14,7 +16,7 @@ struct Row {
     len: u32,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Lists {
     rows: Vec<Row>,
     spilled: Vec<Vec<u32>>,
@@ -22,10 +24,16 @@ pub struct Lists {
     spare: Vec<u32>,
 }
 
+impl Clone for Lists {
+    fn clone(&self) -> Self {
+        Self { rows: copied(&self.rows), spilled: self.spilled.clone(), spare: self.spare.clone() }
+    }
+}
+
 impl Lists {
     pub fn new(n: usize) -> Self {
         let empty = Row { items: [VACANT; INLINE], len: 0 };
-        Self { rows: vec![empty; n], spilled: Vec::new(), spare: Vec::new() }
+        Self { rows: filled(empty, n), spilled: Vec::new(), spare: Vec::new() }
     }
 
     #[inline(always)]
@@ -35,6 +43,11 @@ impl Lists {
             Some(items) => items,
             None => &self.spilled[row.items[0] as usize],
         }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, i: usize) {
+        prefetch(&self.rows[i]);
     }
 
     /// Copies list `i` to `buffer[at..]`, growing the buffer if need be, and returns where it ends.

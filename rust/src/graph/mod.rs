@@ -95,6 +95,16 @@ impl Digraph {
         }
     }
 
+    /// Asks for a node's lists.
+    #[inline(always)]
+    pub fn prefetch(&self, i: usize) {
+        if let Storage::Lists([out, into]) = &self.storage {
+            out.prefetch(i);
+            into.prefetch(i);
+            crate::memory::prefetch(&self.degrees[i]);
+        }
+    }
+
     /// Toggles a tie whose present value the caller knows.
     #[inline(always)]
     pub fn toggle(&mut self, i: usize, j: usize, present: bool) {

@@ -41,6 +41,11 @@ pub fn exp(x: f64) -> f64 {
 }
 
 #[inline(always)]
+pub fn add_scaled(sum: Block, scale: f64, block: &Block) -> Block {
+    from_fn(|lane| sum[lane] + scale * block[lane])
+}
+
+#[inline(always)]
 pub fn sum(block: &Block) -> f64 {
     let half: [f64; 4] = from_fn(|lane| block[lane] + block[lane + 4]);
     (half[0] + half[2]) + (half[1] + half[3])

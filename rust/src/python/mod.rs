@@ -5,6 +5,7 @@ mod chain;
 mod detach;
 mod exact;
 mod saom;
+mod saom_foreign;
 mod saom_input;
 
 use pyo3::prelude::*;

@@ -1,35 +1,33 @@
 //! Bindings of the actor-oriented engine.
 
-use std::sync::Arc;
-
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use super::arrays::{Matrix, Vector, matrix, to_vec};
 use super::detach::detached;
-use super::saom_input::{PeriodInput, TermInput};
+use super::saom_foreign::Raised;
+use super::saom_input::{MatrixInput, PeriodInput, TermInput};
 use crate::error::{Error, Result, require};
-use crate::graph::Layout;
 use crate::graph::summaries::Summary;
+use crate::saom::chain::Event;
 use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
 use crate::saom::ending::{Keep, Kept};
-use crate::saom::fast::near::MAX_BIT_PACKED;
-use crate::saom::model::{Model, Options};
+use crate::saom::model::{Evolution, Model, Options};
 use crate::saom::simulate::{Request, Simulator};
-use crate::saom::trajectory::Event;
 use crate::streams::Key;
 
-/// The final ties and levels; counts; the waits; each event's variable, ego, alter and step.
+/// Each network's final ties; the levels, behaviour after behaviour; counts; the waits; each
+/// event's variable, ego, alter and step.
 type KeptArrays<'py> =
-    (Matrix<'py, u32>, Matrix<'py, i32>, Vector<'py>, Vector<'py>, Matrix<'py, i32>);
+    (Vec<Matrix<'py, u32>>, Vector<'py, i32>, Vector<'py>, Vector<'py>, Matrix<'py, i32>);
 
-fn arrays(py: Python<'_>, kept: Kept, n: usize) -> KeptArrays<'_> {
+fn arrays(py: Python<'_>, kept: Kept) -> KeptArrays<'_> {
     let waits: Vec<_> = kept.events.iter().map(|event| event.wait).collect();
     let rows = kept.events.iter().flat_map(|e| [e.variable, e.ego as i32, e.alter as i32, e.step]);
     (
-        matrix(py, kept.network.into_flattened(), 2),
-        matrix(py, kept.levels, n),
+        kept.networks.into_iter().map(|ties| matrix(py, ties.into_flattened(), 2)).collect(),
+        kept.levels.into_pyarray(py),
         kept.counts.into_pyarray(py),
         waits.into_pyarray(py),
         matrix(py, rows.collect(), 4),
@@ -37,38 +35,36 @@ fn arrays(py: Python<'_>, kept: Kept, n: usize) -> KeptArrays<'_> {
 }
 
 #[pyclass(frozen, module = "netdyn._core")]
-pub struct Saom(Simulator);
+pub struct Saom(Simulator, Raised);
 
 #[pymethods]
 impl Saom {
-    /// `bit_packed` and `always_sweep` override the engine's own choices, for tests and benchmarks.
+    /// The last three override the engine's own choices, for tests and benchmarks.
     #[new]
-    #[pyo3(signature = (n, periods, matrices, terms, *, allow_no_change, max_degree, independent_arcs=false, bit_packed=None, always_sweep=false))]
+    #[pyo3(signature = (periods, matrices, terms, *, allow_no_change, independent_arcs=false, bit_packed=true, always_sweep=false, always_index=false))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
-        n: usize,
         periods: Vec<PeriodInput>,
-        matrices: Vec<PyReadonlyArray2<f64>>,
+        matrices: Vec<MatrixInput>,
         terms: Vec<TermInput>,
         allow_no_change: bool,
-        max_degree: i32,
         independent_arcs: bool,
-        bit_packed: Option<bool>,
+        bit_packed: bool,
         always_sweep: bool,
+        always_index: bool,
     ) -> PyResult<Self> {
-        require((2..1 << 30).contains(&n), "the number of actors is out of range")?;
-        let bit_packed = n <= MAX_BIT_PACKED && bit_packed.unwrap_or(true);
-        let layout = if bit_packed { Layout::Bits } else { Layout::Lists };
-        let matrices: Vec<Arc<[f64]>> = matrices.iter().map(|m| to_vec(m).into()).collect();
-        require(matrices.iter().all(|m| m.len() == n * n), "a matrix has the wrong shape")?;
-        let periods = periods.iter().map(|period| period.convert(n, layout, &matrices));
-        let terms = terms.into_iter().map(TermInput::convert).collect::<Result<Vec<_>>>()?;
-        let options = Options { allow_no_change, max_degree, always_sweep, independent_arcs };
-        Ok(Self(Simulator::new(Model::new(periods.collect::<Result<_>>()?, &terms, options)?)))
+        let raised = Raised::default();
+        let matrices = matrices.iter().map(MatrixInput::convert).collect::<Result<Vec<_>>>()?;
+        let periods = periods.iter().map(|period| period.convert(bit_packed, &matrices));
+        let terms =
+            terms.into_iter().map(|term| term.convert(&raised)).collect::<Result<Vec<_>>>()?;
+        let options = Options { allow_no_change, always_sweep, always_index, independent_arcs };
+        let model = Model::new(periods.collect::<Result<_>>()?, &terms, options)?;
+        Ok(Self(Simulator::new(model), raised))
     }
 
     fn targets<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
-        let targets = detached(py, None, |_| Ok(self.0.targets()))?;
+        let targets = self.1.or(detached(py, None, |_| Ok(self.0.targets())))?;
         Ok(matrix(py, targets, self.0.model.width()))
     }
 
@@ -87,7 +83,7 @@ impl Saom {
         distances: Option<Vec<u64>>,
         controls: bool,
         others: Option<PyReadonlyArray2<f64>>,
-        keep: Option<(String, usize)>,
+        keep: Option<(String, usize, usize)>,
         keep_events: bool,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<(Matrix<'py>, Vec<KeptArrays<'py>>)> {
@@ -103,25 +99,30 @@ impl Saom {
             keep: keep.as_ref().map(|keep| self.keep(keep)).transpose()?.unwrap_or_default(),
             keep_events,
         };
-        let batch = detached(py, progress, |observer| self.0.simulate(&request, observer))?;
+        let batch =
+            self.1.or(detached(py, progress, |observer| self.0.simulate(&request, observer)))?;
         let kept = batch.kept.into_iter().filter(|_| keep.is_some() || keep_events);
-        let kept = kept.map(|kept| arrays(py, kept, self.0.model.n())).collect();
+        let kept = kept.map(|kept| arrays(py, kept)).collect();
         Ok((matrix(py, batch.rows, batch.row_len), kept))
     }
 
     fn observed<'py>(
         &self,
         py: Python<'py>,
-        keep: (String, usize),
+        keep: (String, usize, usize),
     ) -> PyResult<Vec<KeptArrays<'py>>> {
         let keep = self.keep(&keep)?;
         let kept = detached(py, None, |_| Ok(self.0.observed(keep)))?;
-        Ok(kept.into_iter().map(|kept| arrays(py, kept, self.0.model.n())).collect())
+        Ok(kept.into_iter().map(|kept| arrays(py, kept)).collect())
     }
 
-    /// The network effect, if any, that makes the ministeps of some period visit all alters.
-    fn sweeping_effect(&self) -> Option<usize> {
-        self.0.model.plans.iter().find_map(|plan| plan.as_ref().err().copied())
+    /// Each network in which some period's ministeps visit all alters, with the effect that makes
+    /// them, unless its bounds do.
+    fn sweeps(&self) -> Vec<(usize, Option<usize>)> {
+        let cause =
+            |network: &Evolution| network.plans.iter().find_map(|p| p.as_ref().err().copied());
+        let networks = self.0.model.networks.iter().enumerate();
+        networks.filter_map(|(k, network)| Some((k, cause(network)?))).collect()
     }
 
     fn replay<'py>(
@@ -143,13 +144,13 @@ impl Saom {
             step,
         };
         let events: Vec<_> = waits.into_iter().zip(rows.as_chunks().0).map(event).collect();
-        let (log_likelihood, scores) = detached(py, None, |observer| {
+        let (log_likelihood, scores) = self.1.or(detached(py, None, |observer| {
             self.0.replay(period, &theta, &events, last_wait, observer)
-        })?;
+        }))?;
         Ok((log_likelihood, matrix(py, scores, theta.len())))
     }
 
-    /// Ego's options at the start, in the network (0) or in a behaviour: see the chain's methods.
+    /// Ego's options at the start, in one dependent variable, as the chain gives them.
     fn options<'py>(
         &self,
         py: Python<'py>,
@@ -158,23 +159,22 @@ impl Saom {
         dependent: usize,
         ego: usize,
     ) -> PyResult<(Vector<'py>, Vector<'py>)> {
-        require(ego < self.0.model.n(), "there is no such actor")?;
-        let (log_probabilities, rows) = detached(py, None, |_| {
-            let mut chain = self.0.chain(period, &theta)?;
-            if dependent == 0 { chain.options(ego) } else { chain.steps(dependent - 1, ego) }
-        })?;
+        let options = detached(py, None, |_| self.0.chain(period, &theta)?.options(dependent, ego));
+        let (log_probabilities, rows) = self.1.or(options)?;
         Ok((log_probabilities.into_pyarray(py), rows.into_pyarray(py)))
     }
 }
 
 impl Saom {
-    /// The number is a behaviour's index, or a summary's count of levels.
-    fn keep(&self, &(ref name, number): &(String, usize)) -> Result<Keep> {
+    /// Takes a name, the index of a behaviour or a network, and a summary's count of levels.
+    fn keep(&self, &(ref name, index, levels): &(String, usize, usize)) -> Result<Keep> {
         match (name.as_str(), Summary::named(name)) {
             ("state", _) => Ok(Keep::State),
             ("comparable", _) => Ok(Keep::Comparable),
-            ("behaviour", _) if number < self.0.model.conducts.len() => Ok(Keep::Behaviour(number)),
-            (_, Some(summary)) if number > 0 => Ok(Keep::Summary(summary, number)),
+            ("behaviour", _) if index < self.0.model.conducts.len() => Ok(Keep::Behaviour(index)),
+            (_, Some(summary)) if levels > 0 && index < self.0.model.networks.len() => {
+                Ok(Keep::Summary { summary, network: index, levels })
+            }
             _ => Err(Error::Invalid("there is no such thing to keep".into())),
         }
     }
@@ -201,6 +201,7 @@ pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
         row.set_item("parameter", default)?;
         row.set_item("choices", PyTuple::new(py, choices)?)?;
         row.set_item("may_be_zero", matches!(entry.parameter, Parameter::Any(_)))?;
+        row.set_item("suits", PyTuple::new(py, entry.suits.split(' ').collect::<Vec<_>>())?)?;
         row.set_item("reach", entry.reach())?;
         row.set_item("formula", entry.formula)?;
         row.set_item("meaning", entry.meaning)?;

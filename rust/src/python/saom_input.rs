@@ -6,35 +6,71 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use super::arrays::{Pairs, to_pairs, to_vec};
+use super::saom_foreign::{Raised, callback};
 use crate::error::{Error, Result, require};
 use crate::graph::{Digraph, Layout};
+use crate::numeric::sparse::Sparse;
 use crate::saom::data::{
-    Allowed, Behaviour, Covariate, DyadicCovariate, Passage, Period, Presence,
+    Allowed, Behaviour, Bound, Covariate, DyadicCovariate, Passage, Period, Presence, Relation,
+    Rule,
 };
 use crate::saom::effects::{Arguments, Role};
-use crate::saom::model::Term;
+use crate::saom::fast::near::MAX_BIT_PACKED;
+use crate::saom::model::{Source, Term};
+
+fn named<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(known, _)| *known == name);
+    found.map(|&(_, value)| value).ok_or_else(|| Error::Invalid(format!("there is no {name}")))
+}
+
+#[derive(FromPyObject)]
+struct FactorInput {
+    name: String,
+    variable: usize,
+    network: usize,
+    parameter: f64,
+    centre: usize,
+    /// For an effect written in Python: what its variable is, and the function.
+    foreign: Option<(String, Py<PyAny>)>,
+}
 
 #[derive(FromPyObject)]
 pub struct TermInput {
     label: String,
     dependent: usize,
     role: String,
-    /// Each effect's name, variable and internal parameter.
-    factors: Vec<(String, usize, f64)>,
+    factors: Vec<FactorInput>,
 }
 
 impl TermInput {
-    pub fn convert(self) -> Result<Term> {
-        let role = match self.role.as_str() {
-            "" => Role::Evaluation,
-            "endow" => Role::Endowment,
-            "creation" => Role::Creation,
-            _ => return Err(Error::Invalid("there is no such role".into())),
+    pub fn convert(self, raised: &Raised) -> Result<Term> {
+        let roles =
+            [("", Role::Evaluation), ("endow", Role::Endowment), ("creation", Role::Creation)];
+        let role = named(&self.role, &roles)?;
+        let factor = |FactorInput { name, variable, network, parameter, centre, foreign }| {
+            let arguments = Arguments { variable, network, parameter, centre };
+            let source = foreign.map_or(Source::Registry(name), |(takes, function)| {
+                Source::Foreign(callback(function, takes, arguments, raised.clone()))
+            });
+            (source, arguments)
         };
-        let factors = self.factors.into_iter();
-        let factors =
-            factors.map(|(name, variable, parameter)| (name, Arguments { variable, parameter }));
-        Ok(Term { label: self.label, dependent: self.dependent, role, factors: factors.collect() })
+        let factors = self.factors.into_iter().map(factor).collect();
+        Ok(Term { label: self.label, dependent: self.dependent, role, factors })
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct MatrixInput<'py> {
+    n: usize,
+    pairs: Pairs<'py>,
+    values: PyReadonlyArray1<'py, f64>,
+}
+
+impl MatrixInput<'_> {
+    pub fn convert(&self) -> Result<Arc<Sparse>> {
+        let (pairs, values) = (to_pairs(&self.pairs, self.n)?, to_vec(&self.values));
+        require(pairs.len() == values.len(), "each pair takes one value")?;
+        Ok(Arc::new(Sparse::new(self.n, &pairs, &values)))
     }
 }
 
@@ -51,7 +87,10 @@ struct CovariateInput<'py> {
 impl CovariateInput<'_> {
     fn convert(&self, n: usize) -> Result<Covariate> {
         let (values, missing) = (to_vec(&self.values), to_vec(&self.missing));
-        require(values.len() == n && missing.len() == n, "a covariate has the wrong length")?;
+        require(
+            values.len() >= n && missing.len() == values.len(),
+            "a covariate has the wrong length",
+        )?;
         let &Self { mean, offset, range, mean_similarity, .. } = self;
         Ok(Covariate { values, missing, mean, offset, range, mean_similarity })
     }
@@ -86,7 +125,12 @@ impl BehaviourInput<'_> {
 }
 
 #[derive(FromPyObject)]
-pub struct PeriodInput<'py> {
+struct RelationInput<'py> {
+    /// The actors, and the nodes of a second mode.
+    nodes: usize,
+    rule: String,
+    max_degree: i32,
+    bounds: Vec<(usize, String)>,
     start: Pairs<'py>,
     end: Pairs<'py>,
     frozen: Pairs<'py>,
@@ -98,22 +142,17 @@ pub struct PeriodInput<'py> {
     uncounted: Pairs<'py>,
     may_create: bool,
     may_dissolve: bool,
-    covariates: Vec<CovariateInput<'py>>,
-    /// An index into the model's list of matrices, the centre, and the value to impute.
-    dyadic: Vec<(usize, f64, f64)>,
-    behaviours: Vec<BehaviourInput<'py>>,
-    present: PyReadonlyArray1<'py, bool>,
-    present_at_end: PyReadonlyArray1<'py, bool>,
-    strict_presence: bool,
-    /// The time, the actor, and whether it joins.
-    passages: Vec<(f64, usize, bool)>,
 }
 
-impl PeriodInput<'_> {
-    pub fn convert(&self, n: usize, layout: Layout, matrices: &[Arc<[f64]>]) -> Result<Period> {
+impl RelationInput<'_> {
+    fn convert(&self, actors: usize, bit_packed: bool) -> Result<Relation> {
+        let n = self.nodes;
+        require((actors.max(2)..1 << 30).contains(&n), "the number of nodes is out of range")?;
+        let layout = if bit_packed && n <= MAX_BIT_PACKED { Layout::Bits } else { Layout::Lists };
         let pairs = |array: &Pairs| -> Result<_> {
-            let pairs = to_pairs(array, n)?;
-            require(pairs.iter().all(|[i, j]| i != j), "a pair is a loop")?;
+            let (pairs, first) = (to_pairs(array, n)?, if n > actors { actors as u32 } else { 0 });
+            let valid = |&[i, j]: &[u32; 2]| i != j && (i as usize) < actors && j >= first;
+            require(pairs.iter().all(valid), "a pair is no tie variable")?;
             Ok(pairs)
         };
         let mask = |array| -> Result<_> {
@@ -124,19 +163,22 @@ impl PeriodInput<'_> {
         let present = pairs(&self.forced_present)?.into_iter().map(|pair| (pair, true));
         let mut forced: Vec<_> = absent.chain(present).collect();
         forced.sort_unstable();
-        let dyadic = |&(index, centre, stand_in): &(usize, f64, f64)| {
-            let values = matrices.get(index).ok_or(Error::Invalid("a matrix is absent".into()))?;
-            Ok(DyadicCovariate { values: Arc::clone(values), n, centre, stand_in })
-        };
-        let (at_start, at_end) = (to_vec(&self.present), to_vec(&self.present_at_end));
-        let known = self.passages.iter().all(|&(_, actor, _)| actor < at_start.len());
-        require(
-            known && [0, n].contains(&at_start.len()) && [0, n].contains(&at_end.len()),
-            "presence has the wrong length",
-        )?;
-        let changes =
-            self.passages.iter().map(|&(time, actor, joins)| Passage { time, actor, joins });
-        Ok(Period {
+        let rules = [
+            ("directed", Rule::Directed),
+            ("forcing", Rule::Forcing),
+            ("initiative", Rule::Initiative),
+            ("joint", Rule::Joint),
+        ];
+        let kinds = [
+            ("disjoint", Bound::Disjoint),
+            ("contains", Bound::Contains),
+            ("within", Bound::Within),
+        ];
+        let bounds = self.bounds.iter().map(|(other, kind)| Ok((*other, named(kind, &kinds)?)));
+        Ok(Relation {
+            rule: named(&self.rule, &rules)?,
+            max_degree: self.max_degree,
+            bounds: bounds.collect::<Result<_>>()?,
             start: Digraph::from_ties(n, layout, &pairs(&self.start)?),
             end: pairs(&self.end)?,
             frozen: mask(&self.frozen)?,
@@ -146,6 +188,46 @@ impl PeriodInput<'_> {
             forced,
             uncounted: mask(&self.uncounted)?,
             allowed: Allowed { create: self.may_create, dissolve: self.may_dissolve },
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct PeriodInput<'py> {
+    actors: usize,
+    networks: Vec<RelationInput<'py>>,
+    covariates: Vec<CovariateInput<'py>>,
+    /// An index into the model's list of matrices, the centre, and the value to impute.
+    dyadic: Vec<(usize, f64, f64)>,
+    centres: Vec<f64>,
+    behaviours: Vec<BehaviourInput<'py>>,
+    present: PyReadonlyArray1<'py, bool>,
+    present_at_end: PyReadonlyArray1<'py, bool>,
+    strict_presence: bool,
+    /// The time, the actor, and whether it joins.
+    passages: Vec<(f64, usize, bool)>,
+}
+
+impl PeriodInput<'_> {
+    pub fn convert(&self, bit_packed: bool, matrices: &[Arc<Sparse>]) -> Result<Period> {
+        let n = self.actors;
+        let dyadic = |&(index, centre, stand_in): &(usize, f64, f64)| {
+            let values = matrices.get(index).ok_or(Error::Invalid("a matrix is absent".into()))?;
+            Ok(DyadicCovariate { values: Arc::clone(values), centre, stand_in })
+        };
+        let (at_start, at_end) = (to_vec(&self.present), to_vec(&self.present_at_end));
+        let known = self.passages.iter().all(|&(_, actor, _)| actor < at_start.len());
+        require(
+            known && n > 0 && [0, n].contains(&at_start.len()) && [0, n].contains(&at_end.len()),
+            "presence has the wrong length",
+        )?;
+        let changes =
+            self.passages.iter().map(|&(time, actor, joins)| Passage { time, actor, joins });
+        let networks = self.networks.iter().map(|network| network.convert(n, bit_packed));
+        Ok(Period {
+            actors: n,
+            centres: self.centres.clone(),
+            networks: networks.collect::<Result<_>>()?,
             covariates: self.covariates.iter().map(|c| c.convert(n)).collect::<Result<_>>()?,
             dyadic: self.dyadic.iter().map(dyadic).collect::<Result<_>>()?,
             behaviours: self.behaviours.iter().map(|b| b.convert(n)).collect::<Result<_>>()?,

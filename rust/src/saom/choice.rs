@@ -2,9 +2,9 @@
 
 use multiversion::multiversion;
 
-use super::data::{Period, Scene};
+use super::data::{Bound, Relation, Rule, Scene};
 use super::fast::Fast;
-use super::model::Model;
+use super::model::{Evolution, Model};
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::graph::{Digraph, Direction::Out};
@@ -13,9 +13,31 @@ use crate::graph::{Digraph, Direction::Out};
 pub struct Situation<'a> {
     pub scene: Scene<'a>,
     pub ego: usize,
-    pub frozen: Option<&'a Digraph>,
+    pub data: &'a Relation,
     /// Whether ego may toggle a tie that is absent, and one that is present.
     pub open: [bool; 2],
+}
+
+impl Situation<'_> {
+    /// Whether a toggle would keep the network within its bounds.
+    pub fn keeps_bounds(&self, alter: usize, present: bool) -> bool {
+        self.data.bounds.iter().all(|&(other, bound)| {
+            let other = &self.scene.networks[other];
+            let there = other.has(self.ego, alter);
+            let back =
+                if self.data.rule == Rule::Directed { there } else { other.has(alter, self.ego) };
+            match bound {
+                Bound::Disjoint => present || !(there || back),
+                Bound::Contains => !present || !(there || back),
+                Bound::Within => present || there && back,
+            }
+        })
+    }
+
+    pub fn permits(&self, alter: usize, present: bool) -> bool {
+        let frozen = self.data.frozen.as_ref().is_some_and(|frozen| frozen.has(self.ego, alter));
+        self.open[usize::from(present)] && !frozen && self.keeps_bounds(alter, present)
+    }
 }
 
 /// The toggle of ego's tie to one alter.
@@ -37,10 +59,11 @@ impl Toggle {
 
 /// Throughout, a choice of `None` is to change nothing.
 pub struct Chooser<'a> {
-    model: &'a Model,
+    network: &'a Evolution,
+    allow_no_change: bool,
     index: usize,
-    period: &'a Period,
-    beta: &'a [f64],
+    pub data: &'a Relation,
+    pub beta: &'a [f64],
     fast: Option<Fast<'a>>,
     /// Made when it is first needed.
     sweep: Option<Sweep<'a>>,
@@ -60,15 +83,24 @@ macro_rules! weigher {
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(model: &'a Model, index: usize, beta: &'a [f64]) -> Self {
-        let fast = model.plans[index].as_ref().ok().filter(|_| !model.options.always_sweep);
-        let fast = fast.map(|plan| Fast::new(model, plan, beta));
-        Self { model, index, period: &model.periods[index], beta, fast, sweep: None, swept: false }
+    pub fn new(model: &'a Model, index: usize, network: usize, beta: &'a [f64]) -> Self {
+        let (data, network) = (&model.periods[index].networks[network], &model.networks[network]);
+        let allow_no_change = model.options.allow_no_change;
+        let plan = network.plans[index].as_ref().ok().filter(|_| !model.options.always_sweep);
+        let fast = plan.map(|plan| Fast::new(network, plan, &data.start, beta, allow_no_change));
+        Self { network, allow_no_change, index, data, beta, fast, sweep: None, swept: false }
     }
 
     pub fn reset(&mut self, scene: &Scene) {
         if let Some(fast) = &mut self.fast {
             fast.far.reset(scene);
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, graph: &Digraph, next: usize, later: usize) {
+        if let Some(fast) = &self.fast {
+            fast.prefetch(graph, next, later);
         }
     }
 
@@ -80,31 +112,51 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// Follows a change in an actor's behaviour or presence.
-    pub fn changed(&mut self, scene: &Scene, actor: usize) {
-        if let Some(fast) = &mut self.fast {
-            fast.far.changed(scene, actor);
+    /// Follows the toggle of a tie in another network.
+    pub fn saw_toggle(&mut self, scene: &Scene, ego: usize, alter: usize) {
+        if self.network.needs.other_degrees {
+            self.changed(scene, ego);
+            self.changed(scene, alter);
         }
+    }
+
+    /// Follows a change in anything else about a node.
+    pub fn changed(&mut self, scene: &Scene, node: usize) {
+        if let Some(fast) = self.fast.as_mut().filter(|_| node < scene.graph.n()) {
+            fast.far.changed(scene, node);
+        }
+    }
+
+    #[inline(always)]
+    pub fn situation<'b>(&self, scene: Scene<'b>, ego: usize) -> Situation<'b>
+    where
+        'a: 'b,
+    {
+        let (data, allowed) = (self.data, self.data.allowed);
+        let room = scene.graph.degree(ego, Out) < data.max_degree;
+        Situation { scene, ego, data, open: [allowed.create && room, allowed.dissolve] }
     }
 
     /// Weighs all of ego's options.
     #[inline(always)]
     pub fn prepare(&mut self, scene: Scene, ego: usize) -> Result<()> {
-        let period = self.period;
-        let room = scene.graph.degree(ego, Out) < self.model.options.max_degree;
-        let open = [period.allowed.create && room, period.allowed.dissolve];
-        let at = Situation { scene, ego, frozen: period.frozen.as_ref(), open };
+        let at = self.situation(scene, ego);
         self.swept = match &mut self.fast {
             Some(fast) => !fast.prepare(&at),
             None => true,
         };
         if self.swept {
-            let sweep = self.sweep.get_or_insert_with(|| Sweep::new(self.model, self.beta));
-            if !prepare_sweep(sweep, &at) {
+            let new = || Sweep::new(self.network, scene.graph.n(), self.beta, self.allow_no_change);
+            if !prepare_sweep(self.sweep.get_or_insert_with(new), &at) {
                 return Err(Error::Overflow { period: self.index });
             }
         }
         Ok(())
+    }
+
+    /// The same, for a caller outside the main loop.
+    pub fn prepare_apart(&mut self, scene: Scene, ego: usize) -> Result<()> {
+        prepare_apart(self, scene, ego)
     }
 
     /// Makes the choice, from a uniform number and a seed for any further draws.
@@ -118,9 +170,9 @@ impl<'a> Chooser<'a> {
         weigher!(self, as_ref, fast => fast.toggle(alter), sweep => sweep.toggle(alter))
     }
 
-    /// The change statistics of a toggle.
-    pub fn changes(&mut self, toggle: Toggle) -> Vec<f64> {
-        weigher!(self, as_mut, fast => fast.changes(toggle), sweep => sweep.changes(toggle))
+    /// Adds `scale` times what a toggle does to ego's statistics.
+    pub fn add_changes(&mut self, toggle: Toggle, scale: f64, out: &mut [f64]) {
+        weigher!(self, as_mut, fast => fast.add_changes(toggle, scale, out), sweep => sweep.add_changes(toggle, scale, out));
     }
 
     pub fn log_probability(&mut self, choice: Option<Toggle>) -> f64 {
@@ -132,6 +184,11 @@ impl<'a> Chooser<'a> {
     pub fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
         weigher!(self, as_mut, fast => fast.score(choice, score), sweep => sweep.score(choice, score));
     }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn prepare_apart(chooser: &mut Chooser, scene: Scene, ego: usize) -> Result<()> {
+    chooser.prepare(scene, ego)
 }
 
 // Its own function, to keep the fast path's loop small.

@@ -28,7 +28,7 @@ impl<'a> Stepper<'a> {
     pub fn statistics(&self, scene: &Scene, ego: usize, k: usize) -> [f64; 3] {
         let level = scene.levels[self.index][ego];
         let values = [-1, 0, 1].map(|step| self.data.centred(level + step));
-        self.model.effects[k].0.at(scene, &scene.covariates[self.index], ego, values)
+        self.model[k].0.at(scene, &scene.covariates[self.index], ego, values)
     }
 
     /// Returns false if the objective function overflowed.
@@ -36,7 +36,7 @@ impl<'a> Stepper<'a> {
         let mut gains = [0.0; 3];
         for (k, beta) in self.beta.iter().enumerate() {
             let [below, here, above] = self.statistics(scene, ego, k);
-            let [up, down] = self.model.effects[k].1.applies().map(f64::from);
+            let [up, down] = self.model[k].1.applies().map(f64::from);
             let changes = [down * (below - here), 0.0, up * (above - here)];
             gains = [gains[0] + beta * changes[0], 0.0, gains[2] + beta * changes[2]];
             self.changes[k] = changes;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::graph::Digraph;
+use crate::numeric::sparse::Sparse;
 
 pub type Pair = [u32; 2];
 
@@ -46,35 +47,34 @@ impl Covariate {
 
 #[derive(Debug, Clone)]
 pub struct DyadicCovariate {
-    /// An uncentred value for each ordered pair, row by row; NaN where it is missing.
-    pub values: Arc<[f64]>,
-    pub n: usize,
+    /// Uncentred, and NaN where missing.
+    pub values: Arc<Sparse>,
     pub centre: f64,
     /// What the choices use in place of a missing value, after centring.
     pub stand_in: f64,
 }
 
 impl DyadicCovariate {
+    /// A stored value as the choices see it, before centring.
     #[inline(always)]
-    fn or(&self, i: usize, j: usize, centre: f64, otherwise: f64) -> f64 {
-        let value = self.values[i * self.n + j];
-        if value.is_nan() { otherwise } else { value - centre }
-    }
-
-    #[inline(always)]
-    pub fn imputed(&self, i: usize, j: usize) -> f64 {
-        self.or(i, j, self.centre, self.stand_in)
+    pub fn imputed(&self, value: f64) -> f64 {
+        if value.is_nan() { self.stand_in + self.centre } else { value }
     }
 
     #[inline(always)]
     pub fn observed(&self, i: usize, j: usize) -> f64 {
-        self.or(i, j, self.centre, 0.0)
+        or_zero(self.values.get(i, j) - self.centre)
     }
 
     #[inline(always)]
     pub fn raw(&self, i: usize, j: usize) -> f64 {
-        self.or(i, j, 0.0, 0.0)
+        or_zero(self.values.get(i, j))
     }
+}
+
+#[inline(always)]
+pub fn or_zero(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
 }
 
 /// A dependent behaviour, in levels from 0 to `top`.
@@ -124,8 +124,35 @@ pub struct Allowed {
     pub dissolve: bool,
 }
 
+/// How a tie comes to change. Under all but the first rule, a graph holds each tie both ways.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Directed,
+    /// One actor decides for both.
+    Forcing,
+    /// One actor chooses, and the other must agree to a new tie.
+    Initiative,
+    /// Two actors meet, and decide by the sum of their objective functions.
+    Joint,
+}
+
+/// How a network stays related to another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    Disjoint,
+    /// It has all of the other's ties.
+    Contains,
+    Within,
+}
+
+/// One dependent network. In a two-mode one, the second mode's nodes follow the actors.
 #[derive(Debug, Clone)]
-pub struct Period {
+pub struct Relation {
+    pub rule: Rule,
+    /// An actor with this many outgoing ties cannot create another.
+    pub max_degree: i32,
+    /// Each with the other network's index.
+    pub bounds: Vec<(usize, Bound)>,
     pub start: Digraph,
     /// The observed end, with the ties that are structural at the start put back.
     pub end: Vec<Pair>,
@@ -140,9 +167,17 @@ pub struct Period {
     /// Tie variables that are missing or turn structural. The rates' statistics leave them out.
     pub uncounted: Option<Digraph>,
     pub allowed: Allowed,
+}
+
+#[derive(Debug, Clone)]
+pub struct Period {
+    pub actors: usize,
+    pub networks: Vec<Relation>,
     /// The behaviours come first, as the other variables' statistics see them.
     pub covariates: Vec<Covariate>,
     pub dyadic: Vec<DyadicCovariate>,
+    /// The observed means on which some effects are centred.
+    pub centres: Vec<f64>,
     pub behaviours: Vec<Behaviour>,
     pub presence: Presence,
 }
@@ -150,10 +185,14 @@ pub struct Period {
 /// All that an effect may look at.
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
+    /// The network that the effect is about, and its missing ties.
     pub graph: &'a Digraph,
     pub missing: Option<&'a Digraph>,
+    pub networks: &'a [Digraph],
+    pub actors: usize,
     pub covariates: &'a [Covariate],
     pub dyadic: &'a [DyadicCovariate],
+    pub centres: &'a [f64],
     /// These are as in [`super::state::State`] for a choice, and empty for a statistic.
     pub levels: &'a [Vec<i32>],
     pub present: &'a [bool],
@@ -162,6 +201,17 @@ pub struct Scene<'a> {
 }
 
 impl Scene<'_> {
+    /// The first node that can receive a tie.
+    #[inline(always)]
+    pub fn first_alter(&self) -> usize {
+        if self.graph.n() > self.actors { self.actors } else { 0 }
+    }
+
+    #[inline(always)]
+    pub fn is_eligible(&self, alter: usize) -> bool {
+        alter >= self.first_alter() && self.eligible.get(alter) != Some(&false)
+    }
+
     #[inline(always)]
     pub fn is_present(&self, actor: usize) -> bool {
         self.present.get(actor) != Some(&false)
@@ -174,14 +224,17 @@ impl Scene<'_> {
 }
 
 impl Period {
-    /// The scene for a statistic.
+    /// The scene for a statistic about one of the `networks`.
     #[inline(always)]
-    pub fn scene<'a>(&'a self, graph: &'a Digraph) -> Scene<'a> {
+    pub fn scene<'a>(&'a self, networks: &'a [Digraph], network: usize) -> Scene<'a> {
         Scene {
-            graph,
-            missing: self.missing.as_ref(),
+            graph: &networks[network],
+            missing: self.networks[network].missing.as_ref(),
+            networks,
+            actors: self.actors,
             covariates: &self.covariates,
             dyadic: &self.dyadic,
+            centres: &self.centres,
             levels: &[],
             present: &[],
             eligible: &[],

@@ -1,9 +1,9 @@
 //! What is kept of the end of a period, besides its statistics.
 
+use super::chain::Event;
 use super::data::{Pair, Period};
 use super::state::State;
 use super::statistics::{Scratch, comparable};
-use super::trajectory::Event;
 use crate::graph::summaries::Summary;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -14,8 +14,8 @@ pub enum Keep {
     State,
     /// The same, less what is missing or absent. Such a behaviour has the level -1.
     Comparable,
-    /// So many levels of a distribution, in the comparable network.
-    Summary(Summary, usize),
+    /// So many levels of a distribution, in one comparable network.
+    Summary { summary: Summary, network: usize, levels: usize },
     /// The comparable actors at each level of one behaviour.
     Behaviour(usize),
 }
@@ -23,7 +23,7 @@ pub enum Keep {
 /// The optional results of one period of one replicate.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Kept {
-    pub network: Vec<Pair>,
+    pub networks: Vec<Vec<Pair>>,
     /// Behaviour after behaviour.
     pub levels: Vec<i32>,
     pub counts: Vec<f64>,
@@ -40,14 +40,25 @@ impl Kept {
         };
         match keep {
             Keep::Nothing => {}
-            Keep::State => (self.network, self.levels) = (end.graph.ties(), end.levels.concat()),
+            Keep::State => {
+                self.networks = end.networks.iter().map(|graph| graph.ties()).collect();
+                self.levels = end.levels.concat();
+            }
             Keep::Comparable => {
-                self.network = comparable(period, &end.graph, scratch).ties();
+                let ties = |k| comparable(period, k, end, scratch).ties();
+                self.networks = (0..end.networks.len()).map(ties).collect();
                 self.levels = (0..end.levels.len()).flat_map(known).collect();
             }
-            Keep::Summary(summary, levels) => {
+            Keep::Summary { summary, network, levels } => {
                 self.counts = vec![0.0; levels];
-                summary.add(comparable(period, &end.graph, scratch), &mut self.counts);
+                let graph = comparable(period, network, end, scratch);
+                summary.add(graph, &mut self.counts);
+                // In a two-mode network, each kind of degree belongs to one mode.
+                self.counts[0] -= match (summary, graph.n() - period.actors) {
+                    (Summary::OutDegree, others) => others as f64,
+                    (Summary::InDegree, 1..) => period.actors as f64,
+                    _ => 0.0,
+                };
             }
             Keep::Behaviour(index) => {
                 self.counts = vec![0.0; period.behaviours[index].top as usize + 1];

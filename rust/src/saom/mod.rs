@@ -2,12 +2,15 @@
 //!
 //! At each ministep [`rates`] picks an actor, and [`choice`] picks a tie for it to toggle: by
 //! [`fast`], at the cost of the actor's neighbourhood, or else by a [`sweep`] over all alters.
-//! Or [`conduct`] picks a step in a behaviour. [`trajectory`] chains the ministeps and their
-//! scores, and [`statistics`] measures where they end.
+//! An undirected tie may then need [`consent`]. Or [`conduct`] picks a step in a behaviour. The
+//! [`chain`] scores and makes each ministep, [`trajectory`] strings them together, and
+//! [`statistics`] measures where they end.
 
+pub mod chain;
 pub mod choice;
 pub mod columns;
 pub mod conduct;
+pub mod consent;
 pub mod controls;
 pub mod data;
 pub mod effects;

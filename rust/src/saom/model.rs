@@ -1,7 +1,8 @@
 //! A model: the periods' data and the effects, arranged once for all simulations.
 
-use super::data::Period;
+use super::data::{Period, Rule};
 use super::effects::behaviour::BehaviourEffect;
+use super::effects::foreign::{self, Callback};
 use super::effects::registry::{self, Definition, Takes};
 use super::effects::{Arguments, Define, Effect, Kind, RateEffect, Role, combine};
 use super::fast::plan::Plan;
@@ -11,76 +12,114 @@ use crate::error::{Error, Result, require};
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
     pub allow_no_change: bool,
-    /// An actor with this many outgoing ties cannot create another.
-    pub max_degree: i32,
-    /// Never take the fast path. This is for checking and timing it.
+    /// Never take a fast path. This is for checking and timing them.
     pub always_sweep: bool,
+    /// Take the indexed path wherever it can be taken, for the same purposes.
+    pub always_index: bool,
     /// The one effect is density, and it also sets the rates so that ties change independently.
     pub independent_arcs: bool,
+}
+
+pub enum Source {
+    Registry(String),
+    Foreign(Callback),
 }
 
 /// One effect, or the interaction of several.
 pub struct Term {
     /// Names it in errors.
     pub label: String,
-    /// 0 for the network, then the behaviours.
+    /// The networks count from 0, and the behaviours follow.
     pub dependent: usize,
     pub role: Role,
-    pub factors: Vec<(String, Arguments)>,
+    pub factors: Vec<(Source, Arguments)>,
 }
 
-/// The terms of one behaviour.
+/// The terms of one network.
 #[derive(Default)]
-pub struct Conduct {
-    pub rate_effects: Vec<RateEffect>,
-    pub effects: Vec<(BehaviourEffect, Role)>,
+pub struct Evolution {
+    pub effects: Vec<Effect>,
+    pub needs: Needs,
+    /// For each period, its plan for a fast path; or else the effect that forces a sweep, if it is
+    /// not the bounds that do.
+    pub plans: Vec<std::result::Result<Plan, Option<usize>>>,
 }
 
-impl Conduct {
-    pub fn width(&self) -> usize {
-        1 + self.rate_effects.len() + self.effects.len()
+impl Evolution {
+    /// The parts of all effects, each with its effect's index.
+    pub fn parts(&self) -> impl Iterator<Item = (usize, &Kind)> {
+        let effects = self.effects.iter().enumerate();
+        effects.flat_map(|(k, effect)| effect.parts.iter().map(move |part| (k, &part.kind)))
     }
 }
 
-/// Within a period, parameters, statistics and scores are in this order, for the network and then
+/// The terms of one behaviour.
+pub type Conduct = Vec<(BehaviourEffect, Role)>;
+
+/// Within a period, parameters, statistics and scores are in this order, for each network and then
 /// for each behaviour: the basic rate, the rate effects, the objective function's effects.
 pub struct Model {
     pub periods: Vec<Period>,
-    pub rate_effects: Vec<RateEffect>,
-    pub effects: Vec<Effect>,
+    /// For each dependent variable.
+    pub rate_effects: Vec<Vec<RateEffect>>,
+    pub networks: Vec<Evolution>,
     pub conducts: Vec<Conduct>,
-    pub needs: Needs,
-    /// For each period, its plan for the fast path, or else the effect that forces a sweep.
-    pub plans: Vec<std::result::Result<Plan, usize>>,
     pub options: Options,
 }
 
 impl Model {
     pub fn new(periods: Vec<Period>, terms: &[Term], options: Options) -> Result<Self> {
-        require(!periods.is_empty(), "a model needs a period")?;
-        let conducts: Vec<_> = periods[0].behaviours.iter().map(|_| Conduct::default()).collect();
+        require(periods.first().is_some_and(|p| !p.networks.is_empty()), "a network is needed")?;
+        let (networks, behaviours) = (periods[0].networks.len(), periods[0].behaviours.len());
         let complete = |period: &Period| {
-            period.behaviours.len() == conducts.len() && period.covariates.len() >= conducts.len()
+            let mut bounds = period.networks.iter().flat_map(|data| &data.bounds);
+            (period.networks.len(), period.behaviours.len()) == (networks, behaviours)
+                && period.covariates.len() >= behaviours
+                && bounds.all(|&(other, _)| other < networks)
         };
-        require(periods.iter().all(complete), "a period lacks a behaviour")?;
-        let (rate_effects, effects, plans) = (Vec::new(), Vec::new(), Vec::new());
-        let needs = Needs::default();
-        let mut model = Self { periods, rate_effects, effects, conducts, needs, plans, options };
+        require(periods.iter().all(complete), "a period lacks a variable")?;
+        let mut model = Self {
+            rate_effects: (0..networks + behaviours).map(|_| Vec::new()).collect(),
+            networks: (0..networks).map(|_| Evolution::default()).collect(),
+            conducts: (0..behaviours).map(|_| Vec::new()).collect(),
+            periods,
+            options,
+        };
         for term in terms {
             let named = |error| Error::Invalid(format!("{} cannot be used: {error}.", term.label));
             model.add(term).map_err(named)?;
         }
-        let lone = terms.len() == 1 && model.effects.len() == 1;
+        let lone = terms.len() == 1 && model.networks[0].effects.len() == 1;
         require(lone || !options.independent_arcs, "independent arcs have one effect")?;
-        model.plans =
-            model.periods.iter().map(|period| Plan::new(period, &model.effects)).collect();
+        for (index, network) in model.networks.iter_mut().enumerate() {
+            let plan = |period| Plan::new(period, index, network, options.always_index);
+            network.plans = model.periods.iter().map(plan).collect();
+        }
         Ok(model)
     }
 
     fn add(&mut self, term: &Term) -> Result<()> {
-        require(term.dependent <= self.conducts.len(), "its dependent variable is absent")?;
-        let (n, mut ties, mut steps, mut rates) = (self.n(), Vec::new(), Vec::new(), Vec::new());
-        for &(ref name, arguments) in &term.factors {
+        require(term.dependent < self.rate_effects.len(), "its dependent variable is absent")?;
+        let (mut ties, mut steps, mut rates) = (Vec::new(), Vec::new(), Vec::new());
+        let graphs = self.periods.iter().flat_map(|period| &period.networks);
+        let most = graphs.map(|data| data.start.n()).max().unwrap_or(0);
+        let networks = self.networks.len();
+        let own = term.dependent.min(networks - 1);
+        let undirected = self.periods[0].networks[own].rule != Rule::Directed;
+        for &(ref source, arguments) in &term.factors {
+            require(arguments.network < networks, "its network is absent")?;
+            let define = Define::new(&mut self.networks[own].needs, arguments, most, undirected);
+            let name = match source {
+                Source::Registry(name) => name,
+                Source::Foreign(callback) if term.dependent < networks => {
+                    ties.push(foreign::on_ties(define, callback));
+                    continue;
+                }
+                Source::Foreign(callback) => {
+                    steps.push(foreign::on_steps(callback).about(arguments.network));
+                    continue;
+                }
+            };
             let entry = registry::find(name)
                 .ok_or_else(|| Error::Invalid(format!("there is no effect {name}")))?;
             let has_variable = |period: &Period| match entry.takes {
@@ -90,54 +129,50 @@ impl Model {
             };
             require(self.periods.iter().all(has_variable), "its covariate is absent")?;
             match entry.definition {
-                Definition::Ties(define) => {
-                    ties.push(define(Define::new(&mut self.needs, arguments, n)));
-                }
-                Definition::Steps(define) => steps.push(define(arguments)),
-                Definition::Rate(define) => rates.push(define(arguments)),
+                Definition::Ties(effect) => ties.push(effect(define)),
+                Definition::Steps(effect) => steps.push(effect(arguments).about(arguments.network)),
+                Definition::Rate(effect) => rates.push(effect(arguments)),
             }
         }
-        let conduct = term.dependent.checked_sub(1).map(|index| &mut self.conducts[index]);
-        match (conduct, ties.len(), steps.len(), rates.len()) {
-            (None, 0, 0, 1) => self.rate_effects.extend(rates),
-            (Some(conduct), 0, 0, 1) => conduct.rate_effects.extend(rates),
+        match (term.dependent.checked_sub(networks), ties.len(), steps.len(), rates.len()) {
+            (_, 0, 0, 1) => self.rate_effects[term.dependent].extend(rates),
             (None, 1.., 0, 0) => {
-                self.effects.push(combine::in_role(combine::interaction(ties)?, term.role)?);
+                let effect = combine::in_role(combine::interaction(ties)?, term.role)?;
+                self.networks[own].effects.push(effect);
             }
-            (Some(conduct), 0, 1.., 0) => {
+            (Some(behaviour), 0, 1.., 0) => {
                 let product = steps
                     .into_iter()
                     .try_fold(BehaviourEffect::default(), BehaviourEffect::times)?;
-                conduct.effects.push((product, term.role));
+                self.conducts[behaviour].push((product, term.role));
             }
             _ => return Err(Error::Invalid("its effects are not of one kind".into())),
         }
         Ok(())
     }
 
-    /// The parts of all effects, each with its effect's index.
-    pub fn parts(&self) -> impl Iterator<Item = (usize, &Kind)> {
-        let effects = self.effects.iter().enumerate();
-        effects.flat_map(|(k, effect)| effect.parts.iter().map(move |part| (k, &part.kind)))
-    }
-
-    pub fn n(&self) -> usize {
-        self.periods[0].start.n()
-    }
-
-    /// Whether the number of ministeps in a period is Poisson, whatever the choices are, and the
-    /// basic rate bears on nothing else.
+    /// Whether the number of ministeps in a period is Poisson, with a mean in proportion to the one
+    /// basic rate, which bears on nothing else.
     pub fn has_constant_rates(&self, period: usize) -> bool {
-        let alone = self.conducts.is_empty() && self.periods[period].presence.at_start.is_empty();
-        alone && self.rate_effects.is_empty() && !self.options.independent_arcs
+        let period = &self.periods[period];
+        matches!(&self.rate_effects[..], [effects] if effects.is_empty())
+            && period.presence.at_start.is_empty()
+            && period.networks[0].rule != Rule::Joint
+            && !self.options.independent_arcs
     }
 
-    pub fn network_width(&self) -> usize {
-        1 + self.rate_effects.len() + self.effects.len()
+    /// For each dependent variable, the numbers of its rate parameters and of its other ones.
+    pub fn widths(&self) -> impl Iterator<Item = [usize; 2]> {
+        let networks = self.networks.iter().map(|network| network.effects.len());
+        let objectives = networks.chain(self.conducts.iter().map(Vec::len));
+        self.rate_effects
+            .iter()
+            .zip(objectives)
+            .map(|(rates, objective)| [1 + rates.len(), objective])
     }
 
     /// The number of parameters that act in one period.
     pub fn width(&self) -> usize {
-        self.network_width() + self.conducts.iter().map(Conduct::width).sum::<usize>()
+        self.widths().flatten().sum()
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::data::Scene;
+use super::data::{Rule, Scene};
 use super::effects::RateEffect;
 use super::model::Model;
 use crate::graph::{Digraph, Direction::Out};
@@ -46,7 +46,8 @@ impl Law<'_> {
     }
 }
 
-/// An actor's rate is the basic rate times its factor.
+/// An actor's rate is the basic rate times its factor. Under the joint rule, an ordered pair meets
+/// at the product of its rates; a pair of an actor with itself does nothing.
 pub struct Rates<'a> {
     law: Law<'a>,
     basic: f64,
@@ -54,27 +55,26 @@ pub struct Rates<'a> {
     /// The factors, with the gradients of their logarithms; absent when they are all 1.
     pool: Option<Pool>,
     moving: bool,
+    paired: bool,
     gradient: Vec<f64>,
 }
 
 impl<'a> Rates<'a> {
-    /// `theta` holds one variable's parameters, and `effects` its rate effects.
-    pub fn new(
-        model: &'a Model,
-        period: usize,
-        effects: &'a [RateEffect],
-        theta: &'a [f64],
-    ) -> Self {
+    /// `theta` holds the variable's parameters.
+    pub fn new(model: &'a Model, period: usize, variable: usize, theta: &'a [f64]) -> Self {
+        let (period, effects) = (&model.periods[period], &model.rate_effects[variable][..]);
         let (law, parameters, moving) = if model.options.independent_arcs {
-            let frozen = model.periods[period].frozen.as_ref();
+            let frozen = period.networks[0].frozen.as_ref();
             (Law::IndependentArcs { up: theta[1].exp(), down: (-theta[1]).exp(), frozen }, 1, true)
         } else {
             let moving = effects.iter().any(|effect| effect.moving);
             (Law::LogLinear { effects, alpha: &theta[1..] }, effects.len(), moving)
         };
-        let unequal = parameters > 0 || !model.periods[period].presence.at_start.is_empty();
-        let pool = unequal.then(|| Pool::new(model.n(), parameters));
-        Self { law, basic: theta[0], n: model.n(), pool, moving, gradient: vec![0.0; parameters] }
+        let unequal = parameters > 0 || !period.presence.at_start.is_empty();
+        let (n, gradient) = (period.actors, vec![0.0; parameters]);
+        let paired = period.networks.get(variable).is_some_and(|data| data.rule == Rule::Joint);
+        let pool = unequal.then(|| Pool::new(n, parameters));
+        Self { law, basic: theta[0], n, pool, moving, paired, gradient }
     }
 
     pub fn reset(&mut self, scene: &Scene) {
@@ -99,16 +99,22 @@ impl<'a> Rates<'a> {
     /// Follows a change in anything that one actor's rate depends on.
     #[inline(always)]
     pub fn changed(&mut self, scene: &Scene, actor: usize) {
-        if let Some(pool) = &mut self.pool {
+        if let Some(pool) = self.pool.as_mut().filter(|_| actor < self.n) {
             let factor = self.law.factor(scene, actor, &mut self.gradient);
             pool.set(actor, factor, &self.gradient);
         }
     }
 
-    /// The sum of the actors' rates.
+    #[inline(always)]
+    fn factors(&self) -> f64 {
+        self.pool.as_ref().map_or(self.n as f64, |pool| pool.totals()[0])
+    }
+
+    /// The rate of all opportunities.
     #[inline(always)]
     pub fn total(&self) -> f64 {
-        self.basic * self.pool.as_ref().map_or(self.n as f64, |pool| pool.totals()[0])
+        let sum = self.basic * self.factors();
+        if self.paired { sum * sum } else { sum }
     }
 
     #[inline(always)]
@@ -123,24 +129,37 @@ impl<'a> Rates<'a> {
         (self.basic * self.law.factor(scene, actor, &mut self.gradient)).ln()
     }
 
-    /// Adds the score of waiting for a time and then giving `actor` an opportunity, if there is one
-    /// (equations A.4 to A.8 of Schweinberger and Snijders).
+    /// Writes the score of waiting for a time (equations A.4 to A.8 of Schweinberger and Snijders).
+    /// At a rate of zero, where there is none, it is taken to be zero.
     #[inline(always)]
-    pub fn add_score(&mut self, scene: &Scene, wait: f64, actor: Option<usize>, score: &mut [f64]) {
-        let opportunity = if actor.is_some() { 1.0 / self.basic } else { 0.0 };
-        let Some(pool) = &self.pool else {
-            score[0] = opportunity - wait * self.n as f64;
-            return;
-        };
-        score[0] = opportunity - wait * pool.totals()[0];
-        match actor {
-            Some(actor) => _ = self.law.factor(scene, actor, &mut self.gradient),
-            None => self.gradient.fill(0.0),
+    pub fn score_wait(&self, wait: f64, score: &mut [f64]) {
+        let wait = if self.paired { 2.0 * wait * self.basic * self.factors() } else { wait };
+        score[0] = if self.basic > 0.0 { -wait * self.factors() } else { 0.0 };
+        if let Some(pool) = &self.pool {
+            for (score, sum) in score[1..].iter_mut().zip(&pool.totals()[1..]) {
+                *score -= wait * self.basic * sum;
+            }
         }
-        for ((score, sum), slope) in
-            score[1..].iter_mut().zip(&pool.totals()[1..]).zip(&self.gradient)
-        {
-            *score += slope - wait * self.basic * sum;
+    }
+
+    /// Adds the score of an opportunity for `ego`, who under the joint rule meets `alter`.
+    #[inline(always)]
+    pub fn score_opportunity(
+        &mut self,
+        scene: &Scene,
+        ego: usize,
+        alter: usize,
+        score: &mut [f64],
+    ) {
+        for &actor in &[ego, alter][..1 + usize::from(self.paired)] {
+            score[0] += 1.0 / self.basic;
+            if !self.gradient.is_empty() {
+                self.law.factor(scene, actor, &mut self.gradient);
+                score[1..]
+                    .iter_mut()
+                    .zip(&self.gradient)
+                    .for_each(|(score, slope)| *score += slope);
+            }
         }
     }
 }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::chain::{Chain, Event, Recorder};
 use super::controls::{Bracket, Variation};
 use super::ending::{Keep, Kept};
 use super::model::Model;
 use super::state::State;
 use super::statistics::{Ruler, Scratch};
-use super::trajectory::{Chain, Clock, Event, Recorder, Until};
+use super::trajectory::{Clock, Until, advance, replay};
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
 use crate::streams::Key;
@@ -127,7 +128,7 @@ impl<'a> Worker<'a> {
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
         let bracket = (request.controls && poisson).then(|| {
             let mut rng = request.key.stream(replicate, BRACKET_STREAM + period as u64);
-            Bracket::draw(theta[0] * model.n() as f64, &mut rng)
+            Bracket::draw(theta[0] * data.actors as f64, &mut rng)
         });
         slopes.fill(if bracket.is_some() { 0.0 } else { f64::NAN });
         let mut pauses = bracket.iter().flat_map(Bracket::ends).peekable();
@@ -136,7 +137,7 @@ impl<'a> Worker<'a> {
         totals.score.fill(0.0);
         while !totals.closed || pauses.peek().is_some() {
             let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
-            if chain.advance(&mut clock, pause, totals, pulse)? && !totals.closed {
+            if advance(chain, &mut clock, pause, totals, pulse)? && !totals.closed {
                 chain.state.finish(data);
                 ruler.measure(model, data, &chain.state, scratch, statistics);
                 basics[..width].copy_from_slice(&totals.score);
@@ -145,7 +146,7 @@ impl<'a> Worker<'a> {
                 (totals.closed, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
                 ruler.measure(model, data, &chain.state, scratch, &mut self.measured);
-                let weight = weight * model.n() as f64;
+                let weight = weight * data.actors as f64;
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
         }
@@ -159,7 +160,7 @@ impl<'a> Worker<'a> {
         for (theta, out) in thetas.zip(others.chunks_mut(1 + width)) {
             let mut sums = Totals { score: vec![0.0; width], ..Totals::default() };
             let mut chain = Chain::new(model, period, theta);
-            out[0] = chain.replay(&events, totals.last_wait, &mut sums, pulse)?;
+            out[0] = replay(&mut chain, &events, totals.last_wait, &mut sums, pulse)?;
             out[1..].copy_from_slice(&sums.score);
             pulse.check()?;
         }
@@ -262,7 +263,7 @@ impl Simulator {
             || (),
             |_, _, (log_likelihood, scores), pulse| {
                 *log_likelihood =
-                    self.chain(period, theta)?.replay(events, last_wait, scores, pulse)?;
+                    replay(&mut self.chain(period, theta)?, events, last_wait, scores, pulse)?;
                 Ok(())
             },
         )?;

@@ -1,12 +1,12 @@
 //! All that changes during a period: ties, behaviours, and who is present.
 
-use super::data::{Covariate, Period, Scene};
+use super::data::{Covariate, Period, Relation, Scene};
 use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 
 #[derive(Debug, Clone)]
 pub struct State {
-    pub graph: Digraph,
+    pub networks: Vec<Digraph>,
     /// For each behaviour, the actors' levels from 0.
     pub levels: Vec<Vec<i32>>,
     /// Empty if all actors are present throughout.
@@ -20,7 +20,7 @@ impl State {
         let mut covariates = period.covariates.clone();
         covariates.iter_mut().for_each(|covariate| covariate.missing.fill(false));
         Self {
-            graph: period.start.clone(),
+            networks: period.networks.iter().map(|data| data.start.clone()).collect(),
             levels: period.behaviours.iter().map(|behaviour| behaviour.start.clone()).collect(),
             present: period.presence.at_start.clone(),
             covariates,
@@ -29,8 +29,10 @@ impl State {
 
     /// The observed end of the period.
     pub fn observed(period: &Period) -> Self {
+        let end =
+            |data: &Relation| Digraph::from_ties(data.start.n(), data.start.layout(), &data.end);
         Self {
-            graph: Digraph::from_ties(period.start.n(), period.start.layout(), &period.end),
+            networks: period.networks.iter().map(end).collect(),
             levels: period.behaviours.iter().map(|behaviour| behaviour.end.clone()).collect(),
             present: period.presence.at_end.clone(),
             covariates: Vec::new(),
@@ -39,15 +41,15 @@ impl State {
 
     /// Goes back to the start of the period.
     pub fn reset(&mut self, period: &Period) {
-        self.graph.copy_from(&period.start);
         for (index, behaviour) in period.behaviours.iter().enumerate() {
             for (actor, &level) in behaviour.start.iter().enumerate() {
                 self.set_level(period, index, actor, level);
             }
         }
         self.present.copy_from_slice(&period.presence.at_start);
-        for actor in absent(&self.present).filter(|_| period.presence.strict) {
-            for_each_tie_of(&period.start, actor, |i, j| self.graph.set(i, j, false));
+        for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
+            graph.copy_from(&data.start);
+            absent(&self.present).filter(|_| period.presence.strict).for_each(|i| detach(graph, i));
         }
     }
 
@@ -56,8 +58,10 @@ impl State {
     pub fn finish(&mut self, period: &Period) {
         let due = period.presence.strict || !period.presence.changes.is_empty();
         for actor in absent(&self.present).filter(|_| due) {
-            detach(&mut self.graph, actor);
-            for_each_tie_of(&period.start, actor, |i, j| self.graph.set(i, j, true));
+            for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
+                detach(graph, actor);
+                for_each_tie_of(&data.start, actor, |i, j| graph.set(i, j, true));
+            }
             for (levels, behaviour) in self.levels.iter_mut().zip(&period.behaviours) {
                 levels[actor] = behaviour.start[actor];
             }
@@ -71,12 +75,15 @@ impl State {
     }
 
     #[inline(always)]
-    pub fn scene<'a>(&'a self, period: &'a Period) -> Scene<'a> {
+    pub fn scene<'a>(&'a self, period: &'a Period, network: usize) -> Scene<'a> {
         Scene {
-            graph: &self.graph,
+            graph: &self.networks[network],
             missing: None,
+            networks: &self.networks,
+            actors: period.actors,
             covariates: &self.covariates,
             dyadic: &period.dyadic,
+            centres: &period.centres,
             levels: &self.levels,
             present: &self.present,
             eligible: if period.presence.strict { &self.present } else { &[] },

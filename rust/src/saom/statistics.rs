@@ -2,7 +2,7 @@
 //!
 //! Each variable's statistics see the other variables as they were at the start.
 
-use super::data::{Covariate, Period, Scene};
+use super::data::{Covariate, Period, Relation, Scene};
 use super::effects::{Effect, RateEffect, Role};
 use super::model::{Conduct, Model};
 use super::state::{State, absent, detach};
@@ -12,10 +12,10 @@ use crate::graph::Direction::Out;
 /// Measures the ends of one period.
 #[derive(Debug, Clone)]
 pub struct Ruler {
-    /// The start, without the ties that are missing at either end.
-    start: Digraph,
-    /// The start, without those that are missing there; if a statistic needs it.
-    as_observed: Option<Digraph>,
+    /// The networks at the start, without the ties that are missing at either end.
+    starts: Vec<Digraph>,
+    /// The same, without only those that are missing there; empty if no statistic needs them.
+    as_observed: Vec<Digraph>,
     /// For each variable and each of its rate effects, the actors' values at the start.
     weights: Vec<Vec<Vec<f64>>>,
 }
@@ -23,33 +23,37 @@ pub struct Ruler {
 /// Room to work in, for one period. It is filled when first needed.
 #[derive(Default, Clone)]
 pub struct Scratch {
-    graph: Option<Digraph>,
+    graphs: Vec<Option<Digraph>>,
     covariates: Option<Vec<Covariate>>,
 }
 
 impl Ruler {
     pub fn new(model: &Model, period: &Period) -> Self {
-        let without = |unknown: &Option<Digraph>| {
-            let mut graph = period.start.clone();
-            clear(unknown, &mut graph);
-            graph
+        let without = |unknown: fn(&Relation) -> &Option<Digraph>| -> Vec<Digraph> {
+            let known = |data: &Relation| {
+                let mut graph = data.start.clone();
+                clear(unknown(data), &mut graph);
+                graph
+            };
+            period.networks.iter().map(known).collect()
         };
-        let start = without(&period.missing);
-        let endowed = model.effects.iter().any(|effect| effect.role == Role::Endowment);
-        let needed =
-            endowed || model.conducts.iter().any(|conduct| !conduct.rate_effects.is_empty());
-        let as_observed = needed.then(|| without(&period.missing_at_start));
+        let starts = without(|data| &data.missing);
+        let mut effects = model.networks.iter().flat_map(|network| &network.effects);
+        let needed = effects.any(|effect| effect.role == Role::Endowment)
+            || model.rate_effects[starts.len()..].iter().any(|effects| !effects.is_empty());
+        let as_observed = if needed { without(|data| &data.missing_at_start) } else { Vec::new() };
         let mut imputed = State::new(period);
         imputed.reset(period);
-        let values = |effects: &[RateEffect], graph: &Digraph| -> Vec<Vec<f64>> {
-            let scene = Scene { graph, ..imputed.scene(period) };
-            effects.iter().map(|e| (0..graph.n()).map(|i| e.value(&scene, i)).collect()).collect()
+        let values = |(variable, effects): (usize, &Vec<RateEffect>)| -> Vec<Vec<f64>> {
+            let networks = if variable < starts.len() { &starts } else { &as_observed };
+            let scene = Scene { networks, ..imputed.scene(period, 0) };
+            effects
+                .iter()
+                .map(|e| (0..period.actors).map(|i| e.value(&scene, i)).collect())
+                .collect()
         };
-        let mut weights = vec![values(&model.rate_effects, &start)];
-        for conduct in &model.conducts {
-            weights.push(values(&conduct.rate_effects, as_observed.as_ref().unwrap_or(&start)));
-        }
-        Self { start, as_observed, weights }
+        let weights = model.rate_effects.iter().enumerate().map(values).collect();
+        Self { starts, as_observed, weights }
     }
 
     /// Writes the statistics of `end`, as the rules for missing and structural values leave it.
@@ -59,56 +63,56 @@ impl Ruler {
         period: &Period,
         end: &State,
         scratch: &mut Scratch,
-        out: &mut [f64],
+        mut out: &mut [f64],
     ) {
-        let (rates, out) = out.split_at_mut(1 + model.rate_effects.len());
-        let (effects, mut rest) = out.split_at_mut(model.effects.len());
-        self.weigh_changes(0, rates, |i| distance(period, &end.graph, i));
-        let scene = period.scene(if period.missing.is_some() || !period.forced.is_empty() {
-            masked(period, &end.graph, scratch)
-        } else {
-            &end.graph
-        });
-        for (statistic, effect) in effects.iter_mut().zip(&model.effects) {
-            *statistic = match effect.role {
-                Role::Evaluation => effect.statistic(&scene),
-                Role::Creation => gained(effect, period, &scene),
-                Role::Endowment => -self.lost(effect, period, &end.graph),
-            };
-        }
-        for (index, conduct) in model.conducts.iter().enumerate() {
+        for (k, [rates, effects]) in model.widths().enumerate() {
             let own;
-            (own, rest) = rest.split_at_mut(conduct.width());
-            self.measure_behaviour(conduct, index, period, &end.levels[index], scratch, own);
+            (own, out) = out.split_at_mut(rates + effects);
+            let Some(data) = period.networks.get(k) else {
+                let index = k - period.networks.len();
+                self.measure_behaviour(
+                    &model.conducts[index],
+                    index,
+                    period,
+                    &end.levels[index],
+                    scratch,
+                    own,
+                );
+                continue;
+            };
+            let ((rates, effects), end) = (own.split_at_mut(rates), &end.networks[k]);
+            self.weigh_changes(k, period, rates, |i| distance(data, end, i));
+            let altered = data.missing.is_some() || !data.forced.is_empty();
+            let graph = if altered { masked(period, k, end, scratch) } else { end };
+            let scene = Scene { graph, ..period.scene(&self.starts, k) };
+            for (statistic, effect) in effects.iter_mut().zip(&model.networks[k].effects) {
+                *statistic = match effect.role {
+                    Role::Evaluation => effect.statistic(&scene),
+                    Role::Creation => gained(effect, data, &scene),
+                    Role::Endowment => {
+                        -lost(effect, data, &Scene { graph: &self.as_observed[k], ..scene }, end)
+                    }
+                };
+            }
         }
     }
 
     #[inline(always)]
-    fn weigh_changes(&self, variable: usize, rates: &mut [f64], changes: impl Fn(usize) -> i32) {
+    fn weigh_changes(
+        &self,
+        variable: usize,
+        period: &Period,
+        rates: &mut [f64],
+        changes: impl Fn(usize) -> i32,
+    ) {
         rates.fill(0.0);
-        for i in 0..self.start.n() {
+        for i in 0..period.actors {
             let changes = f64::from(changes(i));
             rates[0] += changes;
             for (rate, weights) in rates[1..].iter_mut().zip(&self.weights[variable]) {
                 *rate += changes * weights[i];
             }
         }
-    }
-
-    /// The worth at the start of the ties that were lost. As in RSiena, an imputed one counts.
-    fn lost(&self, effect: &Effect, period: &Period, end: &Digraph) -> f64 {
-        let worth = effect.worth.as_ref().expect("its role was checked");
-        let (scene, mut sum) =
-            (period.scene(self.as_observed.as_ref().unwrap_or(&self.start)), 0.0);
-        period.start.for_each_tie(|i, j| {
-            let forced =
-                period.forced.binary_search_by_key(&[i as u32, j as u32], |&(pair, _)| pair);
-            let unknown = period.missing_at_end.as_ref().is_some_and(|missing| missing.has(i, j));
-            if !unknown && !forced.map_or_else(|_| end.has(i, j), |index| period.forced[index].1) {
-                sum += worth(&scene, i, j);
-            }
-        });
-        sum
     }
 
     fn measure_behaviour(
@@ -122,15 +126,15 @@ impl Ruler {
     ) {
         let data = &period.behaviours[index];
         let change = |i: usize| if data.missing[i] { 0 } else { levels[i] - data.start[i] };
-        let (rates, effects) = out.split_at_mut(1 + conduct.rate_effects.len());
-        self.weigh_changes(1 + index, rates, |i| change(i).abs());
+        let (rates, effects) = out.split_at_mut(out.len() - conduct.len());
+        self.weigh_changes(self.starts.len() + index, period, rates, |i| change(i).abs());
         let own = &mut scratch.covariates.get_or_insert_with(|| period.covariates.clone())[index];
-        own.missing.copy_from_slice(&data.missing);
-        for (i, value) in own.values.iter_mut().enumerate() {
+        own.missing[..levels.len()].copy_from_slice(&data.missing);
+        for (i, value) in own.values[..levels.len()].iter_mut().enumerate() {
             *value = if data.missing[i] { 0.0 } else { data.centred(levels[i]) };
         }
-        let scene = period.scene(&self.start);
-        for (statistic, (effect, role)) in effects.iter_mut().zip(&conduct.effects) {
+        let scene = period.scene(&self.starts, 0);
+        for (statistic, (effect, role)) in effects.iter_mut().zip(conduct) {
             let share = |i: usize| match (role, change(i).signum()) {
                 (Role::Evaluation, _) => effect.at(&scene, own, i, [own.values[i]])[0],
                 (Role::Endowment, -1) | (Role::Creation, 1) => {
@@ -145,27 +149,51 @@ impl Ruler {
     }
 }
 
-/// The worth at the end of the ties that were gained.
-fn gained(effect: &Effect, period: &Period, end: &Scene) -> f64 {
+/// The worth at the start of the ties that were lost. As in RSiena, an imputed one counts.
+fn lost(effect: &Effect, data: &Relation, start: &Scene, end: &Digraph) -> f64 {
     let (worth, mut sum) = (effect.worth.as_ref().expect("its role was checked"), 0.0);
-    end.graph
-        .for_each_tie(|i, j| sum += if period.start.has(i, j) { 0.0 } else { worth(end, i, j) });
+    data.start.for_each_tie(|i, j| {
+        let forced = data.forced.binary_search_by_key(&[i as u32, j as u32], |&(pair, _)| pair);
+        let unknown = data.missing_at_end.as_ref().is_some_and(|missing| missing.has(i, j));
+        if !unknown && !forced.map_or_else(|_| end.has(i, j), |index| data.forced[index].1) {
+            sum += worth(start, i, j);
+        }
+    });
     sum
 }
 
-fn masked<'a>(period: &Period, end: &Digraph, scratch: &'a mut Scratch) -> &'a mut Digraph {
-    let masked = scratch.graph.get_or_insert_with(|| end.clone());
+/// The worth at the end of the ties that were gained.
+fn gained(effect: &Effect, data: &Relation, end: &Scene) -> f64 {
+    let (worth, mut sum) = (effect.worth.as_ref().expect("its role was checked"), 0.0);
+    end.graph.for_each_tie(|i, j| sum += if data.start.has(i, j) { 0.0 } else { worth(end, i, j) });
+    sum
+}
+
+fn masked<'a>(
+    period: &Period,
+    k: usize,
+    end: &Digraph,
+    scratch: &'a mut Scratch,
+) -> &'a mut Digraph {
+    scratch.graphs.resize(period.networks.len(), None);
+    let (data, masked) =
+        (&period.networks[k], scratch.graphs[k].get_or_insert_with(|| end.clone()));
     masked.copy_from(end);
-    clear(&period.missing, masked);
-    for &([i, j], value) in &period.forced {
+    clear(&data.missing, masked);
+    for &([i, j], value) in &data.forced {
         masked.set(i as usize, j as usize, value);
     }
     masked
 }
 
-/// An end as goodness of fit sees it: as the statistics do, and without those who are absent.
-pub fn comparable<'a>(period: &Period, end: &Digraph, scratch: &'a mut Scratch) -> &'a Digraph {
-    let graph = masked(period, end, scratch);
+/// A network as goodness of fit sees it: as the statistics do, and without those who are absent.
+pub fn comparable<'a>(
+    period: &Period,
+    k: usize,
+    end: &State,
+    scratch: &'a mut Scratch,
+) -> &'a Digraph {
+    let graph = masked(period, k, &end.networks[k], scratch);
     absent(&period.presence.at_end).for_each(|actor| detach(graph, actor));
     graph
 }
@@ -177,11 +205,11 @@ fn clear(unknown: &Option<Digraph>, graph: &mut Digraph) {
 }
 
 /// The number of an actor's counted tie variables that differ from the start.
-fn distance(period: &Period, end: &Digraph, i: usize) -> i32 {
-    let start = &period.start;
+fn distance(data: &Relation, end: &Digraph, i: usize) -> i32 {
+    let start = &data.start;
     let kept = start.common_with(i, Out, end, i, Out);
     let mut changes = start.degree(i, Out) + end.degree(i, Out) - 2 * kept;
-    if let Some(uncounted) = &period.uncounted {
+    if let Some(uncounted) = &data.uncounted {
         changes -= uncounted.count_neighbours(i, Out, |j| start.has(i, j) != end.has(i, j));
     }
     changes

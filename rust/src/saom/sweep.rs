@@ -6,13 +6,14 @@ use std::array::from_fn;
 
 use super::choice::{Situation, Toggle};
 use super::columns::Columns;
-use super::model::Model;
+use super::model::Evolution;
 use super::walks::TIE;
 use crate::graph::Direction::Out;
 use crate::numeric::lanes::{self, Block, LANES};
 
 pub struct Sweep<'a> {
-    model: &'a Model,
+    network: &'a Evolution,
+    allow_no_change: bool,
     beta: &'a [f64],
     columns: Columns<'a>,
     /// The change statistics: effect after effect, each for all alters.
@@ -29,12 +30,13 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(model: &'a Model, beta: &'a [f64]) -> Self {
-        let blocks = |times: usize| vec![[0.0; LANES]; times * model.n().div_ceil(LANES)];
+    pub fn new(network: &'a Evolution, n: usize, beta: &'a [f64], allow_no_change: bool) -> Self {
+        let blocks = |times: usize| vec![[0.0; LANES]; times * n.div_ceil(LANES)];
         Self {
-            model,
+            network,
+            allow_no_change,
             beta,
-            columns: Columns::new(&model.needs, model.n()),
+            columns: Columns::new(&network.needs, n),
             changes: blocks(beta.len()),
             signs: blocks(1),
             weights: blocks(1),
@@ -48,10 +50,10 @@ impl<'a> Sweep<'a> {
     /// Returns false if the objective function overflowed.
     #[inline(always)]
     pub fn prepare(&mut self, at: &Situation) -> bool {
-        let (blocks, n) = (self.signs.len(), self.model.n());
+        let (blocks, n) = (self.signs.len(), at.scene.graph.n());
         self.columns.fill(at.scene.graph, at.ego);
         self.changes.fill([0.0; LANES]);
-        for (k, effect) in self.model.effects.iter().enumerate() {
+        for (k, effect) in self.network.effects.iter().enumerate() {
             let out = self.changes[k * blocks..][..blocks].as_flattened_mut();
             let scratch = &mut self.weights.as_flattened_mut()[..n];
             effect.sweep(&at.scene, at.ego, &self.columns, &mut out[..n], scratch);
@@ -66,7 +68,13 @@ impl<'a> Sweep<'a> {
         for (sign, &eligible) in signs.iter_mut().zip(at.scene.eligible) {
             *sign *= f64::from(eligible);
         }
-        if let Some(frozen) = at.frozen {
+        signs[..at.scene.first_alter()].fill(0.0);
+        if !at.data.bounds.is_empty() {
+            for (alter, sign) in signs[..n].iter_mut().enumerate() {
+                *sign *= f64::from(at.keeps_bounds(alter, *sign < 0.0));
+            }
+        }
+        if let Some(frozen) = &at.data.frozen {
             frozen.for_each_neighbour(at.ego, Out, |j| signs[j] = 0.0);
         }
 
@@ -85,7 +93,7 @@ impl<'a> Sweep<'a> {
         self.best = best.into_iter().fold(f64::MIN, f64::max);
         // An actor with no tie variable to change stays put, whatever the options say.
         self.stay = None;
-        if self.model.options.allow_no_change || self.best == f64::MIN {
+        if self.allow_no_change || self.best == f64::MIN {
             self.best = self.best.max(0.0);
             self.stay = Some(lanes::exp(-self.best));
         }
@@ -129,8 +137,10 @@ impl<'a> Sweep<'a> {
         self.changes.as_flattened()[k * self.signs.len() * LANES + toggle.alter]
     }
 
-    pub fn changes(&self, toggle: Toggle) -> Vec<f64> {
-        (0..self.beta.len()).map(|k| self.change(toggle, k)).collect()
+    pub fn add_changes(&self, toggle: Toggle, scale: f64, out: &mut [f64]) {
+        for (k, out) in out.iter_mut().enumerate() {
+            *out += scale * toggle.sign() * self.change(toggle, k);
+        }
     }
 
     pub fn log_probability(&self, choice: Option<Toggle>) -> f64 {

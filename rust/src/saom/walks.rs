@@ -52,6 +52,8 @@ pub const FIRST_WALK: usize = 2;
 pub struct Needs {
     pub back: bool,
     pub walks: Vec<Walk>,
+    /// Whether a part reads the alter's degree in another network.
+    pub other_degrees: bool,
 }
 
 impl Needs {

@@ -31,6 +31,24 @@ impl BehaviourEffect {
         values.map(|z| slope * self.curve.as_ref().map_or(z, |curve| curve(scene, own, ego, z)))
     }
 
+    /// The same effect, of another network than the first.
+    pub fn about(self, network: usize) -> Self {
+        if network == 0 {
+            return self;
+        }
+        let slope = |f: Slope| -> Slope {
+            Box::new(move |scene, own, i| {
+                f(&Scene { graph: &scene.networks[network], ..*scene }, own, i)
+            })
+        };
+        let curve = |f: Curve| -> Curve {
+            Box::new(move |scene, own, i, z| {
+                f(&Scene { graph: &scene.networks[network], ..*scene }, own, i, z)
+            })
+        };
+        Self { slopes: self.slopes.into_iter().map(slope).collect(), curve: self.curve.map(curve) }
+    }
+
     pub fn times(mut self, other: Self) -> Result<Self> {
         require(
             self.curve.is_none() || other.curve.is_none(),
@@ -45,7 +63,9 @@ fn slope(f: impl Fn(&Scene, &Covariate, usize) -> f64 + Formula) -> BehaviourEff
     BehaviourEffect { slopes: vec![Box::new(f)], curve: None }
 }
 
-fn curve(f: impl Fn(&Scene, &Covariate, usize, f64) -> f64 + Formula) -> BehaviourEffect {
+pub(super) fn curve(
+    f: impl Fn(&Scene, &Covariate, usize, f64) -> f64 + Formula,
+) -> BehaviourEffect {
     BehaviourEffect { slopes: Vec::new(), curve: Some(Box::new(f)) }
 }
 
@@ -107,6 +127,14 @@ pub fn av_alt_dist2(_: Arguments) -> BehaviourEffect {
     slope(|scene, own, i| {
         let theirs = |j| over::<SENT, true>(scene, j, |h| (h != i).then(|| own.observed(h)));
         over::<SENT, true>(scene, i, |j| Some(theirs(j)))
+    })
+}
+
+/// Over ego's alters, and over the others who choose each of them.
+pub fn fellows<const MEAN: bool>(_: Arguments) -> BehaviourEffect {
+    slope(|scene, own, i| {
+        let theirs = |j| over::<RECEIVED, MEAN>(scene, j, |h| (h != i).then(|| own.observed(h)));
+        over::<SENT, MEAN>(scene, i, |j| Some(theirs(j)))
     })
 }
 

@@ -30,7 +30,7 @@ pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
         first.worth = Some(Box::new(move |scene, i, j| worth(scene, i, j)));
     } else if let Some(own) = first.share.take() {
         first.statistic = Box::new(move |scene| {
-            (0..scene.graph.n()).map(|i| own(scene, i) * weight(scene, i, i)).sum()
+            (0..scene.actors).map(|i| own(scene, i) * weight(scene, i, i)).sum()
         });
     }
     first.parts.iter_mut().for_each(|part| part.kind = Kind::Other);
@@ -61,6 +61,7 @@ pub fn in_role(mut effect: Effect, role: Role) -> Result<Effect> {
             })),
             Kind::Ego(value) => Kind::Ego(sided(value)),
             Kind::Alter { value, follows } => Kind::Alter { value: sided(value), follows },
+            Kind::Spread { fill, .. } => Kind::Spread { fill, applies },
             Kind::Pair { .. } | Kind::Other => Kind::Other,
         };
     }

@@ -2,9 +2,9 @@
 //!
 //! Choices use imputed values. A statistic leaves out the ties for which it would need one.
 
-use super::{Define, Effect, Formula, Kind};
+use super::{Define, Effect, Form, Formula};
+use crate::graph::Direction::In;
 use crate::saom::data::{Covariate, Scene};
-use crate::saom::walks::Column::Back;
 
 fn of_ego(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
     let v = define.arguments.variable;
@@ -53,10 +53,10 @@ fn product(_: &Covariate, a: f64, b: f64) -> f64 {
 }
 
 /// Each tie is worth a function of the covariate at its two ends.
-fn comparison(define: Define, f: impl Comparison) -> Effect {
+fn comparison(define: Define, form: Form, f: impl Comparison) -> Effect {
     let v = define.arguments.variable;
     define
-        .pair(v, move |scene, i, j| {
+        .pair(form, move |scene, i, j| {
             let covariate = &scene.covariates[v];
             f(covariate, covariate.values[i], covariate.values[j])
         })
@@ -67,8 +67,10 @@ fn comparison(define: Define, f: impl Comparison) -> Effect {
 fn mutual_comparison(define: Define, f: impl Comparison) -> Effect {
     let v = define.arguments.variable;
     define
-        .part(Kind::Other, [Back], move |scene, i, j, [back]| {
-            if back == 1 { scene.covariates[v].compare(i, j, f) } else { 0.0 }
+        .spread(move |scene, i, sink| {
+            scene
+                .graph
+                .for_each_neighbour(i, In, |j| sink.add(j, scene.covariates[v].compare(i, j, f)));
         })
         .per_tie(
             move |scene, i, j| {
@@ -95,19 +97,19 @@ pub fn ego_plus_alt_x(define: Define) -> Effect {
 }
 
 pub fn abs_diff_x(define: Define) -> Effect {
-    comparison(define, |_: &_, a: f64, b: f64| (b - a).abs())
+    comparison(define, Form::Distance, |_: &_, a: f64, b: f64| (b - a).abs())
 }
 
 pub fn diff_sq_x(define: Define) -> Effect {
-    comparison(define, |_: &_, a, b| (b - a) * (b - a))
+    comparison(define, Form::Both, |_: &_, a, b| (b - a) * (b - a))
 }
 
 pub fn ego_diff_x(define: Define) -> Effect {
-    comparison(define, |_: &_, a, b| a * (b - a))
+    comparison(define, Form::Both, |_: &_, a, b| a * (b - a))
 }
 
 pub fn ego_x_alt_x(define: Define) -> Effect {
-    comparison(define, product)
+    comparison(define, Form::Both, product)
 }
 
 pub fn higher(define: Define) -> Effect {
@@ -121,19 +123,19 @@ pub fn higher(define: Define) -> Effect {
         let values = &scene.covariates[v].values;
         if values[i] == values[j] { 0.5 } else { (values[i] > values[j]).into() }
     };
-    define.pair(v, imputed).per_tie(worth)
+    define.pair(Form::Both, imputed).per_tie(worth)
 }
 
 pub fn sim_x(define: Define) -> Effect {
-    comparison(define, Covariate::similarity)
+    comparison(define, Form::Distance, Covariate::similarity)
 }
 
 pub fn same_x(define: Define) -> Effect {
-    comparison(define, same)
+    comparison(define, Form::Equality, same)
 }
 
 pub fn unequal_x(define: Define) -> Effect {
-    comparison(define, unequal)
+    comparison(define, Form::Equality, unequal)
 }
 
 pub fn sim_recip_x(define: Define) -> Effect {

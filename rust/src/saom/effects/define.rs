@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Arguments, Effect, Formula, Kind, Part, Role};
+use super::{Arguments, Effect, Form, Formula, Kind, Part, Role, Sink};
 use crate::graph::Direction;
 use crate::saom::columns::Columns;
 use crate::saom::data::Scene;
@@ -10,16 +10,22 @@ use crate::saom::walks::{Column, Needs};
 
 /// A definition under way.
 pub struct Define<'a> {
-    needs: &'a mut Needs,
+    pub(super) needs: &'a mut Needs,
     pub(super) arguments: Arguments,
-    /// The number of actors.
-    pub(super) n: usize,
+    /// The most nodes in any network.
+    n: usize,
+    undirected: bool,
     parts: Vec<Part>,
 }
 
 impl<'a> Define<'a> {
-    pub fn new(needs: &'a mut Needs, arguments: Arguments, n: usize) -> Self {
-        Self { needs, arguments, n, parts: Vec::new() }
+    pub fn new(needs: &'a mut Needs, arguments: Arguments, n: usize, undirected: bool) -> Self {
+        Self { needs, arguments, n, undirected, parts: Vec::new() }
+    }
+
+    /// What an ordered pair counts for, in a statistic that counts an undirected one once.
+    pub(super) fn per_pair(&self) -> f64 {
+        if self.undirected { 0.5 } else { 1.0 }
     }
 
     /// The square root if the internal parameter is 2, or else the identity.
@@ -118,11 +124,20 @@ impl<'a> Define<'a> {
 
     pub(super) fn pair(
         self,
-        covariate: usize,
+        form: Form,
         value: impl Fn(&Scene, usize, usize) -> f64 + Formula,
     ) -> Self {
-        let kind = Kind::Pair { value: Box::new(value.clone()), covariate };
+        let covariate = self.arguments.variable;
+        let kind = Kind::Pair { value: Box::new(value.clone()), covariate, form };
         self.part(kind, [], move |scene, ego, alter, []| value(scene, ego, alter))
+    }
+
+    /// `fill` takes ego, and names the alters at which the part is not zero.
+    pub(super) fn spread(self, fill: impl Fn(&Scene, usize, &mut Sink) + Formula) -> Self {
+        let kind = Kind::Spread { fill: Box::new(fill.clone()), applies: [1.0; 2] };
+        self.add(kind, [], move |scene, ego, [], values| {
+            fill(scene, ego, &mut Sink { values, touched: None });
+        })
     }
 
     /// The statistic is a function of the whole network.
@@ -137,14 +152,16 @@ impl<'a> Define<'a> {
         }
     }
 
-    /// The statistic is a sum over actors, in any of their roles.
+    /// The statistic is a sum over nodes, in any of their roles.
     pub(super) fn over_actors(self, value: impl Fn(&Scene, usize) -> f64 + Formula) -> Effect {
         self.whole(move |scene| (0..scene.graph.n()).map(|i| value(scene, i)).sum())
     }
 
     /// The statistic is a sum over egos.
     pub(super) fn per_actor(self, value: impl Fn(&Scene, usize) -> f64 + Formula) -> Effect {
-        Effect { share: Some(Box::new(value.clone())), ..self.over_actors(value) }
+        let share = Box::new(value.clone());
+        let sum = move |scene: &Scene| (0..scene.actors).map(|i| value(scene, i)).sum();
+        Effect { share: Some(share), ..self.whole(sum) }
     }
 
     /// The statistic is a sum over ties.

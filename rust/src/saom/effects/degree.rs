@@ -14,7 +14,11 @@ fn in_degree(scene: &Scene, i: usize) -> f64 {
 }
 
 pub fn density(define: Define) -> Effect {
-    define.local([], |[]| 1.0).per_actor(out_degree).with_worth(|_, _, _| 1.0)
+    let once = define.per_pair();
+    define
+        .local([], |[]| 1.0)
+        .per_actor(move |scene, i| once * out_degree(scene, i))
+        .with_worth(move |_, _, _| once)
 }
 
 /// Ego's statistic is the sum of `f(in-degree)` over the alters it is tied to.
@@ -93,6 +97,19 @@ pub fn out_act(define: Define) -> Effect {
 pub fn out_act_sqrt(define: Define) -> Effect {
     out_activity(define, |degree| degree * degree.sqrt())
         .with_worth(|scene, i, _| out_degree(scene, i).sqrt())
+}
+
+pub fn deg_plus(define: Define) -> Effect {
+    let root = define.root();
+    define
+        .alter(&[In], move |scene, j, tie| root(scene.graph.degree(j, In) + 1 - tie))
+        .ego(move |scene, i, tie| {
+            let without = (scene.graph.degree(i, Out) - tie).max(0);
+            f64::from(without + 1) * root(without + 1) - f64::from(without) * root(without)
+        })
+        .per_tie(move |scene, i, j| {
+            root(scene.graph.degree(i, Out)) + root(scene.graph.degree(j, In))
+        })
 }
 
 pub fn out_trunc(define: Define) -> Effect {

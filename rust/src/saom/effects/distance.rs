@@ -1,6 +1,6 @@
 //! Effects of what lies two and three steps from ego.
 
-use super::{Define, Effect, Formula};
+use super::{Define, Effect, Formula, Sink};
 use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::Scene;
 use crate::saom::walks::Column::{Back, Tie};
@@ -37,7 +37,7 @@ fn at_distance_two(scene: &Scene, least: i32) -> f64 {
 pub fn nbr_dist2(define: Define) -> Effect {
     let within_two = walk(Via::Reach([[false, true, true], [true; 3]]), In);
     let one_way_there = walk(Via::Reach([[false, true, false], [false; 3]]), In);
-    let columns = [Tie, Back, TWO_PATHS, within_two, one_way_there];
+    let (columns, once) = ([Tie, Back, TWO_PATHS, within_two, one_way_there], define.per_pair());
     define
         // A new tie reaches all of the alter's own alters, less ego and those already within reach.
         .alter(&[Out], |scene, j, tie| ((1 - tie) * scene.graph.degree(j, Out)).into())
@@ -45,7 +45,7 @@ pub fn nbr_dist2(define: Define) -> Effect {
             let reached = if tie == 1 { one_way_there } else { -back - within_two };
             (reached - i32::from(paths > 0)).into()
         })
-        .whole(|scene| at_distance_two(scene, 1))
+        .whole(move |scene| once * at_distance_two(scene, 1))
 }
 
 /// A part that sums `gain(ego's tie to h, its other walks to h)` over all h one `step` beyond the
@@ -61,9 +61,10 @@ fn beyond(define: Define, step: Direction, gain: impl Fn(i32, i32) -> f64 + Form
 }
 
 pub fn nbr_dist2_twice(define: Define) -> Effect {
+    let once = define.per_pair();
     beyond(define, Out, |tie, others| (tie == 0 && others == 1).into())
         .local([TWO_PATHS], |[paths]| -f64::from(paths >= 2))
-        .whole(|scene| at_distance_two(scene, 2))
+        .whole(move |scene| once * at_distance_two(scene, 2))
 }
 
 fn gwdsp(define: Define, step: Direction) -> Effect {
@@ -82,7 +83,19 @@ pub fn gwdsp_fb(define: Define) -> Effect {
 }
 
 pub fn shared_pop(define: Define) -> Effect {
-    beyond(define, In, |_, others| others.into()).per_tie(|scene, i, j| {
+    let walks = |scene: &Scene, i, sink: &mut Sink| {
+        let graph = scene.graph;
+        graph.for_each_neighbour(i, Out, |k| {
+            graph.for_each_neighbour(k, In, |h| {
+                if h != i {
+                    sink.add_around(graph, h, Out, 1.0);
+                }
+            });
+            // A walk that returns to its first step closes no cycle.
+            sink.add(k, f64::from(1 - graph.degree(k, In)));
+        });
+    };
+    define.spread(walks).per_tie(|scene, i, j| {
         let others = |h| if h == i { 0 } else { scene.graph.common(i, Out, h, Out) - 1 };
         scene.graph.sum_over_neighbours(j, In, |h| others(h).into()) / 4.0
     })

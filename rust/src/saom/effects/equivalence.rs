@@ -14,10 +14,11 @@ fn agreement(scene: &Scene, i: usize, j: usize, direction: Direction, mean: f64)
     };
     let (mut thirds, mut differences) = (scene.graph.n() as i32 - 2, 0);
     for (a, b) in [(i, j), (j, i)] {
-        let known = |h| !scene.missing.is_some_and(|missing| tied(missing, b, h));
-        differences += scene
-            .graph
-            .count_neighbours(a, direction, |h| h != b && !tied(scene.graph, b, h) && known(h));
+        let seen = |a, h| !scene.missing.is_some_and(|missing| tied(missing, a, h));
+        let known = |h| seen(b, h);
+        differences += scene.graph.count_neighbours(a, direction, |h| {
+            h != b && !tied(scene.graph, b, h) && known(h) && seen(a, h)
+        });
         if let Some(missing) = scene.missing {
             thirds -= missing.count_neighbours(a, direction, |h| h != b && (a == i || known(h)));
         }
@@ -25,24 +26,32 @@ fn agreement(scene: &Scene, i: usize, j: usize, direction: Direction, mean: f64)
     f64::from(thirds) * mean - f64::from(differences)
 }
 
+fn thirds(scene: &Scene) -> f64 {
+    scene.graph.n() as f64 - 2.0
+}
+
 pub fn balance(define: Define) -> Effect {
-    let (mean, thirds) = (define.arguments.parameter, define.n as f64 - 2.0);
+    let mean = define.arguments.centre;
     define
-        .ego(move |scene, i, tie| thirds * mean - f64::from(2 * (scene.graph.degree(i, Out) - tie)))
+        .ego(move |scene, i, tie| {
+            thirds(scene) * scene.centres[mean] - f64::from(2 * (scene.graph.degree(i, Out) - tie))
+        })
         .alter(&[Out], |scene, j, _| (-scene.graph.degree(j, Out)).into())
         .local([Back, TWO_PATHS, IN_STARS], |[back, paths, stars]| {
             (back + 2 * (paths + stars)).into()
         })
-        .per_tie(move |scene, i, j| agreement(scene, i, j, Out, mean))
+        .per_tie(move |scene, i, j| agreement(scene, i, j, Out, scene.centres[mean]))
 }
 
 pub fn in_struct_eq(define: Define) -> Effect {
-    let (mean, thirds) = (define.arguments.parameter, define.n as f64 - 2.0);
+    let mean = define.arguments.centre;
     define
-        .ego(move |scene, i, _| thirds * mean - f64::from(scene.graph.degree(i, In)))
+        .ego(move |scene, i, _| {
+            thirds(scene) * scene.centres[mean] - f64::from(scene.graph.degree(i, In))
+        })
         .alter(&[In], |scene, j, tie| (tie - scene.graph.degree(j, In)).into())
         .local([Back, OUT_STARS], |[back, stars]| (back + 2 * stars).into())
-        .per_tie(move |scene, i, j| agreement(scene, i, j, In, mean))
+        .per_tie(move |scene, i, j| agreement(scene, i, j, In, scene.centres[mean]))
 }
 
 fn jaccard(define: Define, direction: Direction) -> Effect {

@@ -13,11 +13,11 @@ fn triplets(
 ) -> Effect {
     let v = define.arguments.variable;
     define
-        .row([], move |scene, i, [], out| {
+        .spread(move |scene, i, sink| {
             let (graph, covariate) = (scene.graph, &scene.covariates[v]);
             graph.for_each_neighbour(i, Out, |h| {
-                graph.for_each_neighbour(h, Out, |j| out[j] += weight(covariate, i, h, j));
-                graph.for_each_neighbour(h, In, |j| out[j] += weight(covariate, i, j, h));
+                graph.for_each_neighbour(h, Out, |j| sink.add(j, weight(covariate, i, h, j)));
+                graph.for_each_neighbour(h, In, |j| sink.add(j, weight(covariate, i, j, h)));
             });
         })
         .per_tie(move |scene, i, j| {
@@ -110,6 +110,17 @@ pub fn alt_dist2(define: Define) -> Effect {
     let (v, without_ego) = (define.arguments.variable, define.arguments.parameter == 2.0);
     let worth = move |scene: &Scene, i: usize, j: usize| {
         alters_mean(scene, &scene.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
+    };
+    define.part(Kind::Other, [], move |scene, i, j, []| worth(scene, i, j)).per_tie(worth)
+}
+
+/// The sum, or the mean, of the covariate over the others who choose the alter.
+pub fn in_dist2<const MEAN: bool>(define: Define) -> Effect {
+    let v = define.arguments.variable;
+    let worth = move |scene: &Scene, i: usize, j: usize| {
+        let (v, graph) = (&scene.covariates[v], scene.graph);
+        let sum = graph.sum_over_neighbours(j, In, |h| if h == i { 0.0 } else { v.observed(h) });
+        if MEAN { sum / f64::from(graph.count_neighbours(j, In, |h| h != i).max(1)) } else { sum }
     };
     define.part(Kind::Other, [], move |scene, i, j, []| worth(scene, i, j)).per_tie(worth)
 }

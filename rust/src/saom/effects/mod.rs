@@ -9,17 +9,21 @@ mod assortative;
 pub mod behaviour;
 pub mod combine;
 mod covariate;
+mod cross;
 mod define;
 mod degree;
 mod distance;
 mod dyadic;
 mod equivalence;
+pub mod foreign;
 mod mixed;
 mod rate;
 pub mod registry;
+mod sink;
 mod triadic;
 
 pub use define::Define;
+pub use sink::Sink;
 
 use super::columns::Columns;
 use super::data::Scene;
@@ -29,6 +33,7 @@ type ActorValue = Box<dyn Fn(&Scene, usize) -> f64 + Send + Sync>;
 /// A value for an actor if the tie is absent, and if it is present.
 pub type SidedValue = Box<dyn Fn(&Scene, usize) -> [f64; 2] + Send + Sync>;
 pub type PairValue = Box<dyn Fn(&Scene, usize, usize) -> f64 + Send + Sync>;
+pub type Spread = Box<dyn Fn(&Scene, usize, &mut Sink) + Send + Sync>;
 type LocalValue = Box<dyn Fn(&[i32]) -> f64 + Send + Sync>;
 type Sweep = Box<dyn Fn(&Scene, usize, &Columns, &mut [f64]) + Send + Sync>;
 type Statistic = Box<dyn Fn(&Scene) -> f64 + Send + Sync>;
@@ -47,9 +52,22 @@ pub enum Kind {
     /// behaviour, and its ties in the listed directions.
     Alter { value: SidedValue, follows: &'static [Direction] },
     /// Ego's and the alter's values of one covariate.
-    Pair { value: PairValue, covariate: usize },
+    Pair { value: PairValue, covariate: usize, form: Form },
+    /// Anything, but it is zero except at the few alters that `fill` names for an ego. It counts
+    /// `applies` times, if the tie is absent and if it is present.
+    Spread { fill: Spread, applies: [f64; 2] },
     /// Anything else. Such a part makes every ministep visit all alters.
     Other,
+}
+
+/// What a pair part needs to know of the two values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Both,
+    /// Whether they are equal.
+    Equality,
+    /// Their absolute difference, in which it is linear.
+    Distance,
 }
 
 pub struct Part {
@@ -141,10 +159,14 @@ impl RateEffect {
 }
 
 /// What a formula says about an effect besides its name.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Arguments {
     /// The index of the covariate, for an effect that takes one.
     pub variable: usize,
-    /// RSiena's internal effect parameter; or the mean on which an effect is centred.
+    /// The index of the network that it names; by default the dependent one, or the first.
+    pub network: usize,
+    /// RSiena's internal effect parameter.
     pub parameter: f64,
+    /// The index of the observed mean on which it is centred, if it is.
+    pub centre: usize,
 }

@@ -1,6 +1,7 @@
 //! Effects on how often an actor may make a change.
 
-use super::{Arguments, RateEffect};
+use super::{Arguments, Formula, RateEffect};
+use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 
 pub fn rate_x(arguments: Arguments) -> RateEffect {
@@ -10,22 +11,26 @@ pub fn rate_x(arguments: Arguments) -> RateEffect {
     })
 }
 
-pub fn out_rate(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| scene.graph.degree(i, Out).into())
+fn of_degrees(arguments: Arguments, f: impl Fn(&Digraph, usize) -> f64 + Formula) -> RateEffect {
+    RateEffect::new(true, move |scene, i| f(&scene.networks[arguments.network], i))
 }
 
-pub fn in_rate(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| scene.graph.degree(i, In).into())
+pub fn out_rate(arguments: Arguments) -> RateEffect {
+    of_degrees(arguments, |graph, i| graph.degree(i, Out).into())
 }
 
-pub fn recip_rate(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| scene.graph.mutual_degree(i).into())
+pub fn in_rate(arguments: Arguments) -> RateEffect {
+    of_degrees(arguments, |graph, i| graph.degree(i, In).into())
 }
 
-pub fn out_rate_inv(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| 1.0 / f64::from(scene.graph.degree(i, Out) + 1))
+pub fn recip_rate(arguments: Arguments) -> RateEffect {
+    of_degrees(arguments, |graph, i| graph.mutual_degree(i).into())
 }
 
-pub fn out_rate_log(_: Arguments) -> RateEffect {
-    RateEffect::new(true, |scene, i| f64::from(scene.graph.degree(i, Out) + 1).ln())
+pub fn out_rate_inv(arguments: Arguments) -> RateEffect {
+    of_degrees(arguments, |graph, i| 1.0 / f64::from(graph.degree(i, Out) + 1))
+}
+
+pub fn out_rate_log(arguments: Arguments) -> RateEffect {
+    of_degrees(arguments, |graph, i| f64::from(graph.degree(i, Out) + 1).ln())
 }

@@ -33,6 +33,12 @@ fn closure(define: Define, steps: [Direction; 2], f: impl Fn(i32) -> f64 + Formu
         .per_tie(move |scene, i, j| same(scene.graph.common(i, steps[0], j, steps[1].reversed())))
 }
 
+pub fn trans_triads(define: Define) -> Effect {
+    define
+        .local([TWO_PATHS], |[paths]| paths.into())
+        .per_tie(|scene, i, j| f64::from(two_paths(scene, i, j)) / 6.0)
+}
+
 pub fn trans_trip1(define: Define) -> Effect {
     closure(define, [Out, Out], f64::from)
 }

@@ -2,30 +2,42 @@
 //!
 //! The weight of toggling a tie is a product with a factor for each kind of part. The local factor
 //! is looked up in a [`table`] by the key that [`near`] gives the alter; the alter's factor is kept
-//! by [`far`]; the pair factor depends on the cells of the [`plan`]. Alters that are not near share
-//! the key zero, so their total weight is that of their whole cell less that of the near ones.
+//! in [`records`]; the pair factor depends on the cells of the [`plan`]. Alters that are not near
+//! share the key zero, so their total weight is that of their whole cell, which [`far`] keeps, less
+//! that of the near ones. Where cells would be too many, an [`index`] stands in for them.
 //!
 //! When a factor is extreme, or that subtraction would lose precision, the path declines, and a
 //! sweep weighs the options instead.
 
 mod far;
+mod index;
+mod indexed;
+mod layers;
 pub mod near;
 pub mod plan;
+mod records;
+mod spreads;
 mod table;
 
 use std::array::from_fn;
 
 use super::choice::{Situation, Toggle};
 use super::effects::{Kind, SidedValue};
-use super::model::Model;
-use crate::numeric::lanes::{self, Block, LANES};
+use super::model::Evolution;
+use crate::graph::Digraph;
+use crate::graph::Direction::{In, Out};
+use crate::memory::{CACHED_NODES, prefetch};
+use crate::numeric::lanes::{self, Block, LANES, add_scaled};
 use far::Far;
 use near::{Near, TIED};
 use plan::Plan;
+use spreads::Spreads;
 use table::{Entry, Table};
 
 /// Four factors within e to ± this power cannot overflow or underflow when multiplied.
 const MAX_EXPONENT: f64 = 150.0;
+/// With more factors than that, a total this small may have lost some to underflow.
+const LEAST_TOTAL: f64 = 1e-100;
 /// The weight from which the near alters are subtracted may be this many times the final total.
 const MAX_CANCELLATION: f64 = 1000.0;
 
@@ -42,6 +54,9 @@ pub struct Fast<'a> {
     near: Near<'a>,
     table: Table<'a>,
     pub far: Far<'a>,
+    spreads: Spreads<'a>,
+    /// How many parts the far alters are weighed in: the cells, or the patterns of an index.
+    regions: usize,
     /// The entry of the key zero.
     distant: Entry,
     ego_parts: Vec<(usize, &'a SidedValue)>,
@@ -54,22 +69,33 @@ pub struct Fast<'a> {
     ego: usize,
     ego_values: Vec<[f64; 2]>,
     ego_factors: [f64; 2],
-    /// The running total of the weights of the near alters, then of each cell's far alters.
+    /// The running total of the weights of the near alters, then of each region's far alters.
     cumulative: Vec<f64>,
     total: f64,
     /// Sums of weights times signed change statistics.
     local_sums: Block,
     alter_sums: Block,
+    /// These two are for the indexed path.
+    pair_sums: Block,
+    spread_sums: Block,
     /// The weight of all dissolutions, and that of all toggles.
     tied_weight: f64,
     toggle_weight: f64,
     /// For each cell: its signed weight, and the factors of its members that are ego or near.
     cell_sums: Vec<[f64; 2]>,
+    changes: Vec<f64>,
 }
 
 impl<'a> Fast<'a> {
-    pub fn new(model: &'a Model, plan: &'a Plan, beta: &'a [f64]) -> Self {
-        let ego_parts: Vec<_> = model
+    pub fn new(
+        network: &'a Evolution,
+        plan: &'a Plan,
+        graph: &Digraph,
+        beta: &'a [f64],
+        allow_no_change: bool,
+    ) -> Self {
+        let regions = plan.layers.as_ref().map_or(plan.cells(), |layers| layers.patterns());
+        let ego_parts: Vec<_> = network
             .parts()
             .filter_map(
                 |(k, kind)| if let Kind::Ego(value) = kind { Some((k, value)) } else { None },
@@ -81,28 +107,52 @@ impl<'a> Fast<'a> {
             let gain: f64 = parts.map(|(part, &k)| beta[k] * plan.pair_row(from, part)[to]).sum();
             [factor(gain), factor(-gain)]
         });
-        let table = Table::new(model, beta);
+        let table = Table::new(network, beta);
         Self {
             plan,
             beta,
-            near: Near::new(&model.needs, &model.periods[0].start),
-            far: Far::new(model, plan, beta),
+            near: Near::new(&network.needs, graph),
+            far: Far::new(network, plan, graph.n(), beta),
+            spreads: Spreads::new(network, graph.n()),
+            regions,
             distant: table.compute(0),
             pair_factors: pair_factors.collect(),
-            lean: table.effects.len() == model.parts().count() && !plan.shifting,
-            stay: f64::from(model.options.allow_no_change),
+            lean: table.effects.len() == network.parts().count()
+                && !plan.shifting
+                && plan.layers.is_none(),
+            stay: f64::from(allow_no_change),
             ego: 0,
             ego_values: vec![[0.0; 2]; ego_parts.len()],
             ego_factors: [0.0; 2],
-            cumulative: vec![0.0; model.n() + plan.cells() + LANES],
+            cumulative: vec![0.0; graph.n() + regions + LANES],
             total: 0.0,
             local_sums: [0.0; LANES],
             alter_sums: [0.0; LANES],
+            pair_sums: [0.0; LANES],
+            spread_sums: [0.0; LANES],
             tied_weight: 0.0,
             toggle_weight: 0.0,
             cell_sums: vec![[0.0; 2]; plan.cells()],
+            changes: vec![0.0; beta.len()],
             table,
             ego_parts,
+        }
+    }
+
+    /// Asks for what the ministeps of the next ego, and of the one after, will read first.
+    #[inline(always)]
+    pub fn prefetch(&self, graph: &Digraph, next: usize, later: usize) {
+        graph.prefetch(later);
+        for direction in [Out, In] {
+            graph.for_each_neighbour(next, direction, |node| {
+                graph.prefetch(node);
+                self.near.prefetch(node);
+                prefetch(self.far.records.get(node, 1));
+            });
+        }
+        if let Some(index) = &self.far.index {
+            index.layers.prefetch(later);
+            index.prefetch_paths(&self.far.records, next, None);
         }
     }
 
@@ -122,11 +172,18 @@ impl<'a> Fast<'a> {
         if !self.near.gather(at) {
             return false;
         }
-        let gross = if self.lean { self.weigh_lean() } else { self.weigh() };
-        let options = self.near.alters().len() + self.plan.cells();
+        if !self.lean && at.scene.graph.n() > CACHED_NODES {
+            self.near.alters().iter().for_each(|&alter| self.far.prefetch(alter as usize));
+        }
+        let gross = match self.far.index {
+            None if self.lean => self.weigh_lean(),
+            None => self.weigh(),
+            Some(_) => indexed::weigh(self, at),
+        };
+        let options = self.near.alters().len() + self.regions;
         self.cumulative[options..][..LANES].fill(f64::INFINITY);
         self.total = self.toggle_weight + self.stay;
-        gross < MAX_CANCELLATION * self.total
+        gross < MAX_CANCELLATION * self.total && (LEAST_TOTAL..f64::INFINITY).contains(&self.total)
     }
 
     /// Weighs the options when only local parts matter. Nothing cancels: far alters are counted.
@@ -141,7 +198,7 @@ impl<'a> Fast<'a> {
             running += weight;
             *cumulative = running;
         }
-        let far = (self.far.cell_of.len() - 1 - keys.len()) as i32;
+        let far = (self.far.records.cell_of.len() - 1 - keys.len()) as i32;
         let weight = self.distant.weight * ego_factors[0] * f64::from(far);
         self.local_sums = add_scaled(sums, weight, &self.distant.changes);
         self.toggle_weight = running + weight;
@@ -153,11 +210,11 @@ impl<'a> Fast<'a> {
     #[inline(always)]
     fn weigh(&mut self) -> f64 {
         let cells = self.plan.cells();
-        let own_cell = usize::from(self.far.cell_of[self.ego]);
+        let own_cell = self.far.records.cell(self.ego);
         let pair_factors = &self.pair_factors[own_cell * cells..][..cells];
         let cell_sums = &mut self.cell_sums[..cells];
         let (ego_factors, common) = (self.ego_factors, self.distant.weight * self.ego_factors[0]);
-        let own = self.far.record(self.ego, 0);
+        let own = self.far.records.get(self.ego, 0);
         cell_sums.fill([0.0; 2]);
         cell_sums[own_cell][1] = own[0];
         let mut alter_sums =
@@ -166,9 +223,10 @@ impl<'a> Fast<'a> {
         let near = self.near.alters().iter().zip(self.near.keys());
         for ((&alter, &key), cumulative) in near.zip(&mut self.cumulative) {
             let (alter, tied) = (alter as usize, (key & TIED) as usize);
-            let cell = usize::from(self.far.cell_of[alter]);
+            let cell = self.far.records.cell(alter);
             let (entry, pair) = (self.table.get(key), &pair_factors[cell]);
-            let (as_far, record) = (self.far.record(alter, 0), self.far.record(alter, tied));
+            let (as_far, record) =
+                (self.far.records.get(alter, 0), self.far.records.get(alter, tied));
             let weight = (entry.weight * ego_factors[tied]) * (record[0] * pair[tied]);
             let signed = f64::from_bits(weight.to_bits() ^ (tied as u64) << 63);
             local_sums = add_scaled(local_sums, weight, &entry.changes);
@@ -181,7 +239,7 @@ impl<'a> Fast<'a> {
         }
         let (mut gross, mut far_weight) = (0.0, 0.0);
         let cumulative = &mut self.cumulative[self.near.alters().len()..][..cells];
-        for (cell, sums) in self.far.sums()[..cells].iter().enumerate() {
+        for (cell, sums) in self.far.sums[..cells].iter().enumerate() {
             let scale = common * pair_factors[cell][0];
             let rest = sums[0] - cell_sums[cell][1];
             // What rounding leaves of a cell without far members is no weight.
@@ -205,7 +263,7 @@ impl<'a> Fast<'a> {
             return None;
         }
         let near = self.near.alters();
-        let blocks = (near.len() + self.plan.cells()).div_ceil(LANES);
+        let blocks = (near.len() + self.regions).div_ceil(LANES);
         let mut passed = [0u64; LANES];
         for block in &self.cumulative.as_chunks::<LANES>().0[..blocks] {
             passed = from_fn(|lane| passed[lane] + u64::from(block[lane] <= target));
@@ -235,20 +293,31 @@ impl<'a> Fast<'a> {
         self.toggle_at(alter, slot.unwrap_or(usize::MAX))
     }
 
-    pub fn changes(&mut self, toggle: Toggle) -> Vec<f64> {
-        let mut changes = vec![0.0; self.beta.len()];
+    pub fn add_changes(&mut self, toggle: Toggle, scale: f64, out: &mut [f64]) {
+        let mut changes = std::mem::take(&mut self.changes);
         self.combine(Some(toggle), 0.0, &mut changes);
-        changes.into_iter().map(|change| toggle.sign() * change).collect()
+        out.iter_mut().zip(&changes).for_each(|(out, change)| *out += scale * change);
+        self.changes = changes;
     }
 
     pub fn log_probability(&mut self, choice: Option<Toggle>) -> f64 {
-        let weight = choice.map_or(self.stay, |Toggle { alter, present, slot }| {
-            let [from, to] = [self.ego, alter].map(|actor| usize::from(self.far.cell_of[actor]));
-            let tied = usize::from(present);
+        let weight = choice.map_or(self.stay, |toggle @ Toggle { alter, present, slot }| {
+            let (records, tied) = (&self.far.records, usize::from(present));
+            let pair = match &self.far.index {
+                Some(index) => index.pairing(records, self.ego, alter).factors[tied],
+                None => {
+                    self.pair_factors
+                        [records.cell(self.ego) * self.plan.cells() + records.cell(alter)][tied]
+                }
+            };
+            let named = slot < self.spreads.values.len();
+            let spread =
+                if named { self.spreads.factor(slot, toggle.sign(), self.beta) } else { 1.0 };
             self.table.get(self.key(slot)).weight
                 * self.ego_factors[tied]
-                * self.far.record(alter, tied)[0]
-                * self.pair_factors[from * self.plan.cells() + to][tied]
+                * records.get(alter, tied)[0]
+                * pair
+                * spread
         });
         weight.ln() - self.total.ln()
     }
@@ -281,11 +350,23 @@ impl<'a> Fast<'a> {
             let sum = untied_weight * values[0] - self.tied_weight * values[1];
             out[k] += sign * values[tied] + scale * sum;
         }
-        let record = self.far.record(alter, tied);
-        for (lane, &(k, _)) in (1..LANES).zip(&self.far.parts) {
+        let record = self.far.records.get(alter, tied);
+        for (lane, &(k, _)) in (1..LANES).zip(&self.far.records.parts) {
             out[k] += sign * record[lane] + scale * self.alter_sums[lane];
         }
-        let [from, to] = [self.ego, alter].map(|actor| usize::from(self.far.cell_of[actor]));
+        if let Some(index) = &self.far.index {
+            let chosen = index.pairing(&self.far.records, self.ego, alter).values;
+            for (lane, &k) in self.plan.pair_effects.iter().enumerate() {
+                out[k] += sign * chosen[lane] + scale * self.pair_sums[lane];
+            }
+            let chosen = choice.and_then(|toggle| self.spreads.values.get(toggle.slot));
+            for (lane, &(k, ..)) in self.spreads.parts.iter().enumerate() {
+                out[k] += chosen.map_or(0.0, |values| sign * values[lane])
+                    + scale * self.spread_sums[lane];
+            }
+            return;
+        }
+        let [from, to] = [self.ego, alter].map(|node| self.far.records.cell(node));
         for (part, &k) in self.plan.pair_effects.iter().enumerate() {
             let row = self.plan.pair_row(from, part);
             let sum: f64 =
@@ -293,9 +374,4 @@ impl<'a> Fast<'a> {
             out[k] += sign * row[to] + scale * sum;
         }
     }
-}
-
-#[inline(always)]
-fn add_scaled(sum: Block, scale: f64, block: &Block) -> Block {
-    from_fn(|lane| sum[lane] + scale * block[lane])
 }

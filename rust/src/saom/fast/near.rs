@@ -95,6 +95,18 @@ impl<'a> Near<'a> {
         &self.keys[..self.len]
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, node: usize) {
+        self.key_of.get(node).inspect(|key| crate::memory::prefetch(*key));
+    }
+
+    /// Lists one more alter, with the key zero.
+    #[inline(always)]
+    pub fn push(&mut self, alter: u32) {
+        (self.alters[self.len], self.keys[self.len]) = (alter, 0);
+        self.len += 1;
+    }
+
     /// Returns false if a count might not fit its field.
     #[inline(always)]
     pub fn gather(&mut self, at: &Situation) -> bool {
@@ -114,7 +126,7 @@ impl<'a> Near<'a> {
         let rows = [&rows[0].rows::<W>()[..64 * W], &rows[1].rows::<W>()[..64 * W]];
         let (out, into) = (rows[Out as usize][ego], rows[In as usize][ego]);
         let back = if self.needs.back { into } else { [0; W] };
-        let frozen = match at.frozen.map(Digraph::storage) {
+        let frozen = match at.data.frozen.as_ref().map(Digraph::storage) {
             Some(Storage::Bits([frozen, _])) => frozen.rows::<W>()[ego],
             _ => [0; W],
         };
@@ -210,7 +222,7 @@ impl<'a> Near<'a> {
             }
             self.tally(&ends[..len], 1 << self.packing.shift(index));
         }
-        if let Some(Storage::Lists([frozen, _])) = at.frozen.map(Digraph::storage) {
+        if let Some(Storage::Lists([frozen, _])) = at.data.frozen.as_ref().map(Digraph::storage) {
             self.tally(frozen.row(ego), FROZEN);
         }
         for (key, &alter) in self.keys.iter_mut().zip(&self.alters[..self.len]) {

@@ -4,7 +4,7 @@ use super::factor;
 use super::near::{FROZEN, Packing, TIED};
 use crate::numeric::lanes::{Block, LANES};
 use crate::saom::effects::Kind;
-use crate::saom::model::Model;
+use crate::saom::model::Evolution;
 
 /// No key has the frozen flag and every count at its maximum.
 const VACANT: u64 = u64::MAX;
@@ -21,7 +21,7 @@ pub struct Entry {
 
 /// An open-addressed hash table, kept so sparse that the first probe nearly always hits.
 pub struct Table<'a> {
-    model: &'a Model,
+    network: &'a Evolution,
     beta: &'a [f64],
     /// The effect to which each lane of `changes` belongs.
     pub effects: Vec<usize>,
@@ -31,10 +31,10 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(model: &'a Model, beta: &'a [f64]) -> Self {
-        let local = model.parts().filter(|(_, kind)| matches!(kind, Kind::Local(_)));
+    pub fn new(network: &'a Evolution, beta: &'a [f64]) -> Self {
+        let local = network.parts().filter(|(_, kind)| matches!(kind, Kind::Local(_)));
         let effects = local.map(|(k, _)| k).collect();
-        let mut table = Self { model, beta, effects, entries: Vec::new(), bits: 0, filled: 0 };
+        let mut table = Self { network, beta, effects, entries: Vec::new(), bits: 0, filled: 0 };
         table.clear(FIRST_BITS);
         table
     }
@@ -76,10 +76,10 @@ impl<'a> Table<'a> {
     }
 
     pub fn compute(&self, key: u64) -> Entry {
-        let entries = Packing::new(&self.model.needs).unpack(key);
+        let entries = Packing::new(&self.network.needs).unpack(key);
         let sign = if key & TIED == 0 { 1.0 } else { -1.0 };
         let (mut changes, mut gain, mut lane) = ([0.0; LANES], 0.0, 0);
-        for (k, kind) in self.model.parts() {
+        for (k, kind) in self.network.parts() {
             if let Kind::Local(value) = kind {
                 changes[lane] = sign * value(&entries);
                 gain += self.beta[k] * changes[lane];

@@ -7,6 +7,7 @@ import time
 import numpy as np
 
 from netdyn import saom
+from netdyn._checks import resolve_seed
 from netdyn._results import number, text_table
 from netdyn.data.panel import Panel
 
@@ -14,6 +15,7 @@ ACTORS = 60
 RATES = (5.0, 4.0)
 EFFECTS = {"density": -2.6, "recip": 2.0, "gwespFF": 0.9, "sameX(group)": 0.6, "altX(age)": 0.2}
 FORMULA = " + ".join(EFFECTS)
+TRUTH = (*RATES, *EFFECTS.values())
 
 
 def simulated_panel(seed: int) -> Panel:
@@ -32,13 +34,12 @@ def simulated_panel(seed: int) -> Panel:
     return Panel({"friends": waves[1:]}, covariates=covariates)
 
 
-def report(seed: int, threads: int | None) -> tuple[str, bool]:
-    """The text to show, and whether the fit converged."""
-    model = saom.Model(simulated_panel(seed), FORMULA)
+def report(seed: int, threads: int | None) -> tuple[str, saom.Fit]:
+    model = saom.Model(simulated_panel(resolve_seed(seed)), FORMULA)
     began = time.perf_counter()
     fit = model.fit(seed=seed, threads=threads)
     seconds = time.perf_counter() - began
-    columns = zip(model.names, (*RATES, *EFFECTS.values()), fit.params, fit.bse, strict=True)
+    columns = zip(model.names, TRUTH, fit.params, fit.bse, strict=True)
     rows = [[name, *map(number, values)] for name, *values in columns]
     lines = [
         f"A simulated panel of {ACTORS} actors at {len(RATES) + 1} waves (seed {seed})",
@@ -47,4 +48,4 @@ def report(seed: int, threads: int | None) -> tuple[str, bool]:
         f"{'Converged' if fit.converged else 'Did not converge'} in {seconds:.2f} s and "
         f"{fit.total_sims:,} simulations; overall ratio {fit.convergence_ratio:.2f}.",
     ]
-    return "\n".join(lines), fit.converged
+    return "\n".join(lines), fit

@@ -1,78 +1,17 @@
-"""Reads networks from files."""
+"""Reads a matrix, with or without labels, from the rows of a file."""
 
 from __future__ import annotations
 
-import numbers
 from collections import Counter
-from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
-from netdyn._messages import listing, show
+from netdyn._messages import show
 from netdyn._typing import Floats
-from netdyn.data.text import PathLike, Row, TextTable, read_table
-from netdyn.data.wave import STRUCTURAL_ONE, STRUCTURAL_ZERO, unknown_codes
-from netdyn.errors import InputError
+from netdyn.readers.text import Row, TextTable
 
 
-def read_network(
-    path: PathLike,
-    *,
-    ties: Iterable[float] | float | None = None,
-    missing: Iterable[float] | float = (),
-    encoding: str | None = None,
-) -> Floats | pd.DataFrame:
-    """Reads one wave from a text file that holds a matrix, with a row for each sender.
-
-    Parameters
-    ----------
-    path
-        A file whose values are separated by white space, commas or semicolons.
-    ties
-        The codes that mean a tie. Codes in neither list then mean no tie, except 10 and 11, which
-        are a structural 0 and 1. Without `ties`, a code other than 0, 1, 10 and 11 is an error.
-    missing
-        The codes that mean missing, besides NA and empty fields.
-    encoding
-        By default UTF-8 or UTF-16 as the file shows, or else Windows-1252.
-
-    Returns
-    -------
-    An array of 0, 1, 10, 11 and NaN; or a frame of them, if the file labels the actors.
-    """
-    absent = _codes("missing", missing)
-    present = None if ties is None else _codes("ties", ties)
-    if present is not None and (both := sorted(set(present) & set(absent))):
-        raise InputError(f"The codes {listing(both)} are in both ties and missing. Choose one.")
-    table = read_table(path, encoding)
-    values, rows, columns = _matrix(table)
-
-    unknown = np.isnan(values) | np.isin(values, absent)
-    structural = np.isin(values, (STRUCTURAL_ZERO, STRUCTURAL_ONE))
-    if present is None:
-        other = ~(unknown | structural | np.isin(values, (0, 1)))
-        if values.shape[0] == values.shape[1]:
-            np.fill_diagonal(other, False)
-        if other.any():
-            raise unknown_codes(values[other], table.name)
-    else:
-        values = np.where(np.isin(values, present), 1.0, np.where(structural, values, 0.0))
-    values[unknown] = np.nan
-    if rows is None and columns is None:
-        return values
-    return pd.DataFrame(values, index=rows, columns=columns)
-
-
-def _codes(what: str, codes: object) -> list[float]:
-    items = list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-    found = [float(item) for item in items if isinstance(item, numbers.Real)]
-    if len(found) < len(items):
-        raise InputError(f"{what} must be numbers, as in {what}=(1, 2), not {show(codes)}.")
-    return found
-
-
-def _matrix(table: TextTable) -> tuple[Floats, list[str] | None, list[str] | None]:
+def read_matrix(table: TextTable) -> tuple[Floats, list[str] | None, list[str] | None]:
     """The values, and the labels of the rows and of the columns where the file has them."""
     rows = _without_margins(table)
     header = rows[0] if _has_header(table, rows) else None

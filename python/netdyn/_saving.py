@@ -1,0 +1,14 @@
+"""What gives panels and results their `save`."""
+
+from __future__ import annotations
+
+from netdyn._typing import PathLike
+
+
+class Saveable:
+    def save(self, path: PathLike) -> None:
+        """Writes a file that `netdyn.load` reads. A file already there is replaced whole, or not
+        at all."""
+        from netdyn.storage import save
+
+        save(self, path)

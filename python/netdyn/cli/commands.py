@@ -1,0 +1,284 @@
+"""What each command does."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn import __version__, biased_net, ctmc, ergm, load, saom
+from netdyn._goodness import GoodnessOfFit
+from netdyn._messages import suggestion
+from netdyn.cli import demo as demonstration
+from netdyn.cli.panels import model_of, panels_of
+from netdyn.cli.study import Section, Study, keywords
+from netdyn.errors import InputError
+from netdyn.readers import read_attributes, read_network, read_visits
+from netdyn.report.page import page
+from netdyn.report.table import Table, table_suffix
+from netdyn.storage.archive import replacing
+
+_FIT_FIELDS = (
+    "converged",
+    "convergence_ratio",
+    "conditional",
+    "approximate",
+    "llf",
+    "n_sims",
+    "total_sims",
+    "seed",
+    "notes",
+)
+_CHECKS = {
+    "D": ["indegree", "outdegree", "triad_census", "geodesic"],
+    "U": ["degree", "triad_census", "geodesic"],
+    "T": ["indegree", "outdegree"],
+}
+
+
+@dataclass
+class Outcome:
+    """The files are written after the result is shown, so that a failure there loses nothing."""
+
+    text: str
+    data: Any
+    converged: bool = True
+    files: list[tuple[Path, Callable[[Path], object]]] = field(default_factory=list)
+
+    def write_files(self) -> None:
+        for path, write in self.files:
+            write(path)
+            print(f"netdyn: wrote {path}", file=sys.stderr)
+
+
+def _plain(value: Any) -> Any:
+    """For JSON, which has no NaN."""
+    if isinstance(value, pd.DataFrame):
+        rows = value if isinstance(value.index, pd.RangeIndex) else value.reset_index()
+        return [_plain(row) for row in rows.to_dict("records")]
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def _running(options: Namespace, *sections: Section) -> dict[str, Any]:
+    seeds = [options.seed, *(section.values.get("seed") for section in sections)]
+    seed = next((seed for seed in seeds if seed is not None), None)
+    return {
+        "seed": seed,
+        "threads": options.threads,
+        "progress": not options.quiet and (None if sys.stderr.isatty() else True),
+    }
+
+
+def _require_writable(study: Study, *names: str | Path | None) -> None:
+    """Before the work, not after it."""
+    taken = {path.resolve() for path in study.inputs}
+    for path in (Path(name).expanduser() for name in names if name is not None):
+        if path.resolve() in taken:
+            raise InputError(
+                f"{path} is an input or another output of this run. Write to another file."
+            )
+        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise InputError(
+                f"Cannot write {path}: name a file in a folder that exists and can be written."
+            )
+        taken.add(path.resolve())
+
+
+def _saving(options: Namespace, result: Any) -> list[tuple[Path, Callable[[Path], object]]]:
+    return [] if options.save is None else [(Path(options.save), result.save)]
+
+
+def describe(options: Namespace) -> Outcome:
+    panels = panels_of(study := Study(options.study))
+    _require_writable(study, options.save)
+    if options.save and panels[1:]:
+        raise InputError("--save takes one panel. Describe each group's own study file.")
+    texts, data = [], []
+    for panel in panels:
+        tables = panel.describe()
+        texts.append(f"{repr(panel)[1:-1]}\n\n{tables}")
+        data.append(
+            {"actors": panel.n_actors, "waves": panel.n_waves, "notes": panel.notes}
+            | _plain(vars(tables))
+        )
+    return Outcome(
+        "\n\n".join(texts),
+        {"groups": data} if "groups" in study.content else data[0],
+        files=_saving(options, panels[0]),
+    )
+
+
+def _ergm_data(section: Section) -> dict[str, Any]:
+    name = section.values.get("attributes")
+    return {} if name is None else {"attributes": read_attributes(section.file(name))}
+
+
+def _fitter(study: Study, options: Namespace) -> Callable[[], Any]:
+    """Reads all input, and returns what then makes the fit."""
+    family = study.one_of("model", "ergm", "chain")
+    if options.checkpoint and family != "model":
+        raise InputError("--checkpoint is for actor-oriented models.")
+    if family == "model":
+        settings = study.section("fit", keywords(saom.Model.fit))
+        return partial(
+            settings.call,
+            model_of(study).fit,
+            checkpoint=options.checkpoint,
+            **_running(options, settings),
+        )
+    if family == "ergm":
+        section = study.section(
+            "ergm", ["file", "formula", "nodes", *keywords(read_network, ergm.Model)]
+        )
+        settings = study.section("fit", set(keywords(ergm.fit)) - set(keywords(ergm.Model)))
+        shape = {key: section.values[key] for key in keywords(ergm.Model) if key in section.values}
+        graph = section.call(read_network, section.file())
+        return partial(
+            settings.call,
+            ergm.fit,
+            graph,
+            section.needed("formula"),
+            **shape | _ergm_data(section) | _running(options, settings),
+        )
+    section = study.section(
+        "chain", ["file", "transitions", *keywords(read_visits, ctmc.Model.from_transitions)]
+    )
+    settings = study.section("fit", keywords(ctmc.Model.fit))
+    chain = section.call(ctmc.Model.from_transitions, section.needed("transitions"))
+    return partial(
+        settings.call,
+        chain.fit,
+        section.call(read_visits, section.file()),
+        **_running(options, settings),
+    )
+
+
+def _checks(found: Any, options: Namespace) -> list[GoodnessOfFit]:
+    running: dict[str, Any] = _running(options) | {"seed": getattr(found, "seed", None)}
+    if not found.converged or isinstance(found, ctmc.Fit) or getattr(found, "method", "") == "mple":
+        return []
+    if isinstance(found, ergm.Fit):
+        degrees = ["indegree", "outdegree"] if found.model._support.directed else ["degree"]
+        return [found.gof(name, **running) for name in (*degrees, "esp", "geodesic")]
+    layout, networks = found.model._engine.layout, found.model._groups.first._networks
+    wanted = [(check, name) for name in layout.networks for check in _CHECKS[networks[name].shape]]
+    wanted += [(name, None) for name in layout.behaviors]
+    return [found.gof(check, network=network, **running) for check, network in wanted]
+
+
+def fit(options: Namespace) -> Outcome:
+    study = Study(options.study)
+    report = (
+        None if options.report is None else Path(options.report or study.path.with_suffix(".html"))
+    )
+    for name in options.table:
+        table_suffix(Path(name))
+    run = _fitter(study, options)
+    _require_writable(study, options.save, report, options.checkpoint, *options.table)
+    found = run()
+
+    def write_report(path: Path) -> None:
+        text = page(study.path.stem, found, _checks(found, options), study.text)
+        with replacing(path) as file:
+            file.write(text.encode())
+
+    files = _saving(options, found) + [(Path(name), Table(found).write) for name in options.table]
+    return Outcome(
+        found.summary(),
+        _fit_data(found),
+        found.converged,
+        files + ([(report, write_report)] if report else []),
+    )
+
+
+def _fit_data(found: Any, **columns: Any) -> dict[str, Any]:
+    table = found.to_frame().assign(**columns).rename_axis("name")
+    table.loc[list(found._untested), ["z", "p"]] = np.nan
+    fields = {name: getattr(found, name) for name in _FIT_FIELDS if hasattr(found, name)}
+    data: dict[str, Any] = _plain({"netdyn_version": __version__, **fields, "parameters": table})
+    return data
+
+
+def _summarised(title: str, statistics: pd.DataFrame, seed: int, **columns: Any) -> tuple[str, Any]:
+    table = pd.DataFrame({**columns, "mean": statistics.mean(), "sd": statistics.std()})
+    data = {
+        "netdyn_version": __version__,
+        "seed": seed,
+        "summary": table.rename_axis("name"),
+        "statistics": statistics,
+    }
+    return f"{title}, from seed {seed}\n{table.round(3).to_string()}", _plain(data)
+
+
+def simulate(options: Namespace) -> Outcome:
+    model = model_of(study := Study(options.study))
+    section = study.section("simulate", ["theta", *keywords(saom.Model.simulate)])
+    if options.fit:
+        study.inputs.append(Path(options.fit))
+        if not isinstance(earlier := load(options.fit), saom.Fit):
+            raise InputError(f"{options.fit} holds no fit of an actor-oriented model.")
+    theta = earlier.params if options.fit else section.needed("theta")
+    _require_writable(study, options.save)
+    sims = section.call(model.simulate, theta, **_running(options, section))
+    title = f"{len(sims.statistics):,} simulations"
+    text, data = _summarised(
+        title, sims.statistics, sims.seed, parameter=sims.theta, observed=model.targets
+    )
+    return Outcome(text, data, files=_saving(options, sims))
+
+
+def sample(options: Namespace) -> Outcome:
+    study = Study(options.study)
+    family = study.one_of("ergm", "biased_net")
+    settings = study.section("sample", ["theta"] * (family == "ergm") + keywords(ergm.Model.sample))
+    if family == "ergm":
+        section = study.section(
+            "ergm", ["file", "formula", "nodes", *keywords(read_network, ergm.Model)]
+        )
+        model = section.call(
+            ergm.Model, section.needed("nodes"), section.needed("formula"), **_ergm_data(section)
+        )
+        run = partial(settings.call, model.sample, settings.needed("theta"))
+    else:
+        section = study.section("biased_net", ["nodes", *keywords(biased_net.sample)])
+        section.values |= settings.values
+        run = partial(section.call, biased_net.sample, section.needed("nodes"))
+    _require_writable(study, options.save)
+    draws = run(**_running(options, settings, section))
+    title = f"{len(draws):,} {'exact' if draws.exact else 'approximate'} draws"
+    text, data = _summarised(title, draws.statistics, draws.seed)
+    return Outcome(text, data | {"exact": draws.exact}, files=_saving(options, draws))
+
+
+def effects(options: Namespace) -> Outcome:
+    table = saom.effects()
+    found = table[
+        (table["term"] + " " + table["meaning"]).str.contains(
+            options.search, case=False, regex=False
+        )
+    ]
+    if found.empty:
+        raise InputError(
+            f"No effect matches {options.search!r}. {suggestion(options.search, table.index)}"
+        )
+    lines = [
+        f"{term:28}{kind:10}{meaning}"
+        for term, kind, meaning in found[["term", "kind", "meaning"]].to_numpy()
+    ]
+    return Outcome("\n".join(lines), _plain(found.rename_axis("name")))
+
+
+def demo(options: Namespace) -> Outcome:
+    text, found = demonstration.report(1 if options.seed is None else options.seed, options.threads)
+    return Outcome(text, _fit_data(found, truth=demonstration.TRUTH), found.converged)

@@ -1,0 +1,132 @@
+"""Builds a study's panel and its actor-oriented model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from netdyn import saom
+from netdyn._checks import flag, whole_number
+from netdyn._messages import listing, show, suggestion
+from netdyn.cli.study import DATA_SECTIONS, Section, Study, keywords
+from netdyn.data.actors import MAX_NODES
+from netdyn.data.panel import Behavior, Network, Panel
+from netdyn.errors import InputError
+from netdyn.readers import read_attributes, read_network, read_presence, read_waves
+
+_WAVE_KEYS = ("file", "files", *keywords(read_network, read_waves))
+_TABLE_KEYS = ("file", "column", "columns", *keywords(read_attributes))
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _waves(section: Section, **overrides: Any) -> list[Any]:
+    """`files` has one for each wave, and `file` all in one edge list."""
+    if ("file" in section.values) == ("files" in section.values):
+        raise InputError(
+            f"{section.where} needs files = [...], one for each wave; or file = an edge list of "
+            f"all waves."
+        )
+    if "file" in section.values:
+        return list(section.call(read_waves, section.file(), **overrides))
+    if unused := sorted(
+        section.values.keys() & {*keywords(read_waves)} - {*keywords(read_network)}
+    ):
+        raise InputError(
+            f"{section.where}: {listing(unused)} goes with file =, an edge list of all waves."
+        )
+    return [
+        section.call(read_network, section.file(name), **overrides)
+        for name in _listed(section.values["files"])
+    ]
+
+
+def _columns(section: Section, name: str) -> pd.DataFrame:
+    """By default the column of the variable's own name, or else all."""
+    table: pd.DataFrame = section.call(read_attributes, section.file())
+    chosen = section.values.get(
+        "columns", section.values.get("column", name if name in table else list(table))
+    )
+    for column in _listed(chosen):
+        if type(column) not in (str, int) or column not in table:
+            raise InputError(
+                f"{section.where}: the file has no column {show(column)}. "
+                f"{suggestion(column, map(str, table))}"
+            )
+    return table[_listed(chosen)]
+
+
+def _dyadic(section: Section) -> list[Any]:
+    if "file" in section.values and "wave" not in section.values:
+        return [section.call(read_network, section.file(), valued=True)]
+    return _waves(section, valued=True)
+
+
+def panel_of(study: Study) -> Panel:
+    networks = study.variables("networks", [*_WAVE_KEYS, "keep_monotone", "nodes"])
+    behaviors = study.variables("behaviors", [*_TABLE_KEYS, "keep_monotone"])
+    covariates = study.variables("covariates", [*_TABLE_KEYS, "centered", "second_mode_of"])
+    dyadic = study.variables("dyadic_covariates", [*_WAVE_KEYS, "centered"])
+    general = study.section("panel", ["actors", "presence"])
+    if not networks:
+        raise InputError(f"{study.path} needs a section [networks.NAME], with files = [...].")
+    by_mode: dict[str | None, dict[str, Any]] = {key: {} for key in (None, *networks)}
+    for name, section in covariates.items():
+        owner = section.values.get("second_mode_of")
+        if owner not in list(by_mode):
+            raise InputError(
+                f"{section.where}: there is no network {show(owner)}. {suggestion(owner, networks)}"
+            )
+        by_mode[owner][name] = _columns(section, name)
+    actors = general.values.get("actors")
+    if isinstance(actors, int):
+        actors = range(1, whole_number("actors", actors, 2, MAX_NODES) + 1)
+    presence = general.values.get("presence")
+    return Panel(
+        {
+            name: each.call(Network, _waves(each), covariates=by_mode[name])
+            for name, each in networks.items()
+        },
+        behaviors={
+            name: each.call(Behavior, _columns(each, name)) for name, each in behaviors.items()
+        },
+        covariates=by_mode[None],
+        dyadic_covariates={name: _dyadic(each) for name, each in dyadic.items()},
+        presence=None if presence is None else read_presence(general.file(presence)),
+        actors=actors,
+        uncentered=[
+            name
+            for name, each in (covariates | dyadic).items()
+            if not flag("centered", each.values.get("centered", True))
+        ],
+    )
+
+
+def panels_of(study: Study) -> list[Panel]:
+    """That of the study, or those of the study files that it lists as groups."""
+    if "groups" not in study.content:
+        return [panel_of(study)]
+    if study.content.keys() & {*DATA_SECTIONS}:
+        raise InputError(f"{study.path} lists groups, so its data belong in their files.")
+    top = Section(study, "groups", {}, None)
+    return [
+        panel_of(Study(top.file(name), study.inputs)) for name in _listed(study.content["groups"])
+    ]
+
+
+def model_of(study: Study) -> saom.Model:
+    formulas, options = study.section("model"), study.section("options", keywords(saom.Model))
+    if not formulas.values:
+        raise InputError(
+            f'{study.path} needs a section [model], with a line such as friends = "density + '
+            f'recip".'
+        )
+    panels = panels_of(study)
+    options.where = f"{study.path}, [model]"
+    model: saom.Model = options.call(
+        saom.Model, panels if "groups" in study.content else panels[0], formulas.values
+    )
+    return model

@@ -1,0 +1,68 @@
+"""One form for the graphs of networkx and igraph, and for those of graph files."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._typing import Flags, Ints
+from netdyn.data.labels import as_labels
+from netdyn.errors import InputError
+
+
+def _is_from(library: str, source: object) -> bool:
+    module = sys.modules.get(library)
+    return module is not None and isinstance(source, module.Graph)
+
+
+def is_graph(source: object) -> bool:
+    return _is_from("networkx", source) or _is_from("igraph", source)
+
+
+@dataclass(frozen=True)
+class Graph:
+    attributes: pd.DataFrame  # a row for each node, under its label
+    edges: Ints  # pairs of positions; an undirected edge is listed once
+    weights: list[Any]
+    directed: bool
+
+    @property
+    def nodes(self) -> pd.Index[Any]:
+        return self.attributes.index
+
+    @classmethod
+    def of(cls, graph: Any, where: str) -> Graph:
+        if _is_from("networkx", graph):
+            nodes, multiple = as_labels(graph), graph.is_multigraph()
+            place = {node: position for position, node in enumerate(graph)}
+            table = pd.DataFrame([data for _, data in graph.nodes(data=True)], index=nodes)
+            edges = [(place[i], place[j]) for i, j in graph.edges()]
+            weights = [weight for *_, weight in graph.edges(data="weight", default=1)]
+        else:
+            columns = {name: graph.vs[name] for name in graph.vs.attributes()}
+            nodes = as_labels(columns.get("name", range(graph.vcount())))
+            table, edges, multiple = (
+                pd.DataFrame(columns, nodes),
+                graph.get_edgelist(),
+                graph.has_multiple(),
+            )
+            weights = graph.es["weight"] if graph.is_weighted() else [1] * len(edges)
+        if multiple:
+            raise InputError(
+                f"{where} is a multigraph. Merge its parallel edges: networkx.DiGraph(g), or "
+                "g.simplify() in igraph."
+            )
+        return cls(
+            table, np.array(edges, dtype=np.int64).reshape(-1, 2), weights, graph.is_directed()
+        )
+
+    def second_mode(self) -> Flags | None:
+        """By networkx's attribute "bipartite" or igraph's "type", if all nodes have one."""
+        for name in ("bipartite", "type"):
+            if name in self.attributes and all(x in (0, 1) for x in self.attributes[name]):
+                return self.attributes[name].to_numpy(dtype=bool)
+        return None

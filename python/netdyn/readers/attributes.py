@@ -1,0 +1,222 @@
+"""Reads tables with a row for each actor, or for each visit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._checks import flag
+from netdyn._messages import listing, show, warn
+from netdyn._typing import PathLike
+from netdyn.ctmc.observations import Observations
+from netdyn.errors import DataWarning, InputError
+from netdyn.readers.codes import code_list
+from netdyn.readers.columns import ID_WORDS, Columns, folded
+from netdyn.readers.text import MISSING_WORDS, read_table
+
+
+def read_attributes(
+    path: PathLike,
+    *,
+    id: str | int | bool | None = None,
+    missing: Iterable[float] | float = (),
+    header: bool | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Reads a table with a row for each actor: behaviors, covariates, or both.
+
+    Parameters
+    ----------
+    id
+        The column of the actors' labels, by name or by number from 1; or False for none. By default
+        a first column that is called id, name, label, actor, node, vertex or nothing.
+    missing
+        The codes that mean missing, besides NA and empty fields.
+    header
+        Whether the first row names the columns; by default, if it is text. Columns without a name
+        have their number, from 1.
+    decimal
+        "." or ",", if the file leaves that unclear.
+    sheet, encoding
+        As in `read_network`.
+    """
+    codes, table = code_list("missing", missing), read_table(path, encoding, sheet, decimal)
+    columns = _noted(
+        Columns.of(
+            table,
+            True if isinstance(id, str) else None if header is None else flag("header", header),
+        )
+    )
+    key = None if id is None or id is False else columns.find(id, "the labels")
+    if (
+        id is None
+        and columns.width > 1
+        and (
+            folded(columns.header[0]) in ID_WORDS
+            if columns.header
+            else columns.is_text(0) and len(set(columns.cells(0))) == len(columns.rows)
+        )
+    ):
+        key = 0
+    frame = _frame(columns, [k for k in range(columns.width) if k != key], codes)
+    if key is None:
+        return frame
+    labels = pd.Series(columns.labels(key), dtype=object)
+    if (wrong := labels.isna() | labels.duplicated()).any():
+        raise columns.error(
+            int(np.argmax(wrong)),
+            key,
+            "is no label, or repeats an earlier one. Give each actor one row.",
+        )
+    return frame.set_axis(
+        pd.Index(labels.tolist(), name=columns.header[key] or None if columns.header else None)
+    )
+
+
+def read_visits(
+    path: PathLike,
+    *,
+    subject: str | int | None = None,
+    time: str | int = "time",
+    state: str | int = "state",
+    missing: Iterable[float] | float = (),
+    continuous: bool = False,
+    date_format: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Observations:
+    """Reads a table with a row for each visit. Errors name a row by its line in the file.
+
+    Parameters
+    ----------
+    subject, time, state, continuous
+        As in `ctmc.Observations`. A column is given by name, or by number from 1.
+    missing
+        The codes that mean a missing state or covariate.
+    date_format
+        For dates that are not written as 2024-01-31: a format such as "%d/%m/%Y".
+    decimal, sheet, encoding
+        As in `read_attributes`.
+    """
+    codes, table = code_list("missing", missing), read_table(path, encoding, sheet, decimal)
+    columns = _noted(
+        Columns.of(table, any(isinstance(name, str) for name in (subject, time, state)) or None)
+    )
+    roles = {"subject": subject, "time": time, "state": state}
+    places = {
+        role: columns.find(name, f"the {role}") for role, name in roles.items() if name is not None
+    }
+    if len(set(places.values())) < len(places):
+        raise InputError("subject, time and state must be different columns.")
+    frame = _frame(
+        columns, [k for k in range(columns.width) if k not in places.values()], codes, lenient=True
+    )
+    names: dict[str, Any] = {role: _name(columns, place) for role, place in places.items()}
+    frame[names["time"]] = _times(columns, places["time"], date_format)
+    for role in set(places) - {"time"}:
+        absent = (*codes, None) if role == "state" else ()
+        labels = columns.labels(places[role])
+        if role == "state":
+            labels = _states(columns, places[role], labels)
+        frame[names[role]] = pd.Series([None if x in absent else x for x in labels], dtype=object)
+    return Observations(
+        frame.set_axis([row.line for row in columns.rows]), continuous=continuous, **names
+    )
+
+
+def read_presence(
+    path: PathLike, *, sheet: str | None = None, encoding: str | None = None
+) -> list[list[tuple[float, float]]]:
+    """Reads Siena's file of joiners and leavers, for `Panel(presence=...)`: a line for each actor,
+    with the start and the end of each interval in which it is there."""
+    table, found = read_table(path, encoding, sheet), []
+    for row in table.rows:
+        times = [table.number(field) for field in row.fields if field]
+        known = [time for time in times if time is not None and not np.isnan(time)]
+        if len(known) < len(times) or len(known) % 2:
+            raise table.error(row, "a line must be pairs of times, as in '1 2.5'.")
+        found.append(list(zip(known[::2], known[1::2], strict=True)))
+    return found
+
+
+def _noted(columns: Columns) -> Columns:
+    names = pd.Index([name for name in columns.header or () if name])
+    if names.has_duplicates:
+        raise InputError(
+            f"{columns.table.name} has two columns called {listing(names[names.duplicated()])}. "
+            f"Rename one."
+        )
+    for note in columns.notes:
+        warn(note, DataWarning)
+    return columns
+
+
+def _name(columns: Columns, place: int) -> str | int:
+    return (columns.header[place] if columns.header else "") or place + 1
+
+
+def _frame(
+    columns: Columns, places: list[int], codes: list[float], *, lenient: bool = False
+) -> pd.DataFrame:
+    """If `lenient`, a column that is not all numbers stays text, to be refused only if it is
+    used."""
+    found: dict[str | int, Any] = {}
+    for place in places:
+        try:
+            if not columns.is_text(place):
+                values = columns.numbers(place)
+                found[_name(columns, place)] = np.where(np.isin(values, codes), np.nan, values)
+                continue
+        except InputError:
+            if not lenient:
+                raise
+        # "none" can be a category.
+        absent = MISSING_WORDS - {"none"}
+        cells = [
+            None if cell.lower() in absent or columns.table.number(cell) in codes else cell
+            for cell in columns.cells(place)
+        ]
+        found[_name(columns, place)] = pd.Series(cells, dtype=object)
+    return pd.DataFrame(found, index=pd.RangeIndex(len(columns.rows)))
+
+
+def _states(columns: Columns, place: int, labels: list[Any]) -> list[Any]:
+    if columns.is_text(place):
+        return labels
+    return [
+        None if np.isnan(x) else int(x) if x.is_integer() else x
+        for x in columns.numbers(place).tolist()
+    ]
+
+
+def _times(columns: Columns, place: int, date_format: str | None) -> Any:
+    cells = pd.Series(
+        [None if cell.lower() in MISSING_WORDS else cell for cell in columns.cells(place)],
+        dtype=object,
+    )
+    dotted = any(re.fullmatch(r"\d\d?\.\d\d?\.\d{2,4}", cell) for cell in cells.dropna()[:20])
+    if date_format is None and not dotted and not columns.is_text(place):
+        return columns.numbers(place)
+    try:
+        dates = pd.to_datetime(cells, format=date_format or "ISO8601", errors="coerce", utc=True)
+    except (ValueError, TypeError, re.error) as error:
+        raise InputError(f"date_format={show(date_format)} cannot be used: {error}.") from None
+    if (wrong := dates.isna() & cells.notna()).any():
+        advice = (
+            "Give the order of day and month, as in date_format='%d/%m/%Y'."
+            if date_format is None
+            else "Correct it."
+        )
+        raise columns.error(
+            int(np.argmax(wrong)),
+            place,
+            f"is no time, or no date of the form {date_format or '2024-01-31'}. {advice}",
+        )
+    return dates

@@ -1,0 +1,202 @@
+"""Reads edge lists: a row for each tie, perhaps with its value and its wave."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netdyn._messages import listing
+from netdyn._typing import Floats, Ints
+from netdyn.data.labels import Labels, as_labels
+from netdyn.data.matrix import Matrix
+from netdyn.errors import InputError
+from netdyn.readers.codes import Codes
+from netdyn.readers.columns import Columns, folded
+from netdyn.readers.text import TextTable
+
+ROLES = {
+    "sender": ("sender", "source", "from", "ego", "tail", "nominator"),
+    "receiver": ("receiver", "target", "to", "alter", "head", "nominee"),
+    "value": ("value", "weight", "tie", "code", "strength"),
+    "wave": ("wave", "time", "year", "period", "t"),
+}
+HEADER_WORDS = (*ROLES["sender"], *ROLES["receiver"])
+# No scale of ties has more codes than this.
+_MOST_CODES = 12
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Entries as a file lists them, each with its line."""
+
+    name: str
+    ends: Ints  # entries x 2
+    values: Floats
+    lines: Ints
+
+    def matrix(
+        self, shape: tuple[int, int], codes: Codes, both_ways: Any, notes: list[str]
+    ) -> Matrix:
+        """`both_ways` marks the entries that are undirected."""
+        codes.require_zero_kept(self.name)
+        values = codes.apply(self.values, self.ends[:, 0] == self.ends[:, 1], self.name)
+        back = np.flatnonzero(both_ways & (self.ends[:, 0] != self.ends[:, 1]))
+        ends = np.concatenate([self.ends, self.ends[back, ::-1]])
+        source = np.append(np.arange(len(values)), back)
+        _, first, inverse = np.unique(ends @ [shape[1], 1], return_index=True, return_inverse=True)
+        own, earlier = values[source], values[source[first][inverse]]
+        if (clash := (own != earlier) & ~(np.isnan(own) & np.isnan(earlier))).any():
+            k = int(np.argmax(clash))
+            lines = sorted(self.lines[source[[k, first[inverse[k]]]]])
+            raise InputError(
+                f"{self.name}, lines {lines[0]} and {lines[1]}: one pair has two values. Remove "
+                f"one; or, if they are of different waves, use read_waves and name the column of "
+                f"the wave."
+            )
+        if repeats := len(values) - len(np.unique(inverse[: len(values)])):
+            notes.append(f"{self.name}: {repeats:,} rows repeat an earlier one, and are left out.")
+        kept = first[own[first] != 0]
+        return Matrix(shape, ends[kept, 0], ends[kept, 1], own[kept])
+
+
+def is_edge_list(table: TextTable) -> bool:
+    """By its header; or by two columns of whole numbers, too varied to be the codes of ties."""
+    for row in table.rows[:5]:
+        names = set(map(folded, row.fields))
+        if all(names & set(ROLES[role]) for role in ("sender", "receiver")):
+            return True
+    body = [row.fields for row in table.rows[1:] if 2 <= len(row.fields) <= 4]
+    if len(body) < 0.9 * len(table.rows) - 1 or not body:
+        return False
+    ends = [{fields[k] for fields in body} for k in (0, 1)]
+    numbered = all(sum(map(str.isdigit, cells)) > _MOST_CODES for cells in ends)
+    return numbered or all(sum(table.number(cell) is None for cell in cells) > 1 for cells in ends)
+
+
+def _roles(columns: Columns, given: Mapping[str, Any]) -> dict[str, int | None]:
+    """Without a header the order is Siena's: sender, receiver, value, wave."""
+    found: dict[str, int | None] = {
+        role: columns.find(name, f"the {role}") for role, name in given.items() if name is not None
+    }
+    for role in (role for role in ROLES if role not in found):
+        free = [k for k in range(columns.width) if k not in found.values()]
+        guess = columns.guess(ROLES[role], role)
+        by_place = not columns.header or (role in ("sender", "receiver") and guess is None)
+        found[role] = free[0] if by_place and free else guess if guess in free else None
+    if found["sender"] is None or found["receiver"] is None or found["sender"] == found["receiver"]:
+        raise InputError(
+            f"{columns.table.name} needs a column of senders, and another of receivers."
+        )
+    if found["value"] is None and (
+        unused := [n for k, n in enumerate(columns.header or []) if k not in found.values() and n]
+    ):
+        columns.notes.append(
+            f"{columns.table.name}: every row counts as a tie, whatever its {listing(unused)}. "
+            f"value= names a column of codes."
+        )
+    return found
+
+
+def _in_order(columns: Columns, column: int, order: Iterable[Any] | None) -> tuple[list[Any], Ints]:
+    """The waves, and each row's position among them."""
+    labels = columns.labels(column)
+    if None in labels:
+        raise columns.error(labels.index(None), column, "is no wave. Fill it in.")
+    distinct = list(dict.fromkeys(labels))
+    if order is not None:
+        waves = (
+            list(order) if isinstance(order, Iterable) and not isinstance(order, str) else [order]
+        )
+    elif all(columns.table.number(str(label)) is not None for label in distinct):
+        waves = sorted(distinct, key=lambda label: columns.table.number(str(label)) or 0.0)
+    elif all(re.match(r"\d{4}-\d\d", label) for label in distinct):
+        waves = sorted(distinct)
+    elif len({re.sub(r"\d{1,9}", "", label, count=1).lower() for label in distinct}) == 1 and all(
+        re.search(r"\d", label) for label in distinct
+    ):
+        waves = sorted(distinct, key=lambda label: int(re.findall(r"\d{1,9}", label)[0]))
+    else:
+        raise InputError(
+            f"{columns.table.name}: the order of the waves {listing(distinct)} is unclear. List "
+            f"them in order, with waves=."
+        )
+    place = {str(wave): k for k, wave in enumerate(waves)}
+    if unknown := [label for label in distinct if str(label) not in place]:
+        raise columns.error(
+            labels.index(unknown[0]), column, f"is not among the waves {listing(waves)}."
+        )
+    return waves, np.array([place[str(label)] for label in labels])
+
+
+def read_edges(
+    columns: Columns,
+    given: Mapping[str, Any],
+    order: Iterable[Any] | None,
+    codes: Codes,
+    *,
+    directed: bool,
+    two_mode: bool,
+) -> list[Matrix]:
+    """A matrix for each wave. A row without a receiver names an actor who may have no tie."""
+    roles, count = _roles(columns, given), len(columns.rows)
+    sender, receiver = (roles[role] or 0 for role in ("sender", "receiver"))
+    labels = (
+        columns.labels(sender) + columns.labels(receiver)
+        if two_mode
+        else columns.labels(sender, receiver)
+    )
+    if None in labels[:count]:
+        raise columns.error(
+            labels.index(None), sender, "is no sender. Fill it in, or remove the row."
+        )
+    if two_mode:
+        (senders, actors), (receivers, alters) = (
+            _numbered(labels[:count]),
+            _numbered(labels[count:]),
+        )
+    else:
+        both, actors = _numbered(labels)
+        senders, receivers, alters = both[:count], both[count:], actors
+    values = np.ones(count) if roles["value"] is None else columns.numbers(roles["value"])
+    if roles["value"] is None and (codes.missing or 1 not in (codes.ties or [1])):
+        raise InputError(
+            f"{columns.table.name} has no column of codes for ties= and missing=. Name one, with "
+            f"value=."
+        )
+    waves, wave_of = (
+        ([None], np.zeros(count))
+        if roles["wave"] is None
+        else _in_order(columns, roles["wave"], order)
+    )
+    if len(waves) > 1000:
+        raise InputError(
+            f"{columns.table.name} has {len(waves):,} waves. Name the right column, with wave=."
+        )
+    ends, lines = (
+        np.column_stack([senders, receivers]),
+        np.array([row.line for row in columns.rows]),
+    )
+    matrices = []
+    for k in range(len(waves)):
+        own = (wave_of == k) & (receivers >= 0)
+        arcs = Arcs(columns.table.name, ends[own], values[own], lines[own])
+        found = arcs.matrix(
+            (len(actors), len(alters)), codes, not (directed or two_mode), columns.notes
+        )
+        matrices.append(
+            Matrix(
+                found.shape, found.rows, found.columns, found.values, actors, alters, complete=False
+            )
+        )
+    return matrices
+
+
+def _numbered(labels: list[Any]) -> tuple[Ints, Labels]:
+    """Each label's position, or -1 for None, among the distinct ones in order."""
+    places, distinct = pd.factorize(np.array(labels, dtype=object), sort=True)
+    return places, as_labels(distinct.tolist())

@@ -1,0 +1,1 @@
+"""Tables of estimates, and the page that reports a fit."""

@@ -1,0 +1,166 @@
+"""Random-effects meta-analysis of separate fits, one parameter at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from netdyn._checks import number_between, one_of
+from netdyn._messages import listing, warn
+from netdyn._results import Estimates, Summary
+from netdyn._typing import Floats
+from netdyn.errors import DataWarning, InputError
+
+_METHODS = {
+    "reml": "restricted maximum likelihood",
+    "ml": "maximum likelihood",
+    "dl": "DerSimonian and Laird's moments",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MetaAnalysis(Estimates):
+    """`params` are the means of the groups' true parameters.
+
+    Attributes
+    ----------
+    heterogeneity
+        For each parameter: the number of `groups`; `tau`, the standard deviation of the true
+        parameters; Cochran's `Q` and its `p`; and `I2`, the share of the variance that is not
+        chance.
+    estimates, errors
+        A row for each group, with NaN where it was left out.
+    """
+
+    heterogeneity: pd.DataFrame
+    estimates: pd.DataFrame
+    errors: pd.DataFrame
+    method: str
+    notes: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        return super().to_frame().join(self.heterogeneity.rename(columns={"p": "p_Q"}))
+
+    def forest_plot(self, names: str | Iterable[str] | None = None) -> Any:
+        """A matplotlib figure of each group's estimate above the mean, for the named parameters."""
+        from netdyn.plots.coefficients import plot_forest
+
+        chosen = self.names if names is None else [names] if isinstance(names, str) else names
+        return plot_forest(self, [one_of("parameter", name, self.names) for name in chosen])
+
+    def summary(self) -> Summary:
+        above = [
+            f"Random-effects meta-analysis of {len(self.estimates)} fits, by "
+            f"{_METHODS[self.method]}"
+        ]
+        extra = {
+            "tau": self.heterogeneity["tau"].to_numpy(),
+            "p of Q": self.heterogeneity["p"].to_numpy(),
+        }
+        return self._summary(above, [], self.notes, extra=extra)
+
+
+def meta_analysis(
+    fits: Iterable[Estimates] | Mapping[Hashable, Estimates],
+    *,
+    method: str = "reml",
+    max_se: float | None = None,
+) -> MetaAnalysis:
+    """Combines the parameters that two or more fits estimate, the basic rates aside.
+
+    Parameters
+    ----------
+    fits
+        A list, or a dictionary by the groups' names. One that did not converge is left out.
+    method
+        How the variance between groups is estimated: "reml", "ml" or "dl".
+    max_se
+        An estimate with a larger standard error is left out.
+    """
+    one_of("method", method, _METHODS)
+    named = (
+        dict(fits)
+        if isinstance(fits, Mapping)
+        else dict(enumerate(fits, 1))
+        if isinstance(fits, Iterable)
+        else {}
+    )
+    if len(named) < 2 or not all(isinstance(fit, Estimates) for fit in named.values()):
+        raise InputError("A meta-analysis takes a list, or a dictionary, of two or more fits.")
+    groups = pd.Index(list(named), tupleize_cols=False)
+    estimates, errors = (
+        pd.DataFrame(
+            [getattr(fit, field).drop(list(fit._untested)) for fit in named.values()], groups
+        )
+        for field in ("params", "bse")
+    )
+    notes = []
+    if failed := [name for name, fit in named.items() if not getattr(fit, "converged", True)]:
+        notes.append(f"The fits {listing(failed)} did not converge, and are left out.")
+    errors[groups.isin(failed)] = np.nan
+    if (large := errors > (np.inf if max_se is None else number_between("max_se", max_se, 0))).any(
+        axis=None
+    ):
+        notes.append(
+            f"{large.to_numpy().sum()} estimates have a standard error above {max_se:g}, and are "
+            f"left out."
+        )
+    used = (errors > 0) & ~large
+    if rare := list(used.columns[used.sum() < 2]):
+        notes.append(f"Fewer than two fits estimate {listing(rare)}.")
+    names = [name for name in used.columns if name not in rare]
+    if not names:
+        raise InputError(f"No parameter has two usable estimates. {' '.join(notes)}")
+    for note in notes:
+        warn(note, DataWarning)
+    estimates, errors = estimates.where(used)[names], errors.where(used)[names]
+    rows = np.array(
+        [
+            _pool(
+                estimates[name].dropna().to_numpy(), errors[name].dropna().to_numpy() ** 2, method
+            )
+            for name in names
+        ]
+    )
+    table = pd.DataFrame(rows[:, 2:], names, ["groups", "tau", "Q", "p", "I2"]).astype(
+        {"groups": int}
+    )
+    return MetaAnalysis(
+        tuple(names),
+        rows[:, 0],
+        np.diag(rows[:, 1]),
+        table,
+        estimates,
+        errors,
+        method,
+        tuple(notes),
+    )
+
+
+def _pool(values: Floats, variances: Floats, method: str) -> Floats:
+    """The mean, its variance, and a row of `heterogeneity`."""
+    from scipy.optimize import minimize_scalar
+
+    def deviance(tau: float) -> float:
+        weights = 1 / (variances + tau**2)
+        squares = weights @ (values - np.average(values, weights=weights)) ** 2
+        return float(squares - np.log(weights).sum() + (method == "reml") * np.log(weights.sum()))
+
+    weights, df = 1 / variances, len(values) - 1
+    q = float(weights @ (values - np.average(values, weights=weights)) ** 2)
+    tau = np.sqrt(max(q - df, 0) / (weights.sum() - weights @ weights / weights.sum()))
+    if method != "dl" and np.ptp(values):
+        # The likelihood can have two maxima, so a grid finds the higher first.
+        grid = np.ptp(values) * np.linspace(0, 1, 101) ** 2
+        best = int(np.argmin(list(map(deviance, grid))))
+        around = (grid[max(best - 1, 0)], grid[min(best + 1, 100)])
+        found = minimize_scalar(deviance, bounds=around, options={"xatol": 1e-10 * grid[-1]})
+        tau = min(grid[best], float(found.x), key=deviance)
+    weights = 1 / (variances + tau**2)
+    spread = [len(values), tau, q, special.chdtrc(df, q), 1 - df / max(q, df)]
+    return np.array([np.average(values, weights=weights), 1 / weights.sum(), *spread])
