@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from netdyn import DataWarning, Panel
+from netdyn import DataWarning, Network, Panel
 
 HERE = Path(__file__).resolve().parent
 SHARED = Path(os.environ.get("NETDYN_SHARED", HERE.parents[1] / "shared"))
@@ -25,10 +25,14 @@ def shared(relative):
     return SHARED / relative
 
 
+def groups(name):
+    return runpy.run_path(str(shared("reference/cases.py")))["groups"](name)
+
+
 def panel_data(name):
     """The arguments of `Panel` for a real data set, or for a simulated one such as "ring200"."""
     if not name.startswith("ring"):
-        return runpy.run_path(str(shared("reference/cases.py")))["groups"](name)[0]
+        return groups(name)[0]
     n, waves = int(name.removeprefix("ring")), []
     for wave in (1, 2):
         arcs = np.loadtxt(shared(f"data/synthetic/{name}_wave{wave}.txt"), dtype=int) - 1
@@ -37,7 +41,13 @@ def panel_data(name):
 
 
 def panel(name):
-    return Panel(**panel_data(name))
+    """A list of panels, if the data set has groups."""
+    options = {"directed": "undirected" not in name, "two_mode": "two_mode" in name}
+    panels = [
+        Panel(**group | {"networks": {k: Network(v, **options) for k, v in group["networks"].items()}})
+        for group in (groups(name) if "groups" in name else [panel_data(name)])
+    ]
+    return panels if panels[1:] else panels[0]
 
 
 def reference_fit(name):

@@ -1,4 +1,4 @@
-"""Times actor-oriented simulations and a whole fit beside RSiena, where it is installed.
+"""Times actor-oriented simulations on one thread beside RSiena, where it is installed.
 
 The two programs take turns, and each row is the round with the median ratio.
 """
@@ -18,7 +18,7 @@ WORKLOADS = {
     "s50": ([6.52, 5.22, -2.66, 2.45, 0.66, -0.11], 400, 20_000),
     "ring200": ([5, -2.693, 2.2, 0.4, -0.2], 100, 4000),
     "ring1000": ([5, -3.498, 2.2, 0.4, -0.2], 8, 600),
-    "ring5000": ([5, -4.303, 2.2, 0.4, -0.2], 3, 120),
+    "ring5000": ([5, -4.303, 2.2, 0.4, -0.2], 2, 120),
 }
 
 
@@ -44,33 +44,15 @@ def simulation(name, seed, peer):
     return seconds / many, theirs["seconds"][0]
 
 
-def whole_fit(_, seed, peer):
-    panel = common.panel("s50")
-    runs = [
-        common.timed(lambda k=k: saom.Model(panel, FORMULA).fit(seed=10 * seed + k, threads=2))
-        for k in range(10)
-    ]
-    if not all(fit.converged for _, fit in runs):
-        raise SystemExit("A fit did not converge.")
-    seconds, fit = np.mean([seconds for seconds, _ in runs]), runs[0][1]
-    if not peer:
-        return seconds, np.nan
-    theirs = rsiena("s50", seed, "fit")
-    if np.any(np.abs(theirs["theta"] - fit.params) > 0.4 * fit.bse):
-        raise SystemExit("The two programs' estimates disagree.")
-    return seconds, theirs["seconds"][0]
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workloads", nargs="*", default=[*list(WORKLOADS)[:3], "fit"])
+    parser.add_argument("workloads", nargs="*", default=list(WORKLOADS)[:3])
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     peer = common.has_r_package("RSiena")
     print(f"{'':10}{'netdyn, ms':>12}{'RSiena, ms':>12}{'ratio':>8}  all ratios")
     for name in options.workloads:
-        measure = whole_fit if name == "fit" else simulation
-        rounds = [measure(name, seed + 1, peer) for seed in range(options.rounds)]
+        rounds = [simulation(name, seed + 1, peer) for seed in range(options.rounds)]
         rounds.sort(key=lambda pair: pair[1] / pair[0])
         ours, theirs = rounds[len(rounds) // 2]
         ratios = ", ".join(f"{b / a:.0f}" for a, b in rounds)

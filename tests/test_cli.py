@@ -89,7 +89,9 @@ def test_the_other_families(run, tmp_path):
 
 
 def test_no_convergence_has_its_own_code(run, tmp_path):
-    code, out, err = run("fit", DATA + '[model]\n"<b>x" = "density + denseTriads(p=6)"', "--seed", "1", "--report", "--quiet")
+    for k, wave in enumerate(WAVES):
+        np.savetxt(tmp_path / f"study/w{k}.dat", np.triu(wave), "%d")
+    code, out, err = run("fit", DATA + '[model]\n"<b>x" = "density + recip"', "--seed", "1", "--report", "--quiet")
     assert (code, "NOT CONVERGED" in out, "did not converge" in err) == (3, True, True)
     assert "Do not use these estimates" in (tmp_path / "study/study.html").read_text()
 

@@ -1,6 +1,6 @@
 # Times RSiena on density + recip + transTrip + cycle3.
-# Arguments: a file of (wave, sender, receiver) rows; the number of actors; a seed; and either "fit",
-# or a number of simulations N followed by the parameters.
+# Arguments: a file of (wave, sender, receiver) rows; the number of actors; a seed; a number of
+# simulations N; and the parameters.
 suppressMessages({ library(RSiena); library(Matrix) })
 given <- commandArgs(TRUE)
 arcs <- read.table(given[1])
@@ -16,19 +16,11 @@ run <- function(...) {
   list(fit = fit, seconds = took[["elapsed"]])
 }
 
-if (given[4] == "fit") {
-  done <- run(cond = FALSE)
-  report("seconds", done$seconds)
-  report("theta", done$fit$theta)
-} else {
-  count <- as.integer(given[4])
-  effects$initialValue[effects$include] <- as.numeric(given[-(1:4)])
-  simulate <- function(size) run(cond = FALSE, nsub = 0, n3 = size, simOnly = TRUE)
-  simulate(2)  # so that loading and compiling fall on neither timed run
-  short <- simulate(count)
-  long <- simulate(2 * count)
-  statistics <- apply(long$fit$sf2, c(1, 3), sum)
-  report("seconds", (long$seconds - short$seconds) / count)
-  report("mean", colMeans(statistics))
-  report("sd", apply(statistics, 2, sd))
-}
+count <- as.integer(given[4])
+effects$initialValue[effects$include] <- as.numeric(given[-(1:4)])
+simulate <- function(size) run(cond = FALSE, nsub = 0, n3 = size, simOnly = TRUE)
+simulate(2)  # so that loading and compiling fall on neither timed run
+short <- simulate(count)
+long <- simulate(2 * count)
+report("seconds", (long$seconds - short$seconds) / count)
+report("mean", colMeans(apply(long$fit$sf2, c(1, 3), sum)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import sys
 import threading
 import uuid
 import warnings
@@ -12,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent import futures
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from netdyn.errors import InputError, NetdynError
 
@@ -55,20 +56,23 @@ class Parcel(Generic[_T]):
         return {"_build": self._build, "token": self.token}
 
 
-def _work(token: str, packed: bytes | None, method: str, options: Mapping[str, Any]) -> list[Any]:
-    """On a worker: the result in a list, which is empty if the worker lacks the parcel."""
+class _Lacking(NamedTuple):
+    """A worker's answer when it has not had the parcel; on Dask, with its address."""
+
+    workers: list[str]
+
+
+def _work(token: str, packed: bytes | None, method: str, options: Mapping[str, Any]) -> Any:
     with _unpacking:
         if token not in _unpacked and packed is None:
-            return []
+            with suppress(KeyError, ValueError):
+                return _Lacking([sys.modules["distributed"].get_worker().address])
+            return _Lacking([])
         content = _unpacked.pop(token) if token in _unpacked else pickle.loads(packed or b"")()
         _unpacked[token] = content
         for old in list(_unpacked)[:-_KEPT]:
             del _unpacked[old]
-    return [getattr(content, method)(**options)]
-
-
-def _work_here(content: Any, method: str, options: Mapping[str, Any]) -> list[Any]:
-    return [getattr(content, method)(**options)]
+    return getattr(content, method)(**options)
 
 
 class Workers:
@@ -88,23 +92,28 @@ class Workers:
             return max(1, int(sum(self._executor.nthreads().values())))
         return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
 
-    def _submitter(self, parcel: Parcel[Any], method: str) -> Callable[..., futures.Future[Any]]:
-        """A function of a task's options, and of whether its worker may lack the parcel."""
+    def _submit(
+        self, parcel: Parcel[Any], method: str, options: Mapping[str, Any], lacking: _Lacking | None
+    ) -> futures.Future[Any]:
         executor = self._executor
+        packed: Any = None
         if isinstance(executor, futures.ThreadPoolExecutor):
-            return lambda options, _: executor.submit(_work_here, parcel.content, method, options)
-        if not self._is_dask:
-            return lambda options, lacks: executor.submit(
-                _work, parcel.token, parcel.packed if lacks else None, method, options
-            )
-        # As the result of a task, the parcel is copied to each worker once, and is made again if
-        # all copies are lost.
-        if executor not in parcel.sent:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                parcel.sent[executor] = executor.submit(bytes, parcel.packed, pure=False)
-        pool, held = executor.get_executor(pure=False), parcel.sent[executor]
-        return lambda options, _: pool.submit(_work, parcel.token, held, method, options)
+            return executor.submit(getattr(parcel.content, method), **options)
+        if lacking and not self._is_dask:
+            packed = parcel.packed
+        elif lacking:
+            # As the result of a task, it passes through the scheduler once, and is made again if
+            # all copies are lost.
+            if parcel.sent[executor] is None:
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    parcel.sent[executor] = executor.submit(bytes, parcel.packed, pure=False)
+            packed = parcel.sent[executor]
+        if self._is_dask:
+            place = {"workers": lacking.workers, "allow_other_workers": True} if lacking and lacking.workers else {}
+            executor = executor.get_executor(pure=False, **place)
+        submitted: futures.Future[Any] = executor.submit(_work, parcel.token, packed, method, options)
+        return submitted
 
     def run(
         self, parcel: Parcel[Any], method: str, tasks: Sequence[Mapping[str, Any]]
@@ -113,19 +122,20 @@ class Workers:
         position and result as it finishes."""
         pending: dict[futures.Future[Any], int] = {}
         try:
-            submit = self._submitter(parcel, method)
-            fresh = 0 if self._executor in parcel.sent else self.count
+            # A pool cannot be told which worker is to get a task, so its first tasks bring the data.
+            fresh = 0 if self._is_dask or self._executor in parcel.sent else self.count
             parcel.sent.setdefault(self._executor, None)
             for position, options in enumerate(tasks):
-                pending[submit(options, position < fresh)] = position
+                lacking = _Lacking([]) if position < fresh else None
+                pending[self._submit(parcel, method, options, lacking)] = position
             while pending:
                 done, _ = futures.wait(pending, 0.1, futures.FIRST_COMPLETED)
                 for future in done:
                     position = pending.pop(future)
-                    if found := future.result():
-                        yield position, found[0]
+                    if isinstance(found := future.result(), _Lacking):
+                        pending[self._submit(parcel, method, tasks[position], found)] = position
                     else:
-                        pending[submit(tasks[position], True)] = position
+                        yield position, found
         except Exception as error:
             stopped = isinstance(error, RuntimeError | futures.CancelledError | OSError)
             if not (stopped or type(error).__module__.startswith("distributed")):

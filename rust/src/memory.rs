@@ -2,7 +2,10 @@
 //! Neither changes any result.
 
 /// Up to about so many nodes, a model's data stay in the cache by themselves.
-pub const CACHED_NODES: usize = 4000;
+pub const CACHED_NODES: usize = 8000;
+
+/// Up to about so many, they stay in its nearest levels.
+pub const NEARBY_NODES: usize = 500;
 
 /// Asks for the cache line that holds `item`.
 #[inline(always)]

@@ -87,7 +87,7 @@ def check_sandwich(sampler, lower, middle, upper):
 def test_ergm_chains_stay_between_their_bounds(case, scale):
     space, _, model, theta, rng = case
     graphs = (ties(y, space.directed) for y in nested(space, rng, *np.sort(rng.random(3))))
-    check_sandwich(model._process(scale * theta).sampler, *graphs)
+    check_sandwich(model._process(scale * theta).sampler.content, *graphs)
 
 
 @settings(max_examples=100)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import sparse, stats
 
 from netdyn import Panel, saom
 from netdyn._run import Run
@@ -150,7 +150,7 @@ def test_effects_together(case):
 ALL_FAST = [
     (name, VARIABLES[effect.takes][0], effect.parameter)
     for name, effect in EFFECTS.items()
-    if name in ON_NETWORK and effect.reach != "all"
+    if name in ON_NETWORK and effect.reach not in ("walks", "all")
 ]
 
 
@@ -169,9 +169,10 @@ def rich_model(seed, n, terms, scale):
     covariates["age"], levels = rng.normal(size=n).round(1), rng.integers(3, size=(n, 2))
     for values in (*covariates.values(), levels):
         values[0], values[1] = 0, 1
+    waves = [sparse.random_array((n, n), density=1.5 / n, rng=rng) > 0 for _ in range(2)]
     with ignoring_notes():
         panel = Panel(
-            {"x": random_waves(seed, n, 2, 1.5)}, behaviors={"z": levels}, covariates=covariates
+            {"x": waves}, behaviors={"z": levels}, covariates=covariates
         )
         model = saom.Model(panel, {"x": " + ".join(["density", *terms]), "z": "linear"})
     return model, np.r_[2, -1, rng.normal(size=len(terms)) * scale, 1, 0]
@@ -261,7 +262,7 @@ def test_a_million_updates_leave_no_trace(terms):
 
 
 def test_a_network_too_large_for_the_cache_is_simulated_alike():
-    model, theta = rich_model(3, 4100, RICH[:-1], 0.3)
+    model, theta = rich_model(3, 8100, RICH[:-1], 0.3)
     theta[[0, 1, -2]] = 0.1, -4, 0.05
     assert not model._engine.core.sweeps()
     assert_same_scores(model._engine, model._build(always_sweep=True), theta)

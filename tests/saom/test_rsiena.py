@@ -21,6 +21,8 @@ ERRORS_BY_DIFFERENCES = {
         "RateX(smoke)": 0.286,
     }
 }
+# This rate is weakly identified. From 8,000 simulations, RSiena's own error is not 3.457 but this.
+LONGER_RUNS = {"knecht_coevolution": {"delinquency.rate[2]": 2.315}}
 # RSiena's change statistics for these effects are not the changes in their statistics: see
 # docs/rsiena.md. Its simulations are those of the effect together with the terms given here.
 STRAY_TERMS = {
@@ -101,6 +103,7 @@ def test_estimates_and_standard_errors(case):
     errors = ERRORS_BY_DIFFERENCES.get(
         case["name"], dict(zip(case["names"], case["se"], strict=True))
     )
+    errors = errors | LONGER_RUNS.get(case["name"], {})
     assert_allclose(fit.bse[list(errors)], list(errors.values()), rtol=0.25)
 
 

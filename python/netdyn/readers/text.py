@@ -239,8 +239,6 @@ def _delimiter(lines: list[str]) -> str:
     sample = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()][:_SAMPLED_LINES]
     found = Counter(mark for line in sample for mark in "\t;,|" if mark in line.strip(" "))
     # In "1,5 2,0" the commas are decimal marks.
-    if sum(
-        bool(re.search(r"\d,\d+ +-?\d", line)) for line in sample if not re.search(r",\d+,", line)
-    ) * 2 > len(sample):
-        found[","] = 0
+    spaced = [line for line in sample if re.fullmatch(r" *-?\d+(,\d+)?( +(-?\d+(,\d+)?|NA))+ *", line)]
+    found[","] *= 2 * len(spaced) <= len(sample)
     return next((mark for mark in "\t;,|" if 2 * found[mark] > len(sample)), " ")

@@ -95,7 +95,8 @@ class Model(PanelModel):
         )
         for note in self._notes:
             warn(note, DataWarning)
-        for note in self._audit() or speed.sweep_notes(self._engine):
+        slow = speed.sweep_notes(self._engine)
+        for note in self._audit() or slow:
             warn(note, SpeedWarning)
 
     def _resolve(self, formula: str | Mapping[str, str], networks: Sequence[str]) -> list[Term]:

@@ -21,7 +21,7 @@ _AUDITED_ACTORS = 12
 
 def sweep_notes(engine: Engine) -> list[str]:
     notes, layout = [], engine.layout
-    for network, effect in engine.core.sweeps() if engine.n >= _LARGE else []:
+    for network, effect in engine.core.sweeps():
         name = layout.networks[network]
         terms = [t for t in layout.slots if t and t.dependent == name and not t.is_rate]
         cause = f"the constraints on {name!r}" if effect is None else terms[effect].label
@@ -29,7 +29,7 @@ def sweep_notes(engine: Engine) -> list[str]:
             f"With {cause}, each ministep visits all {engine.n:,} actors instead of one "
             "neighborhood. That is right, but far slower: see the catalogue of effects."
         )
-    return notes
+    return notes if engine.n >= _LARGE else []
 
 
 def audit(build: Callable[..., _core.Saom], layout: Layout, periods: Sequence[Period]) -> list[str]:

@@ -3,17 +3,22 @@
 use crate::memory::{copied, filled, prefetch};
 
 /// Lists up to this length live in their node's own cache line.
-pub const INLINE: usize = 15;
+const INLINE: usize = LINE - 1;
+pub const LINE: usize = 16;
 
 /// Fills the places of an inline list beyond its length.
 const VACANT: u32 = u32::MAX;
 
+/// A list, or when that is too long its index in `spilled`; and in the last place its length.
 #[derive(Debug, Clone, Copy)]
 #[repr(C, align(64))]
-struct Row {
-    /// The list; or, when it is too long, its index in `spilled` at position 0.
-    items: [u32; INLINE],
-    len: u32,
+struct Row([u32; LINE]);
+
+impl Row {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.0[INLINE] as usize
+    }
 }
 
 #[derive(Debug)]
@@ -32,16 +37,17 @@ impl Clone for Lists {
 
 impl Lists {
     pub fn new(n: usize) -> Self {
-        let empty = Row { items: [VACANT; INLINE], len: 0 };
+        let mut empty = Row([VACANT; LINE]);
+        empty.0[INLINE] = 0;
         Self { rows: filled(empty, n), spilled: Vec::new(), spare: Vec::new() }
     }
 
     #[inline(always)]
     pub fn row(&self, i: usize) -> &[u32] {
         let row = &self.rows[i];
-        match row.items.get(..row.len as usize) {
+        match row.0[..INLINE].get(..row.len()) {
             Some(items) => items,
-            None => &self.spilled[row.items[0] as usize],
+            None => &self.spilled[row.0[0] as usize],
         }
     }
 
@@ -50,22 +56,11 @@ impl Lists {
         prefetch(&self.rows[i]);
     }
 
-    /// Copies list `i` to `buffer[at..]`, growing the buffer if need be, and returns where it ends.
-    ///
-    /// A short list is copied whole, padding and all, which costs no mispredicted branch.
+    /// The cache line that holds list `i`, with the list's length; unless it is too long for that.
     #[inline(always)]
-    pub fn copy_row(&self, i: usize, buffer: &mut Vec<u32>, at: usize) -> usize {
+    pub fn line(&self, i: usize) -> Option<(&[u32; LINE], usize)> {
         let row = &self.rows[i];
-        let end = at + row.len as usize;
-        if buffer.len() < end + INLINE {
-            buffer.resize(2 * (end + INLINE), 0);
-        }
-        if row.len as usize <= INLINE {
-            buffer[at..at + INLINE].copy_from_slice(&row.items);
-        } else {
-            buffer[at..end].copy_from_slice(self.row(i));
-        }
-        end
+        (row.len() <= INLINE).then_some((&row.0, row.len()))
     }
 
     /// The number of entries that list `i` shares with list `j` of `other`.
@@ -73,12 +68,12 @@ impl Lists {
     pub fn count_common(&self, i: usize, other: &Self, j: usize) -> i32 {
         let theirs = &other.rows[j];
         let mine = self.row(i).iter();
-        if theirs.len as usize > INLINE {
+        if theirs.len() > INLINE {
             return mine.map(|item| i32::from(other.row(j).contains(item))).sum();
         }
         // Comparing with the whole line, vacant places included, needs no branch.
-        let mut line = [VACANT; INLINE + 1];
-        line[..INLINE].copy_from_slice(&theirs.items);
+        let mut line = theirs.0;
+        line[INLINE] = VACANT;
         let mut hits = [0; INLINE + 1];
         for item in mine {
             hits.iter_mut().zip(&line).for_each(|(hit, place)| *hit += i32::from(place == item));
@@ -90,10 +85,10 @@ impl Lists {
     #[inline(always)]
     pub fn insert(&mut self, i: usize, j: u32) {
         let row = &mut self.rows[i];
-        let len = row.len as usize;
-        row.len += 1;
+        let len = row.len();
+        row.0[INLINE] += 1;
         if len < INLINE {
-            row.items[len] = j;
+            row.0[len] = j;
             return;
         }
         if len == INLINE {
@@ -101,29 +96,37 @@ impl Lists {
                 self.spilled.push(Vec::new());
                 self.spilled.len() as u32 - 1
             });
-            self.spilled[index as usize].extend_from_slice(&row.items);
-            row.items[0] = index;
+            self.spilled[index as usize].extend_from_slice(&row.0[..INLINE]);
+            row.0[0] = index;
         }
-        self.spilled[row.items[0] as usize].push(j);
+        self.spilled[row.0[0] as usize].push(j);
     }
 
     /// Removes `j` from list `i`, if it is there.
     #[inline(always)]
     pub fn remove(&mut self, i: usize, j: u32) {
-        let Some(position) = self.row(i).iter().position(|&item| item == j) else { return };
+        let found = match self.line(i) {
+            // Comparing with the whole line needs no branch.
+            Some((line, len)) => {
+                let hits = (0..LINE).fold(0u32, |hits, k| hits | u32::from(line[k] == j) << k);
+                Some(hits.trailing_zeros() as usize).filter(|&position| position < len)
+            }
+            None => self.row(i).iter().position(|&item| item == j),
+        };
+        let Some(position) = found else { return };
         let row = &mut self.rows[i];
-        row.len -= 1;
-        let len = row.len as usize;
+        row.0[INLINE] -= 1;
+        let len = row.len();
         if len < INLINE {
-            row.items[position] = row.items[len];
-            row.items[len] = VACANT;
+            row.0[position] = row.0[len];
+            row.0[len] = VACANT;
             return;
         }
-        let index = row.items[0];
+        let index = row.0[0];
         let list = &mut self.spilled[index as usize];
         list.swap_remove(position);
         if len == INLINE {
-            row.items.copy_from_slice(list);
+            row.0[..INLINE].copy_from_slice(list);
             list.clear();
             self.spare.push(index);
         }

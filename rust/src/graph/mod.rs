@@ -105,6 +105,23 @@ impl Digraph {
         }
     }
 
+    /// Asks for the lists of a node's first few neighbours, without a branch on their number.
+    #[inline(always)]
+    pub fn prefetch_around(&self, i: usize) {
+        if let Storage::Lists(rows) = &self.storage {
+            for lists in rows {
+                for &node in lists.line(i).map_or(&[][..], |(line, _)| &line[..6]) {
+                    let node = std::hint::select_unpredictable(
+                        (node as usize) < self.n(),
+                        node as usize,
+                        i,
+                    );
+                    rows.iter().for_each(|lists| lists.prefetch(node));
+                }
+            }
+        }
+    }
+
     /// Toggles a tie whose present value the caller knows.
     #[inline(always)]
     pub fn toggle(&mut self, i: usize, j: usize, present: bool) {

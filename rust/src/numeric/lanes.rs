@@ -7,6 +7,16 @@ use std::array::from_fn;
 pub const LANES: usize = 8;
 pub type Block = [f64; LANES];
 
+/// For each lane, the block with a one there.
+pub static UNITS: [Block; LANES] = {
+    let (mut units, mut lane) = ([[0.0; LANES]; LANES], 0);
+    while lane < LANES {
+        units[lane][lane] = 1.0;
+        lane += 1;
+    }
+    units
+};
+
 /// [`exp`] treats arguments beyond ± this bound as the bound.
 pub const EXP_BOUND: f64 = 700.0;
 

@@ -51,8 +51,9 @@ pub struct Chain<'a> {
     score: Vec<f64>,
     /// The signed change statistics of a tie that awaits consent.
     pending: Vec<f64>,
-    /// Whether there is one network, with a basic rate and an objective function, and no more.
-    plain: bool,
+    /// Whether there is one directed network, whose actors all have the basic rate. Methods that
+    /// are told so by `PLAIN` skip all else.
+    pub(super) plain: bool,
 }
 
 impl<'a> Chain<'a> {
@@ -74,7 +75,7 @@ impl<'a> Chain<'a> {
             let rates = Rates::new(model, index, k, &theta[all.clone()]);
             variables.push(Variable { rates, all, objective });
         }
-        let plain = variables.len() == 1 && variables[0].objective.start == 1;
+        let plain = model.has_constant_rates(index) && period.networks[0].rule == Rule::Directed;
         let (state, score) = (State::new(period), vec![0.0; theta.len()]);
         let pending = score.clone();
         Self {
@@ -138,14 +139,14 @@ impl<'a> Chain<'a> {
 
     /// Toggles one direction of a tie.
     #[inline(always)]
-    fn flip(&mut self, network: usize, ego: usize, alter: usize, present: bool) {
+    fn flip<const PLAIN: bool>(&mut self, network: usize, ego: usize, alter: usize, present: bool) {
         self.state.networks[network].toggle(ego, alter, present);
         let scene = self.state.scene(self.period, network);
-        for variable in &mut self.variables {
+        for variable in self.variables.iter_mut().filter(|_| !PLAIN) {
             variable.rates.toggled(&scene, ego, alter);
         }
         self.choosers[network].toggled(&scene, ego, alter);
-        if self.choosers.len() > 1 {
+        if !PLAIN && self.choosers.len() > 1 {
             for k in (0..self.choosers.len()).filter(|&k| k != network) {
                 self.choosers[k].saw_toggle(&self.state.scene(self.period, k), ego, alter);
             }
@@ -171,7 +172,7 @@ impl<'a> Chain<'a> {
     /// `choice` is only who meets ego. Returns the step, and the log-probability of the answer to
     /// a choice that needs consent, which `agrees` gives from its chance.
     #[inline(always)]
-    pub(super) fn step(
+    pub(super) fn step<const PLAIN: bool>(
         &mut self,
         mut event: Event,
         choice: Option<Toggle>,
@@ -179,8 +180,9 @@ impl<'a> Chain<'a> {
         recorder: &mut impl Recorder,
     ) -> Result<(i32, f64)> {
         let (network, ego) = (event.variable as usize, event.ego as usize);
-        let (rule, mut log_chance) = (self.period.networks[network].rule, 0.0);
-        if !self.plain || rule == Rule::Joint {
+        let rule = if PLAIN { Rule::Directed } else { self.period.networks[network].rule };
+        let mut log_chance = 0.0;
+        if !PLAIN {
             self.score.fill(0.0);
         }
         let score = &mut self.score[self.variables[network].objective.clone()];
@@ -204,9 +206,14 @@ impl<'a> Chain<'a> {
             (event.step, log_chance) =
                 (event.step * i32::from(agreed), consent.chance(agreed).ln());
         }
-        self.record(event.wait, Some(event), recorder);
+        if PLAIN {
+            self.score[0] = self.variables[0].rates.plain_score(event.wait);
+            recorder.record(event.wait, Some(event), &self.score);
+        } else {
+            self.record(event.wait, Some(event), recorder);
+        }
         if event.step != 0 {
-            self.flip(network, ego, event.alter as usize, event.step < 0);
+            self.flip::<PLAIN>(network, ego, event.alter as usize, event.step < 0);
             if rule != Rule::Directed {
                 self.flip_back(network, event);
             }
@@ -216,7 +223,7 @@ impl<'a> Chain<'a> {
 
     #[inline(never)]
     fn flip_back(&mut self, network: usize, event: Event) {
-        self.flip(network, event.alter as usize, event.ego as usize, event.step < 0);
+        self.flip::<false>(network, event.alter as usize, event.ego as usize, event.step < 0);
     }
 
     pub(super) fn weigh_steps(&mut self, variable: usize, ego: usize) -> Result<&Stepper<'a>> {
@@ -262,7 +269,7 @@ impl<'a> Chain<'a> {
                     ties.push((i, j));
                 }
             });
-            ties.into_iter().for_each(|(i, j)| self.flip(k, i, j, !joins));
+            ties.into_iter().for_each(|(i, j)| self.flip::<false>(k, i, j, !joins));
         }
         self.passed += 1;
     }

@@ -129,6 +129,12 @@ impl<'a> Rates<'a> {
         (self.basic * self.law.factor(scene, actor, &mut self.gradient)).ln()
     }
 
+    /// The score of a wait and an opportunity, if all actors have the basic rate.
+    #[inline(always)]
+    pub fn plain_score(&self, wait: f64) -> f64 {
+        1.0 / self.basic - wait * self.n as f64
+    }
+
     /// Writes the score of waiting for a time (equations A.4 to A.8 of Schweinberger and Snijders).
     /// At a rate of zero, where there is none, it is taken to be zero.
     #[inline(always)]

@@ -122,8 +122,12 @@ impl<'a> Worker<'a> {
         let (variation, others) = row.split_at_mut(slopes.len() * width);
 
         let until = request.distances.map_or(Until::TimeIsUp, |d| Until::Distance(d[period]));
-        let mut clock =
-            Clock::new(request.key.stream(replicate, period as u64), until, request.max_steps);
+        let mut clock = Clock::new(
+            request.key.stream(replicate, period as u64),
+            until,
+            request.max_steps,
+            data.actors,
+        );
         let poisson =
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
         let bracket = (request.controls && poisson).then(|| {

@@ -8,8 +8,8 @@ use super::chain::{Chain, Event, PRESENCE, Recorder};
 use super::data::Rule;
 use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
-use crate::memory::CACHED_NODES;
-use crate::streams::{Stream, uniform};
+use crate::memory::{CACHED_NODES, NEARBY_NODES};
+use crate::streams::{Stream, below, uniform};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Until {
@@ -29,11 +29,14 @@ pub struct Clock {
     pub time: f64,
     pub steps: u64,
     distance: i64,
+    /// The egos of the next two ministeps: drawn already if the chain is plain, or else guessed.
+    upcoming: [usize; 2],
 }
 
 impl Clock {
-    pub fn new(rng: Stream, until: Until, max_steps: u64) -> Self {
-        Self { rng, until, max_steps, time: 0.0, steps: 0, distance: 0 }
+    pub fn new(mut rng: Stream, until: Until, max_steps: u64, actors: usize) -> Self {
+        let upcoming = [below(&mut rng, actors), below(&mut rng, actors)];
+        Self { rng, until, max_steps, time: 0.0, steps: 0, distance: 0, upcoming }
     }
 }
 
@@ -65,21 +68,25 @@ impl Draws {
     }
 }
 
-/// Guesses the ego of the ministep after next from a copy of the stream, and asks for its data.
+/// Guesses the ego of the ministep after next, from a copy of the stream.
 #[inline(always)]
-fn look_ahead(chain: &Chain, total: f64, mut rng: Stream, upcoming: &mut usize) {
+fn look_ahead(chain: &Chain, total: f64, mut rng: Stream) -> usize {
     let mut later = 0;
     for _ in 0..2 {
         let _: f64 = Exp1.sample(&mut rng);
         later = Draws::new(chain, total, &mut rng).ego;
     }
+    later
+}
+
+#[inline(always)]
+fn prefetch(chain: &Chain, [next, later]: [usize; 2]) {
     for (chooser, graph) in chain.choosers.iter().zip(&chain.state.networks) {
-        chooser.prefetch(graph, *upcoming, later);
+        chooser.prefetch(graph, next, later);
     }
     for covariate in chain.state.scene(chain.period, 0).covariates {
         crate::memory::prefetch(&covariate.values[later]);
     }
-    *upcoming = later;
 }
 
 /// How many ministeps pass between two checks for an interruption, less one.
@@ -88,8 +95,19 @@ fn pulse_mask(chain: &Chain) -> u64 {
 }
 
 /// Simulates until the period ends, and returns true; or until `pause` ministeps have been made.
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 pub fn advance<R: Recorder>(
+    chain: &mut Chain,
+    clock: &mut Clock,
+    pause: u64,
+    recorder: &mut R,
+    pulse: &mut Pulse,
+) -> Result<bool> {
+    let run = if chain.plain { run::<R, true> } else { run::<R, false> };
+    run(chain, clock, pause, recorder, pulse)
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn run<R: Recorder, const PLAIN: bool>(
     chain: &mut Chain,
     clock: &mut Clock,
     pause: u64,
@@ -102,18 +120,19 @@ pub fn advance<R: Recorder>(
         Until::Paused => (f64::INFINITY, None),
     };
     let (period, mask) = (chain.period, pulse_mask(chain));
-    let mut upcoming = 0;
+    let constant = chain.total_rate();
     while Some(clock.distance) != target {
         if clock.steps >= pause {
             return Ok(false);
         }
-        let total = chain.total_rate();
+        let total = if PLAIN { constant } else { chain.total_rate() };
         let draw: f64 = Exp1.sample(&mut clock.rng);
         let wait = draw / total;
         if !total.is_finite() || target.is_some() && !wait.is_finite() {
             return Err(Error::Overflow { period: chain.index });
         }
-        if let Some(passage) = period.presence.changes.get(chain.passed)
+        if !PLAIN
+            && let Some(passage) = period.presence.changes.get(chain.passed)
             && (clock.time + wait >= passage.time || total == 0.0)
         {
             chain.pass(passage.time - clock.time, passage.actor, passage.joins, recorder);
@@ -133,10 +152,28 @@ pub fn advance<R: Recorder>(
         if clock.steps & mask == 0 {
             pulse.check()?;
         }
-        let Draws { variable, ego, pick, seed, met, answer } =
-            Draws::new(chain, total, &mut clock.rng);
+        let Draws { variable, ego, pick, seed, met, answer } = if PLAIN {
+            let (rng, [ego, next]) = (&mut clock.rng, clock.upcoming);
+            clock.upcoming = [next, below(rng, period.actors)];
+            Draws {
+                variable: 0,
+                ego,
+                pick: uniform(rng),
+                seed: rng.next_u64(),
+                met: None,
+                answer: 0.0,
+            }
+        } else {
+            Draws::new(chain, total, &mut clock.rng)
+        };
         if period.actors > CACHED_NODES {
-            look_ahead(chain, total, clock.rng.clone(), &mut upcoming);
+            if !PLAIN {
+                clock.upcoming = [clock.upcoming[1], look_ahead(chain, total, clock.rng.clone())];
+            }
+            prefetch(chain, clock.upcoming);
+        } else if PLAIN && period.actors > NEARBY_NODES {
+            chain.state.networks[0].prefetch(clock.upcoming[1]);
+            chain.state.networks[0].prefetch_around(clock.upcoming[0]);
         }
         let event =
             Event { wait, variable: variable as i32, ego: ego as u32, alter: ego as u32, step: 0 };
@@ -150,7 +187,7 @@ pub fn advance<R: Recorder>(
             None => chooser.draw(pick, seed),
             Some(alter) => (alter != ego).then(|| chooser.toggle(alter)),
         };
-        let (step, _) = chain.step(event, choice, |chance| answer < chance, recorder)?;
+        let (step, _) = chain.step::<PLAIN>(event, choice, |chance| answer < chance, recorder)?;
         if let (Some(_), Some(toggle)) = (target, choice)
             && !data.missing.as_ref().is_some_and(|missing| missing.has(ego, toggle.alter))
         {
@@ -207,7 +244,7 @@ pub fn replay<R: Recorder>(
         let chooser = chain.weigh_ties(variable, ego)?;
         let choice = (alter != ego).then(|| chooser.toggle(alter));
         log_likelihood += met.unwrap_or_else(|| chooser.log_probability(choice));
-        log_likelihood += chain.step(event, choice, |_| event.step != 0, recorder)?.1;
+        log_likelihood += chain.step::<false>(event, choice, |_| event.step != 0, recorder)?.1;
     }
     chain.idle(last_wait, recorder);
     Ok(log_likelihood - last_wait * chain.total_rate())

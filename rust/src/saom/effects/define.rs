@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::{Arguments, Effect, Form, Formula, Kind, Part, Role, Sink};
-use crate::graph::Direction;
+use crate::graph::Direction::{self, Out};
+use crate::memory::CACHED_NODES;
 use crate::saom::columns::Columns;
 use crate::saom::data::Scene;
 use crate::saom::walks::{Column, Needs};
@@ -174,6 +175,12 @@ impl<'a> Define<'a> {
 #[inline(always)]
 pub(super) fn sum_over_ties(scene: &Scene, value: impl Fn(&Scene, usize, usize) -> f64) -> f64 {
     let mut sum = 0.0;
-    scene.graph.for_each_tie(|i, j| sum += value(scene, i, j));
+    let (graph, far) = (scene.graph, scene.graph.n() > CACHED_NODES);
+    for i in 0..graph.n() {
+        if far && i + 2 < graph.n() {
+            graph.for_each_neighbour(i + 2, Out, |j| graph.prefetch(j));
+        }
+        graph.for_each_neighbour(i, Out, |j| sum += value(scene, i, j));
+    }
     sum
 }

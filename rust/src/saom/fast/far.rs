@@ -18,7 +18,7 @@ use crate::streams::{below, uniform};
 
 /// A cell's sums are rebuilt once the factors that have passed through them add up to this many
 /// times their total, which keeps their relative error near 1e-13.
-const MAX_CHURN: f64 = 1000.0;
+pub const MAX_CHURN: f64 = 1000.0;
 const MAX_REJECTIONS: usize = 64;
 
 pub struct Far<'a> {
@@ -64,7 +64,9 @@ impl<'a> Far<'a> {
     #[inline(always)]
     pub fn prefetch(&self, node: usize) {
         match &self.index {
-            Some(index) => index.prefetch_node(&self.records, node),
+            Some(index) => {
+                index.prefetch_node(&self.records, node);
+            }
             None => crate::memory::prefetch(self.records.get(node, 0)),
         }
     }
@@ -136,7 +138,7 @@ impl<'a> Far<'a> {
     #[inline(always)]
     fn replace(&mut self, node: usize, cell: usize, old: Block, new: Block) {
         if let Some(index) = &mut self.index {
-            return index.update(&self.records, node, cell);
+            return index.update(&self.records, node, cell, old, new);
         }
         let sums = &mut self.sums[cell];
         *sums = from_fn(|lane| sums[lane] + (new[lane] - old[lane]));

@@ -2,7 +2,7 @@
 //!
 //! exp(γ|v_i − v_j|) is a factor of ego times one of the alter, on each side of ego. So the alters
 //! that share some of ego's classes weigh what the siblings do, along the path from ego's bucket to
-//! the root. A vertex is always recomputed from its children, so no sum drifts.
+//! the root. As in a Fenwick tree, a vertex holds only the sums that its sibling's members need.
 
 use std::array::from_fn;
 
@@ -10,12 +10,12 @@ use multiversion::multiversion;
 use rand::Rng;
 
 use super::factor;
-use super::far::locate;
+use super::far::{MAX_CHURN, locate};
 use super::layers::{Layers, MAX_CLASSINGS, Place};
 use super::plan::Plan;
 use super::records::{Line, Records};
 use crate::memory::{copied, filled, prefetch};
-use crate::numeric::lanes::{self, Block, LANES, add_scaled};
+use crate::numeric::lanes::{Block, LANES, add_scaled};
 use crate::streams::uniform;
 
 /// With an axis, this lane of a sum holds the weights times the values on it.
@@ -32,7 +32,7 @@ struct Traits {
 }
 
 /// So many vertices at the top of a tree stay in the cache.
-const HOT_VERTICES: usize = 8;
+const HOT_VERTICES: usize = 32;
 const FIELD: usize = 64 / MAX_CLASSINGS;
 /// The most classes that a classing may have.
 pub const MAX_CLASSES: usize = 1 << FIELD;
@@ -55,11 +55,14 @@ pub struct Sums {
 pub struct Index<'a> {
     pub layers: &'a Layers,
     cells: usize,
+    /// Whether there is an axis.
+    sorted: bool,
     traits: Vec<Traits>,
     /// The factors and values of the pair parts: for each pair of cells, and for each pattern.
     by_cells: Vec<([f64; 2], Block)>,
     pub by_pattern: Vec<([f64; 2], Block)>,
-    /// By vertex, then side, then cell: side 0 is for an ego above the members.
+    /// By vertex, then cell. An even vertex is on side 0, for an ego above its members. Vertex 0
+    /// holds the segment's total factor, and the churn since it was last filled.
     tree: Vec<Line>,
 }
 
@@ -84,59 +87,70 @@ impl<'a> Index<'a> {
         Self {
             layers,
             cells,
+            sorted: !layers.axis.is_empty(),
             traits: copied(&traits.collect::<Vec<_>>()),
             by_cells: (0..cells * cells).map(between).map(weighed).collect(),
             by_pattern: layers.constants.iter().copied().map(weighed).collect(),
-            tree: filled(Line::default(), layers.vertices * cells * layers.sides()),
+            tree: filled(Line::default(), layers.vertices * cells),
         }
     }
 
     #[inline(always)]
-    fn at(&self, place: Place, vertex: usize, cell: usize) -> usize {
-        (place.base as usize + vertex) * self.cells * self.layers.sides() + cell
+    fn at(&self, place: &Place, vertex: usize, cell: usize) -> usize {
+        (place.base as usize + vertex) * self.cells + cell
     }
 
-    /// A node's share of a vertex, before its tilt.
+    /// A node's share of the vertices on each side.
     #[inline(always)]
-    fn share(&self, records: &Records, node: usize, along: f64) -> Block {
-        let mut share = records.weighted(node);
-        if self.layers.sides() == 2 {
-            share[AXIS] = share[0] * along;
+    fn tilted(&self, node: usize, mut share: Block) -> [Block; 2] {
+        let own = &self.traits[node];
+        if self.sorted {
+            share[AXIS] = share[0] * own.value;
         }
-        share
+        own.tilts.map(|tilt| add_scaled([0.0; LANES], tilt, &share))
     }
 
-    #[inline(always)]
-    fn fill_leaf(
+    /// Fills one cell's subtree, and returns its sums for both sides and its total factor.
+    fn fill(
         &mut self,
         records: &Records,
-        place: Place,
-        leaf: usize,
+        place: &Place,
+        vertex: usize,
         cell: usize,
-    ) -> [Block; 2] {
-        let mut sums: [Block; 2] = [[0.0; LANES]; 2];
-        for &node in self.layers.bucket(place, leaf) {
-            let (own, here) = (&self.traits[node as usize], records.cell(node as usize) == cell);
-            let share = self.share(records, node as usize, own.value);
-            sums =
-                from_fn(|side| add_scaled(sums[side], f64::from(here) * own.tilts[side], &share));
+    ) -> ([Block; 2], f64) {
+        let (mut sums, mut total) = ([[0.0; LANES]; 2], 0.0);
+        let mut add = |(own, factor): ([Block; 2], f64)| {
+            sums = [add_scaled(sums[0], 1.0, &own[0]), add_scaled(sums[1], 1.0, &own[1])];
+            total += factor;
+        };
+        if vertex < place.leaves() {
+            (0..2).for_each(|child| add(self.fill(records, place, 2 * vertex + child, cell)));
+        } else {
+            let members = self.layers.bucket(place, vertex).iter().map(|&node| node as usize);
+            for node in members.filter(|&node| records.cell(node) == cell) {
+                add((self.tilted(node, records.weighted(node)), records.get(node, 0)[0]));
+            }
         }
-        self.store(place, leaf, cell, sums);
-        sums
+        let at = self.at(place, vertex, cell);
+        self.tree[at].0 = sums[vertex & 1];
+        (sums, total)
     }
 
-    #[inline(always)]
-    fn load(&self, place: Place, vertex: usize, cell: usize) -> [Block; 2] {
-        let at = self.at(place, vertex, cell);
-        [self.tree[at].0, self.tree[at + (self.layers.sides() - 1) * self.cells].0]
+    #[cold]
+    fn refill(&mut self, records: &Records, place: &Place, cell: usize) {
+        let (at, (_, total)) = (self.at(place, 0, cell), self.fill(records, place, 1, cell));
+        self.tree[at].0[..2].copy_from_slice(&[total, 0.0]);
     }
 
-    /// Without an axis the two sides are one.
-    #[inline(always)]
-    fn store(&mut self, place: Place, vertex: usize, cell: usize, sums: [Block; 2]) {
-        let at = self.at(place, vertex, cell);
-        (self.tree[at].0, self.tree[at + (self.layers.sides() - 1) * self.cells].0) =
-            (sums[0], sums[1]);
+    pub fn rebuild(&mut self, records: &Records) {
+        for place in &self.layers.segments {
+            (0..self.cells).for_each(|cell| self.refill(records, place, cell));
+        }
+    }
+
+    /// Changes a node's share of a cell. The records must show the change already.
+    pub fn update(&mut self, records: &Records, node: usize, cell: usize, old: Block, new: Block) {
+        update(self, records, node, cell, old, new);
     }
 
     /// Asks for what [`Self::pairing`] reads of a node.
@@ -146,41 +160,18 @@ impl<'a> Index<'a> {
         prefetch(records.get(node, 0));
     }
 
-    /// Asks for the lower vertices that an ego's sums read, or that an update of one cell does.
+    /// Asks for the lower vertices, and the nodes, that an ego's sums read.
     #[inline(always)]
-    pub fn prefetch_paths(&self, records: &Records, node: usize, cell: Option<usize>) {
-        let (patterns, sides) = (self.layers.patterns(), self.layers.sides());
-        for place in (0..patterns).map(|pattern| self.layers.place(node, pattern)) {
+    pub fn prefetch_sums(&self, records: &Records, ego: usize) {
+        for pattern in (0..self.layers.patterns()).filter(|_| self.sorted) {
+            let place = self.layers.place(ego, pattern);
+            place.mates().iter().for_each(|&node| self.prefetch_node(records, node as usize));
             let mut vertex = place.leaf();
             while vertex > HOT_VERTICES {
-                match cell {
-                    Some(cell) => {
-                        let pair = &self.tree[self.at(place, vertex & !1, cell)..];
-                        (0..2 * sides).for_each(|line| prefetch(&pair[line * self.cells]));
-                    }
-                    None if sides == 2 => {
-                        let first = self.at(place, vertex ^ 1, 0) + (!vertex & 1) * self.cells;
-                        self.tree[first..][..self.cells].iter().for_each(prefetch);
-                    }
-                    None => return,
-                }
+                self.tree[self.at(place, vertex ^ 1, 0)..][..self.cells].iter().for_each(prefetch);
                 vertex /= 2;
             }
         }
-        for place in (0..patterns).map(|pattern| self.layers.place(node, pattern)) {
-            for &member in self.layers.bucket(place, place.leaf()) {
-                self.prefetch_node(records, member as usize);
-            }
-        }
-    }
-
-    pub fn rebuild(&mut self, records: &Records) {
-        rebuild(self, records);
-    }
-
-    /// Follows a change in a node's share of a cell.
-    pub fn update(&mut self, records: &Records, node: usize, cell: usize) {
-        update(self, records, node, cell);
     }
 
     #[inline(always)]
@@ -218,7 +209,7 @@ impl<'a> Index<'a> {
         let (place, own) = (self.layers.place(ego, pattern), &self.traits[ego]);
         let by_cell = self.by_cells[records.cell(ego) * self.cells..][..self.cells].iter();
         let mut sums = Sums::default();
-        if self.layers.sides() == 1 {
+        if !self.sorted {
             for ((factors, values), Line(root)) in by_cell.zip(&self.tree[self.at(place, 1, 0)..]) {
                 sums.alter = add_scaled(sums.alter, factors[0], root);
                 sums.pair = add_scaled(sums.pair, factors[0] * root[0], values);
@@ -233,11 +224,7 @@ impl<'a> Index<'a> {
                 let mut levels = (if side == 0 { leaf } else { !leaf }) & ((1 << leaf.ilog2()) - 1);
                 while levels != 0 {
                     let sibling = leaf >> levels.trailing_zeros() ^ 1;
-                    *sum = add_scaled(
-                        *sum,
-                        1.0,
-                        &self.tree[self.at(place, sibling, cell) + side * self.cells].0,
-                    );
+                    *sum = add_scaled(*sum, 1.0, &self.tree[self.at(place, sibling, cell)].0);
                     levels &= levels - 1;
                 }
             }
@@ -248,7 +235,7 @@ impl<'a> Index<'a> {
             sums.alter = add_scaled(add_scaled(sums.alter, below, &lower), above, &upper);
             sums.pair = add_scaled(sums.pair, below * lower[0] + above * upper[0], values);
         }
-        for &node in self.layers.bucket(place, place.leaf()) {
+        for &node in place.mates() {
             let (scale, values) = self.reach(records, ego, node as usize);
             let share = records.weighted(node as usize);
             distances += scale * share[0] * (self.traits[node as usize].value - own.value).abs();
@@ -271,21 +258,15 @@ impl<'a> Index<'a> {
     ) -> Option<u32> {
         let (place, own) = (self.layers.place(ego, pattern), &self.traits[ego]);
         let by_cell = &self.by_cells[records.cell(ego) * self.cells..][..self.cells];
-        let sorted = self.layers.sides() == 2;
-        let (leaf, levels) = (place.leaf(), if sorted { place.leaf().ilog2() as usize } else { 1 });
+        let (sorted, leaf) = (self.sorted, place.leaf());
+        let levels = if sorted { leaf.ilog2() as usize } else { 1 };
         // A piece is a cell within one sibling, or within the root if there is no axis.
-        let piece = |level: usize| {
-            if sorted { ((leaf >> level) ^ 1, (leaf >> level & 1) ^ 1) } else { (1, 0) }
-        };
-        let weight = |vertex, side: usize, cell| {
-            self.tree[self.at(place, vertex, cell) + side * self.cells].0[0]
-        };
+        let piece = |level: usize| if sorted { (leaf >> level) ^ 1 } else { 1 };
+        let weight = |vertex, cell| self.tree[self.at(place, vertex, cell)].0[0].max(0.0);
         let in_cells = |level| {
-            let (vertex, side) = piece(level);
-            let weights = by_cell.iter().enumerate();
-            weights.map(move |(cell, pair)| {
-                pair.0[0] * own.tilts[side ^ 1] * weight(vertex, side, cell)
-            })
+            let (vertex, factors) = (piece(level), by_cell.iter().enumerate());
+            factors
+                .map(move |(cell, pair)| pair.0[0] * own.tilts[!vertex & 1] * weight(vertex, cell))
         };
         let members = |leaf, cell: Option<usize>| {
             self.layers.bucket(place, leaf).iter().map(move |&node| {
@@ -301,18 +282,18 @@ impl<'a> Index<'a> {
         let (mut vertex, mut cell) = (leaf, None);
         let level = locate(totals[..=levels].iter().copied(), uniform(rng))?;
         if level < levels {
-            let (side, found);
-            ((vertex, side), found) = (piece(level), locate(in_cells(level), uniform(rng))?);
-            let mut rest = uniform(rng) * weight(vertex, side, found);
+            let found = locate(in_cells(level), uniform(rng))?;
+            vertex = piece(level);
+            // Only the children on the piece's own side have sums in its terms.
+            let (side, mut rest) = (vertex & 1, uniform(rng) * weight(vertex, found));
             while vertex < place.leaves() {
-                for below in
-                    (4 * vertex..4 * vertex + 4).step_by(2).filter(|&v| v < 2 * place.leaves())
-                {
-                    prefetch(&self.tree[self.at(place, below, found) + side * self.cells]);
+                for below in [4 * vertex + side, 4 * vertex + 2 + side] {
+                    self.tree.get(self.at(place, below, found)).inspect(|line| prefetch(*line));
                 }
-                let left = weight(2 * vertex, side, found);
-                let right = rest >= left;
-                (vertex, rest) = (2 * vertex + usize::from(right), rest - f64::from(right) * left);
+                let known = weight(2 * vertex + side, found);
+                let beyond = rest >= known;
+                (vertex, rest) =
+                    (2 * vertex + (side ^ usize::from(beyond)), rest - f64::from(beyond) * known);
             }
             cell = Some(found);
         }
@@ -322,39 +303,22 @@ impl<'a> Index<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn rebuild(index: &mut Index, records: &Records) {
-    for &place in &index.layers.segments {
-        for vertex in (1..2 * place.leaves()).rev() {
-            for cell in 0..index.cells {
-                if vertex >= place.leaves() {
-                    index.fill_leaf(records, place, vertex, cell);
-                } else {
-                    let [left, right] = [0, 1].map(|k| index.load(place, 2 * vertex + k, cell));
-                    index.store(place, vertex, cell, joined(left, right));
-                }
-            }
-        }
-    }
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn update(index: &mut Index, records: &Records, node: usize, cell: usize) {
-    if index.traits.len() > crate::memory::CACHED_NODES {
-        index.prefetch_paths(records, node, Some(cell));
-    }
-    for pattern in 0..index.layers.patterns() {
-        let place = index.layers.place(node, pattern);
-        let mut vertex = place.leaf();
-        let mut sums = index.fill_leaf(records, place, vertex, cell);
-        while vertex > 1 {
-            sums = joined(sums, index.load(place, vertex ^ 1, cell));
+fn update(index: &mut Index, records: &Records, node: usize, cell: usize, old: Block, new: Block) {
+    let (changes, layers, cells) =
+        (index.tilted(node, add_scaled(new, -1.0, &old)), index.layers, index.cells);
+    for place in (0..layers.patterns()).map(|pattern| layers.place(node, pattern)) {
+        let (first, mut vertex) = (index.at(place, 0, cell), place.leaf());
+        let tree = &mut index.tree[first..];
+        while vertex > 0 {
+            let sums = &mut tree[vertex * cells].0;
+            *sums = add_scaled(*sums, 1.0, &changes[vertex & 1]);
             vertex /= 2;
-            index.store(place, vertex, cell, sums);
+        }
+        let [total, churn, ..] = &mut tree[0].0;
+        (*total, *churn) = (*total + (new[0] - old[0]), *churn + old[0] + new[0]);
+        let sound = *churn < MAX_CHURN * *total;
+        if !sound {
+            index.refill(records, place, cell);
         }
     }
-}
-
-#[inline(always)]
-fn joined(a: [Block; 2], b: [Block; 2]) -> [Block; 2] {
-    [lanes::add_scaled(a[0], 1.0, &b[0]), lanes::add_scaled(a[1], 1.0, &b[1])]
 }

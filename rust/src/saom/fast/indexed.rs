@@ -6,7 +6,7 @@ use super::Fast;
 use super::index::Sums;
 use super::layers::MAX_PATTERNS;
 use super::near::TIED;
-use crate::numeric::lanes::{LANES, add_scaled};
+use crate::numeric::lanes::{LANES, UNITS, add_scaled};
 use crate::saom::choice::Situation;
 
 /// Weighs the options, and returns the weight from which that of the far alters was subtracted.
@@ -44,7 +44,7 @@ pub fn weigh(fast: &mut Fast, at: &Situation) -> f64 {
 
     let (own, record) = (index.pairing(records, ego, ego), records.get(ego, 0));
     let as_far = common * own.factors[0] * record[0];
-    weights[own.pattern] -= as_far;
+    weights = add_scaled(weights, -as_far, &UNITS[own.pattern]);
     totals.alter = add_scaled(totals.alter, -as_far, record);
     totals.pair = add_scaled(totals.pair, -as_far, &own.values);
 
@@ -66,7 +66,7 @@ pub fn weigh(fast: &mut Fast, at: &Situation) -> f64 {
             spread_sums = add_scaled(spread_sums, sign * weight, &fast.spreads.values[slot]);
         }
         let as_far = common * pairing.factors[0] * untied[0];
-        weights[pairing.pattern] -= as_far;
+        weights = add_scaled(weights, -as_far, &UNITS[pairing.pattern % LANES]);
         local_sums = add_scaled(local_sums, weight, &entry.changes);
         totals.alter = add_scaled(add_scaled(totals.alter, sign * weight, record), -as_far, untied);
         totals.pair = add_scaled(totals.pair, sign * weight - as_far, &pairing.values);

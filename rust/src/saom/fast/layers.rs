@@ -19,15 +19,24 @@ const BUCKET: usize = 4;
 /// Where a node lies in one layer. Its segment's buckets are the leaves of a binary heap, whose
 /// root is vertex 1.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(align(32))]
 pub struct Place {
     /// What is added to a vertex's number, to find it among those of all heaps.
     pub base: u32,
     start: u32,
     len: u32,
     rank: u32,
+    /// The members of its bucket, which saves a look-up.
+    mates: [u32; BUCKET],
 }
 
 impl Place {
+    #[inline(always)]
+    pub fn mates(&self) -> &[u32] {
+        let first = self.rank as usize / BUCKET * BUCKET;
+        &self.mates[..BUCKET.min(self.len as usize - first)]
+    }
+
     #[inline(always)]
     pub fn leaves(self) -> usize {
         (self.len as usize).div_ceil(BUCKET)
@@ -117,9 +126,12 @@ impl Layers {
         let patterns = self.constants.len();
         for segment in order.chunk_by(|a, b| key(a) == key(b)) {
             let (base, start) = (self.vertices as u32, self.order.len() as u32);
-            let first = Place { base, start, len: segment.len() as u32, rank: 0 };
+            let first = Place { base, start, len: segment.len() as u32, ..Place::default() };
             for (rank, &node) in (0..).zip(segment) {
-                self.places[node as usize * patterns + pattern] = Place { rank, ..first };
+                let bucket = rank as usize / BUCKET * BUCKET;
+                let mates =
+                    std::array::from_fn(|k| segment.get(bucket + k).copied().unwrap_or(node));
+                self.places[node as usize * patterns + pattern] = Place { rank, mates, ..first };
             }
             self.order.extend(segment);
             self.segments.push(first);
@@ -132,30 +144,23 @@ impl Layers {
         self.constants.len()
     }
 
-    /// With an axis, a vertex has sums for an ego above its members, and for one below.
-    #[inline(always)]
-    pub fn sides(&self) -> usize {
-        1 + usize::from(!self.axis.is_empty())
-    }
-
     pub fn bytes(&self, cells: usize) -> usize {
-        self.vertices * cells * self.sides() * size_of::<Block>()
+        self.vertices * cells * size_of::<Block>()
     }
 
     #[inline(always)]
-    pub fn place(&self, node: usize, pattern: usize) -> Place {
-        self.places[node * self.patterns() + pattern]
+    pub fn place(&self, node: usize, pattern: usize) -> &Place {
+        &self.places[node * self.patterns() + pattern]
     }
 
     #[inline(always)]
     pub fn prefetch(&self, node: usize) {
-        prefetch(&self.places[node * self.patterns()]);
-        prefetch(&self.places[(node + 1) * self.patterns() - 1]);
+        self.places[node * self.patterns()..][..self.patterns()].iter().for_each(prefetch);
     }
 
     /// The members of a leaf in the segment of `place`.
     #[inline(always)]
-    pub fn bucket(&self, place: Place, leaf: usize) -> &[u32] {
+    pub fn bucket(&self, place: &Place, leaf: usize) -> &[u32] {
         let leftmost = place.leaves().next_power_of_two();
         let first =
             BUCKET * (if leaf < leftmost { leaf + place.leaves() } else { leaf } - leftmost);

@@ -18,6 +18,7 @@ pub mod plan;
 mod records;
 mod spreads;
 mod table;
+mod tally;
 
 use std::array::from_fn;
 
@@ -152,7 +153,7 @@ impl<'a> Fast<'a> {
         }
         if let Some(index) = &self.far.index {
             index.layers.prefetch(later);
-            index.prefetch_paths(&self.far.records, next, None);
+            index.prefetch_sums(&self.far.records, next);
         }
     }
 
@@ -177,7 +178,8 @@ impl<'a> Fast<'a> {
         }
         let gross = match self.far.index {
             None if self.lean => self.weigh_lean(),
-            None => self.weigh(),
+            None if self.regions <= LANES => self.weigh::<true>(),
+            None => self.weigh::<false>(),
             Some(_) => indexed::weigh(self, at),
         };
         let options = self.near.alters().len() + self.regions;
@@ -191,13 +193,17 @@ impl<'a> Fast<'a> {
     fn weigh_lean(&mut self) -> f64 {
         let (mut running, mut sums) = (0.0, [0.0; LANES]);
         let (keys, ego_factors) = (self.near.keys(), self.ego_factors);
-        for (&key, cumulative) in keys.iter().zip(&mut self.cumulative) {
-            let entry = self.table.get(key);
-            let weight = entry.weight * ego_factors[(key & TIED) as usize];
-            sums = add_scaled(sums, weight, &entry.changes);
-            running += weight;
-            *cumulative = running;
-        }
+        let cumulative = &mut self.cumulative[..keys.len()];
+        self.table.for_each(
+            keys,
+            #[inline(always)]
+            |slot, entry| {
+                let weight = entry.weight * ego_factors[(entry.key & TIED) as usize];
+                sums = add_scaled(sums, weight, &entry.changes);
+                running += weight;
+                cumulative[slot] = running;
+            },
+        );
         let far = (self.far.records.cell_of.len() - 1 - keys.len()) as i32;
         let weight = self.distant.weight * ego_factors[0] * f64::from(far);
         self.local_sums = add_scaled(sums, weight, &self.distant.changes);
@@ -208,7 +214,7 @@ impl<'a> Fast<'a> {
 
     /// Weighs the options, and returns the weight that all actors would have if they were far.
     #[inline(always)]
-    fn weigh(&mut self) -> f64 {
+    fn weigh<const FEW_CELLS: bool>(&mut self) -> f64 {
         let cells = self.plan.cells();
         let own_cell = self.far.records.cell(self.ego);
         let pair_factors = &self.pair_factors[own_cell * cells..][..cells];
@@ -220,6 +226,7 @@ impl<'a> Fast<'a> {
         let mut alter_sums =
             add_scaled([0.0; LANES], -common * pair_factors[own_cell][0] * own[0], own);
         let (mut running, mut tied_weight, mut local_sums) = (0.0, 0.0, [0.0; LANES]);
+        let mut by_cell = [[0.0; LANES]; 2];
         let near = self.near.alters().iter().zip(self.near.keys());
         for ((&alter, &key), cumulative) in near.zip(&mut self.cumulative) {
             let (alter, tied) = (alter as usize, (key & TIED) as usize);
@@ -232,10 +239,20 @@ impl<'a> Fast<'a> {
             local_sums = add_scaled(local_sums, weight, &entry.changes);
             alter_sums = add_scaled(alter_sums, signed, record);
             alter_sums = add_scaled(alter_sums, -common * pair[0] * as_far[0], as_far);
-            cell_sums[cell] = [cell_sums[cell][0] + signed, cell_sums[cell][1] + as_far[0]];
+            // A store to an address that depends on a load would hold up the next alter's loads.
+            if FEW_CELLS {
+                let unit = &lanes::UNITS[cell % LANES];
+                by_cell =
+                    [add_scaled(by_cell[0], signed, unit), add_scaled(by_cell[1], as_far[0], unit)];
+            } else {
+                cell_sums[cell] = [cell_sums[cell][0] + signed, cell_sums[cell][1] + as_far[0]];
+            }
             tied_weight += 0.5 * (weight - signed);
             running += weight;
             *cumulative = running;
+        }
+        for (cell, sums) in cell_sums.iter_mut().enumerate().filter(|_| FEW_CELLS) {
+            *sums = [by_cell[0][cell % LANES], sums[1] + by_cell[1][cell % LANES]];
         }
         let (mut gross, mut far_weight) = (0.0, 0.0);
         let cumulative = &mut self.cumulative[self.near.alters().len()..][..cells];
@@ -324,6 +341,9 @@ impl<'a> Fast<'a> {
 
     #[inline(always)]
     pub fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
+        if let (Some(index), Some(toggle)) = (&self.far.index, choice) {
+            index.layers.prefetch(toggle.alter);
+        }
         self.combine(choice, -1.0 / self.total, score);
     }
 

@@ -6,6 +6,7 @@
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
+use super::tally::Tally;
 use crate::graph::Direction::{In, Out};
 use crate::graph::bits::{BitRows, count_common, for_each_bit};
 use crate::graph::{Digraph, Layout, Storage, lists::Lists};
@@ -59,15 +60,16 @@ impl Packing {
 pub struct Near<'a> {
     needs: &'a Needs,
     packing: Packing,
+    /// The field of the two-paths, if they are counted.
+    paths: usize,
     len: usize,
     alters: Vec<u32>,
     keys: Vec<u64>,
     /// Scratch of the bit-packed kernel: each walk's `via`.
     vias: Vec<u64>,
-    /// Scratch of the list kernel: each actor's key, zero between calls; a walk's middles and ends.
-    key_of: Vec<u64>,
+    /// Scratch of the list kernel, and a walk's middles.
+    tally: Tally,
     middles: Vec<u32>,
-    ends: Vec<u32>,
 }
 
 impl<'a> Near<'a> {
@@ -75,13 +77,13 @@ impl<'a> Near<'a> {
         Self {
             needs,
             packing: Packing::new(needs),
+            paths: needs.position(TWO_PATHS).map_or(0, |column| column - FIRST_WALK),
             len: 0,
             alters: vec![0; graph.n() + 1],
             keys: vec![0; graph.n()],
             vias: vec![0; needs.walks.len() * MAX_BIT_PACKED / 64],
-            key_of: vec![0; if graph.layout() == Layout::Lists { graph.n() } else { 0 }],
+            tally: Tally::new(if graph.layout() == Layout::Lists { graph.n() } else { 0 }),
             middles: Vec::new(),
-            ends: Vec::new(),
         }
     }
 
@@ -97,7 +99,7 @@ impl<'a> Near<'a> {
 
     #[inline(always)]
     pub fn prefetch(&self, node: usize) {
-        self.key_of.get(node).inspect(|key| crate::memory::prefetch(*key));
+        self.tally.prefetch(node);
     }
 
     /// Lists one more alter, with the key zero.
@@ -197,71 +199,30 @@ impl<'a> Near<'a> {
 
     #[inline(always)]
     fn gather_lists(&mut self, rows: &[Lists; 2], at: &Situation) -> bool {
-        let (ego, mut fits) = (at.ego, true);
-        let (mut middles, mut ends) =
-            (std::mem::take(&mut self.middles), std::mem::take(&mut self.ends));
-        // With a key already, ego is not listed by the walks that return to it.
-        self.key_of[ego] = FROZEN;
-        self.len = 0;
-        self.tally(rows[Out as usize].row(ego), TIED);
+        let (ego, tally, mut fits) = (at.ego, &mut self.tally, true);
+        let (packing, paths, tied) = (self.packing, self.paths, rows[Out as usize].row(ego));
+        tally.list(&rows[Out as usize], &[ego as u32], TIED);
         if self.needs.back {
-            self.tally(rows[In as usize].row(ego), BACK);
+            tally.list(&rows[In as usize], &[ego as u32], BACK);
         }
         for (index, &Walk { via, step }) in self.needs.walks.iter().enumerate() {
             let via = match via {
                 Via::Step(first) => rows[first as usize].row(ego),
-                other => self.pick(other, &mut middles),
+                Via::Mutual => {
+                    tally.pick(ego, tied.len(), &mut self.middles, |key| key & BACK != 0)
+                }
+                Via::Reach(rule) => tally.pick(ego, usize::MAX, &mut self.middles, |key| {
+                    rule[(key & TIED) as usize][packing.count(key, paths).min(2) as usize]
+                }),
             };
-            if !self.packing.fits(via.len()) {
-                fits = false;
-                break;
-            }
-            let mut len = 0;
-            for &h in via {
-                len = rows[step as usize].copy_row(h as usize, &mut ends, len);
-            }
-            self.tally(&ends[..len], 1 << self.packing.shift(index));
+            fits &= packing.fits(via.len());
+            tally.list(&rows[step as usize], via, 1 << packing.shift(index));
         }
         if let Some(Storage::Lists([frozen, _])) = at.data.frozen.as_ref().map(Digraph::storage) {
-            self.tally(frozen.row(ego), FROZEN);
+            tally.list(frozen, &[ego as u32], FROZEN);
         }
-        for (key, &alter) in self.keys.iter_mut().zip(&self.alters[..self.len]) {
-            *key = std::mem::take(&mut self.key_of[alter as usize]);
-        }
-        self.key_of[ego] = 0;
-        (self.middles, self.ends) = (middles, ends);
+        self.len = tally.drain(ego, &mut self.alters, &mut self.keys);
         fits
-    }
-
-    /// Lists the members of `via` from the keys so far.
-    fn pick<'b>(&self, via: Via, picked: &'b mut Vec<u32>) -> &'b [u32] {
-        let paths = self.needs.position(TWO_PATHS).map_or(0, |column| column - FIRST_WALK);
-        picked.clear();
-        picked.extend(self.alters().iter().filter(|&&h| {
-            let key = self.key_of[h as usize];
-            match via {
-                Via::Step(Out) => key & TIED != 0,
-                Via::Step(In) => key & BACK != 0,
-                Via::Mutual => key & (TIED | BACK) == TIED | BACK,
-                Via::Reach(rule) => {
-                    rule[(key & TIED) as usize][self.packing.count(key, paths).min(2) as usize]
-                }
-            }
-        }));
-        picked
-    }
-
-    /// Adds `unit` to the key of each of `ends`, and lists the new ones, without branching.
-    #[inline(always)]
-    fn tally(&mut self, ends: &[u32], unit: u64) {
-        let (alters, key_of, mut len) = (&mut self.alters[..], &mut self.key_of[..], self.len);
-        for &end in ends {
-            let key = &mut key_of[end as usize];
-            alters[len] = end;
-            len += usize::from(*key == 0);
-            *key += unit;
-        }
-        self.len = len;
     }
 }
 

@@ -12,11 +12,12 @@ const FIRST_BITS: u32 = 9;
 const MOST_BITS: u32 = 18;
 
 #[derive(Debug, Clone, Copy)]
+#[repr(C, align(32))]
 pub struct Entry {
-    key: u64,
-    pub weight: f64,
     /// The local parts' values, negated if the toggle dissolves the tie.
     pub changes: Block,
+    pub key: u64,
+    pub weight: f64,
 }
 
 /// An open-addressed hash table, kept so sparse that the first probe nearly always hits.
@@ -28,6 +29,11 @@ pub struct Table<'a> {
     entries: Vec<Entry>,
     bits: u32,
     filled: usize,
+}
+
+#[inline(always)]
+fn home(key: u64, shift: u32) -> usize {
+    ((key ^ key >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize
 }
 
 impl<'a> Table<'a> {
@@ -47,7 +53,7 @@ impl<'a> Table<'a> {
 
     #[inline(always)]
     fn home(&self, key: u64) -> usize {
-        ((key ^ key >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.bits)) as usize
+        home(key, 64 - self.bits)
     }
 
     #[inline(always)]
@@ -57,6 +63,28 @@ impl<'a> Table<'a> {
             index = self.find_or_add(key);
         }
         &self.entries[index]
+    }
+
+    /// Calls `visit` with each key's position and entry. Until a key is not at its home, the
+    /// table's own fields stay in registers.
+    #[inline(always)]
+    pub fn for_each(&mut self, keys: &[u64], mut visit: impl FnMut(usize, &Entry)) {
+        let mut slot = 0;
+        while slot < keys.len() {
+            let (entries, shift) = (&self.entries[..], 64 - self.bits);
+            while let Some(entry) = keys
+                .get(slot)
+                .and_then(|&key| entries.get(home(key, shift)).filter(|entry| entry.key == key))
+            {
+                visit(slot, entry);
+                slot += 1;
+            }
+            if let Some(&key) = keys.get(slot) {
+                let index = self.find_or_add(key);
+                visit(slot, &self.entries[index]);
+                slot += 1;
+            }
+        }
     }
 
     #[cold]
