@@ -3,7 +3,6 @@
 import contextlib
 import io
 
-import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -13,7 +12,19 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import shared_data
-from netdyn import DataWarning, InputError, NetdynError, Network, Panel, ctmc, read_attributes, read_network, read_presence, read_visits, read_waves
+from netdyn import (
+    DataWarning,
+    InputError,
+    NetdynError,
+    Network,
+    Panel,
+    ctmc,
+    read_attributes,
+    read_network,
+    read_presence,
+    read_visits,
+    read_waves,
+)
 from support import ignoring_notes, waves_of
 
 NAMES = ["Al B", "Cy", "Zoë"]
@@ -68,8 +79,48 @@ def test_ways_of_saving_a_table(file, way):
     assert_array_equal(table["age"], [12.5, np.nan, 14])
     visits = read_visits(file(WAYS[way](VISITS)), subject="who")
     intervals = visits._intervals(())
-    assert_array_equal([intervals.before, intervals.after, intervals.durations], [[1, 2], [2, 1], [1.5, 2.25]])
+    assert_array_equal(
+        [intervals.before, intervals.after, intervals.durations], [[1, 2], [2, 1], [1.5, 2.25]]
+    )
     assert visits.dropped == {"no state": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Иван", "cp1251"), ("Ян", "cp1251"), ("王", "gbk"), ("김민", "cp949"), ("たなか", "cp932")],
+)
+def test_another_code_page_is_not_misread(file, name, encoding):
+    path = file(f"id,age\nAl,1\n{name},2\n".encode(encoding))
+    with pytest.raises(InputError, match=r"line 3.*encoding="):
+        read_attributes(path)
+    assert list(read_attributes(path, encoding=encoding).index) == ["Al", name]
+
+
+def test_utf8_with_a_stray_byte_is_not_misread(file):
+    with pytest.raises(InputError, match="line 3"):
+        read_attributes(file("id,age\nZoë,1\n".encode() + b"Ren\xe9,2\n"))
+
+
+def test_western_names_need_no_encoding(file):
+    names = ["Conceição", "Jääskeläinen", "Þórður", "É", "Strauß"]
+    text = "id,age\n" + "".join(f"{name},1\n" for name in names)
+    assert list(read_attributes(file(text.encode("cp1252"))).index) == names
+
+
+def test_a_row_of_totals_is_no_actor(file):
+    with pytest.warns(DataWarning, match="line 5: the row of totals"):
+        assert list(read_attributes(file(TABLE + "Total,26.5,\n")).index) == NAMES
+    with pytest.warns(DataWarning, match="line 7: the row of totals"):
+        assert list(Panel({"x": read_waves(file(EDGES + "TOTAL,,13,\n"))}).actors) == NAMES
+    firms = read_attributes(file("id,size\nShell,7\nBP,9\nTotal,8\n"))
+    assert list(firms.index) == ["Shell", "BP", "Total"]
+
+
+def test_the_labels_are_found_in_any_column(file):
+    joined = "علی\N{ZERO WIDTH NON-JOINER}رضا"
+    assert list(read_attributes(file(f"age,ID\n1,{joined}\n2,Cy\n")).index) == [joined, "Cy"]
+    with pytest.raises(InputError, match="Say which, with id="):
+        read_attributes(file("age,id,name\n1,7,Al\n2,8,Cy\n"))
 
 
 def test_a_matrix_in_a_workbook(file):
@@ -82,7 +133,9 @@ def test_a_matrix_in_a_workbook(file):
 
 def test_the_s50_pajek_files_give_the_panel_of_its_matrices():
     panels = [
-        Panel({"x": [read_network(shared_data.path("data/s50/" + name.format(k))) for k in (1, 2, 3)]})
+        Panel(
+            {"x": [read_network(shared_data.path("data/s50/" + name.format(k))) for k in (1, 2, 3)]}
+        )
         for name in ("s50_d{}.net", "s50-network{}.dat")
     ]
     assert panels[0].actors.equals(panels[1].actors)
@@ -92,19 +145,32 @@ def test_the_s50_pajek_files_give_the_panel_of_its_matrices():
 def test_a_siena_arc_list():
     path = shared_data.path("data/s50/s50e.dat")
     expected, rows = np.zeros((3, 50, 50)), np.loadtxt(path, dtype=int)
-    expected[rows[:, 3] - 1, rows[:, 0] - 1, rows[:, 1] - 1] = np.where(rows[:, 2] == 9, np.nan, rows[:, 2])
+    expected[rows[:, 3] - 1, rows[:, 0] - 1, rows[:, 1] - 1] = np.where(
+        rows[:, 2] == 9, np.nan, rows[:, 2]
+    )
     panel = Panel({"x": read_waves(path, missing=9)}, actors=range(1, 51))
     assert_array_equal([panel.wave(k) for k in (1, 2, 3)], expected)
 
 
 def test_isolates_and_empty_waves_of_an_edge_list_are_kept(file):
     waves = read_waves(file("1 2 1 1\n4 1 1 3\n2 5 1 3\n"), waves=[1, 2, 3])
-    for known in ({"covariates": {"v": range(5)}}, {"covariates": {"v": dict.fromkeys(range(1, 6), 0)}}, {"actors": range(1, 6)}):
+    for known in (
+        {"covariates": {"v": range(5)}},
+        {"covariates": {"v": dict.fromkeys(range(1, 6), 0)}},
+        {"actors": range(1, 6)},
+    ):
         panel = Panel({"x": waves}, **known)
-        assert (list(panel.actors), panel.describe().networks["ties"].tolist()) == ([1, 2, 3, 4, 5], [1, 0, 2])
+        assert (list(panel.actors), panel.describe().networks["ties"].tolist()) == (
+            [1, 2, 3, 4, 5],
+            [1, 0, 2],
+        )
     with pytest.warns(DataWarning, match="3 never appear"):
         Panel({"x": waves})
-    assert read_network(file("ego,alter\nAl,Cy\nDi,\n")).to_frame().index.tolist() == ["Al", "Cy", "Di"]
+    assert read_network(file("ego,alter\nAl,Cy\nDi,\n")).to_frame().index.tolist() == [
+        "Al",
+        "Cy",
+        "Di",
+    ]
 
 
 def test_rows_that_are_left_out_are_counted(file):
@@ -122,7 +188,10 @@ def test_an_edge_list_in_a_frame():
 
 @pytest.mark.parametrize("shape", "DUT")
 def test_other_libraries_objects_go_out_and_come_in(file, shape):
-    waves, options = waves_of(shape, 1, 7, 4, degree=1), {"directed": shape != "U", "two_mode": shape == "T"}
+    waves, options = (
+        waves_of(shape, 1, 7, 4, degree=1),
+        {"directed": shape != "U", "two_mode": shape == "T"},
+    )
     labels = {"actors": list("gfedcba")}, {"nodes": list("WXYZ")} if shape == "T" else {}
     wave = Panel({"x": Network(waves, **options, **labels[1])}, **labels[0]).wave(1)
 
@@ -131,8 +200,18 @@ def test_other_libraries_objects_go_out_and_come_in(file, shape):
         return read_network(path, **options)
 
     edges = read_network(file(wave.to_edges().to_csv(index=False)), **options)
-    forms = [wave.to_numpy(), wave.to_frame(), wave.to_sparse(), wave.to_networkx(), wave.to_igraph(), edges]
-    forms += [written(lambda path: nx.write_graphml(wave.to_networkx(), path)), written(wave.to_igraph().write_graphml)]
+    forms = [
+        wave.to_numpy(),
+        wave.to_frame(),
+        wave.to_sparse(),
+        wave.to_networkx(),
+        wave.to_igraph(),
+        edges,
+    ]
+    forms += [
+        written(lambda path: nx.write_graphml(wave.to_networkx(), path)),
+        written(wave.to_igraph().write_graphml),
+    ]
     if shape != "T":
         forms.append(written(lambda path: nx.write_pajek(wave.to_networkx(), path)))
     panel = Panel({"x": Network(forms, **options, **labels[1])}, **labels[0])
@@ -143,7 +222,10 @@ def test_other_libraries_objects_go_out_and_come_in(file, shape):
     ("text", "expected"),
     [
         ("*Vertices 3\n*Edges\n1 3\n*Arcs\n2 1 1 c Blue", [[0, 0, 1], [1, 0, 0], [1, 0, 0]]),
-        ("% note\n*Network x\n*vertices 3\n*Arcslist\n1 2 3\n3 1", [[0, 1, 1], [0, 0, 0], [1, 0, 0]]),
+        (
+            "% note\n*Network x\n*vertices 3\n*Arcslist\n1 2 3\n3 1",
+            [[0, 1, 1], [0, 0, 0], [1, 0, 0]],
+        ),
         ("*Vertices 2\n*Matrix\n0 1\n10 0", [[0, 1], [10, 0]]),
         ("*Vertices 3 1\n*Edges\n3 1", [[0, 1]]),
     ],
@@ -156,20 +238,27 @@ def test_a_table_without_a_header(file):
     table = read_attributes(file(" 1 2,5\n 0 3,0\n"), missing=0)
     assert (list(table), table.index.tolist()) == ([1, 2], [0, 1])
     assert_array_equal(table, [[1, 2.5], [np.nan, 3]])
-    assert_array_equal(read_attributes(file("pay;age\n1.234,5;1\n2.000;2\n"), decimal=",")["pay"], [1234.5, 2000])
+    assert_array_equal(
+        read_attributes(file("pay;age\n1.234,5;1\n2.000;2\n"), decimal=",")["pay"], [1234.5, 2000]
+    )
     assert read_presence(file("1 3\n1 1.5 2.5 3\n")) == [[(1, 3)], [(1, 1.5), (2.5, 3)]]
     assert_array_equal(read_network(file("0 2.5\n7 0\n"), valued=True), [[0, 2.5], [7, 0]])
 
 
 def test_visits_with_dates_are_fitted_like_a_frame(file):
     path = file("time;state\n01/02/2024;1\n11/02/2024;2\n01/03/2024;1\n03/03/2024;1\n")
-    visits, model = read_visits(path, date_format="%d/%m/%Y", continuous=True), ctmc.Model.from_transitions([(1, 2), (2, 1)])
+    visits, model = (
+        read_visits(path, date_format="%d/%m/%Y", continuous=True),
+        ctmc.Model.from_transitions([(1, 2), (2, 1)]),
+    )
     assert list(model.fit(visits).params) == pytest.approx([1 / 12, 1 / 19], rel=1e-4)
     with pytest.raises(InputError, match=r"line 2: '01/02/2024'.*date_format"):
         read_visits(path)
 
 
-GRAPHML = '<graphml><graph edgedefault="directed">\n<node id="a"/><node id="b"/>\n{}</graph></graphml>'
+GRAPHML = (
+    '<graphml><graph edgedefault="directed">\n<node id="a"/><node id="b"/>\n{}</graph></graphml>'
+)
 
 
 @pytest.mark.parametrize(
@@ -182,11 +271,19 @@ GRAPHML = '<graphml><graph edgedefault="directed">\n<node id="a"/><node id="b"/>
         (read_waves, EDGES + "Cy,Zoë,x,2\n", "line 7: 'x' in column 'value' is not a number"),
         (read_waves, "from,to,wave\na,b,pre\nb,a,post\n", "order of the waves"),
         (read_waves, "from,to,wave,year\na,b,1,2001\n", "'wave', 'year' could be the wave"),
-        (read_network, "*Vertices 1000000000\n*Arcs\n1 2", "line 1.*1,000,000,000 nodes, and the limit"),
+        (
+            read_network,
+            "*Vertices 1000000000\n*Arcs\n1 2",
+            "line 1.*1,000,000,000 nodes, and the limit",
+        ),
         (read_network, "*Vertices 2\n*Arcs\n1 3", "line 3: '3' is no vertex"),
         (read_network, "*Vertices 2\n*Arcs :1\n1 2\n*Arcs :2\n2 1", "line 4"),
         (read_network, "*Vertices 2\n*Matrix\n0 1 0", "has 3 values"),
-        (read_network, GRAPHML.format('<edge source="a" target="c"/>'), "line 3: an edge names 'c'"),
+        (
+            read_network,
+            GRAPHML.format('<edge source="a" target="c"/>'),
+            "line 3: an edge names 'c'",
+        ),
         (read_network, GRAPHML.format("<edge"), "line 3: this is not valid XML"),
         (read_network, '<!DOCTYPE graphml [<!ENTITY a "b">]>' + GRAPHML, "defines an entity"),
         (read_network, workbook(data=TABLE)[:-30], "damaged Excel workbook"),
@@ -205,14 +302,57 @@ def test_mistakes(file, reader, text, message):
 
 
 PIECES = [
-    *'0 1 2 3 10 -1 1.5 1,5 1e999 999999999999999999999 a NA id from to wave value time state 2024-01-31 " ٣ ²'.split(),
-    *("*Vertices ", "*Arcs", "*Edges", "*Matrix", "*Arcslist", "<graphml>", "</graphml>", "<node id='1'/>"),
+    *[
+        "0",
+        "1",
+        "2",
+        "3",
+        "10",
+        "-1",
+        "1.5",
+        "1,5",
+        "1e999",
+        "999999999999999999999",
+        "a",
+        "NA",
+        "id",
+        "from",
+        "to",
+        "wave",
+        "value",
+        "time",
+        "state",
+        "2024-01-31",
+        '"',
+        "٣",
+        "²",
+    ],
+    *(
+        "*Vertices ",
+        "*Arcs",
+        "*Edges",
+        "*Matrix",
+        "*Arcslist",
+        "<graphml>",
+        "</graphml>",
+        "<node id='1'/>",
+    ),
     *[" ", ",", ";", "\t", "\n"] * 4,
 ]
-STARTS = ["", "*Vertices 3\n", "*Vertices 3 1\n", "from,to,wave\n", "time,state\n", "id;a\n", GRAPHML]
+STARTS = [
+    "",
+    "*Vertices 3\n",
+    "*Vertices 3 1\n",
+    "from,to,wave\n",
+    "time,state\n",
+    "id;a\n",
+    GRAPHML,
+]
 
 
-@pytest.mark.parametrize("reader", [read_network, read_waves, read_attributes, read_visits, read_presence])
+@pytest.mark.parametrize(
+    "reader", [read_network, read_waves, read_attributes, read_visits, read_presence]
+)
 @settings(max_examples=400)
 @given(start=st.sampled_from(STARTS), pieces=st.lists(st.sampled_from(PIECES), max_size=25))
 def test_any_file_gives_a_result_or_an_error(file, reader, start, pieces):

@@ -35,7 +35,8 @@ def read_attributes(
     ----------
     id
         The column of the actors' labels, by name or by number from 1; or False for none. By default
-        a first column that is called id, name, label, actor, node, vertex or nothing.
+        the column that is called id, name, label, actor, node or vertex, or a first one without a
+        name.
     missing
         The codes that mean missing, besides NA and empty fields.
     header
@@ -53,17 +54,7 @@ def read_attributes(
             True if isinstance(id, str) else None if header is None else flag("header", header),
         )
     )
-    key = None if id is None or id is False else columns.find(id, "the labels")
-    if (
-        id is None
-        and columns.width > 1
-        and (
-            folded(columns.header[0]) in ID_WORDS
-            if columns.header
-            else columns.is_text(0) and len(set(columns.cells(0))) == len(columns.rows)
-        )
-    ):
-        key = 0
+    key = _key(columns) if id is None else None if id is False else columns.find(id, "the labels")
     frame = _frame(columns, [k for k in range(columns.width) if k != key], codes)
     if key is None:
         return frame
@@ -144,6 +135,16 @@ def read_presence(
             raise table.error(row, "a line must be pairs of times, as in '1 2.5'.")
         found.append(list(zip(known[::2], known[1::2], strict=True)))
     return found
+
+
+def _key(columns: Columns) -> int | None:
+    """The column of labels, if the user names none."""
+    if columns.width == 1:
+        return None
+    if not columns.header:
+        distinct = len(set(columns.cells(0))) == len(columns.rows)
+        return 0 if distinct and columns.is_text(0) else None
+    return 0 if folded(columns.header[0]) in ID_WORDS else columns.guess(ID_WORDS[1:], "id")
 
 
 def _noted(columns: Columns) -> Columns:

@@ -17,6 +17,7 @@ from netdyn.errors import InputError
 from netdyn.readers.text import MISSING_WORDS, Row, TextTable, cell_text
 
 ID_WORDS = ("", "id", "name", "label", "actor", "node", "vertex")
+_TOTAL_WORDS = ("total", "totals", "grandtotal", "sum")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0+)?")
 
 
@@ -62,6 +63,8 @@ class Columns:
                 f"{table.name}, line {rows[-1].line}: {show(' '.join(rows.pop().fields).strip())} "
                 f"is taken for a note, and left out."
             )
+        if _is_total(table, rows):
+            notes.append(f"{table.name}, line {rows.pop().line}: the row of totals is left out.")
         top = rows[0].fields
         if header is None:
             text = [table.number(field) is None for field in top]
@@ -197,6 +200,22 @@ class Columns:
             and self.table.number(cell) is None
         )
         return 2 * text > counts.total()
+
+
+def _is_total(table: TextTable, rows: list[Row]) -> bool:
+    """Whether the last row sums up the others, and is not an actor who is called Total."""
+    *above, last = rows
+    (place, word), *others = [(k, field) for k, field in enumerate(last.fields) if field]
+    if folded(word) not in _TOTAL_WORDS or any(word in row.fields for row in above):
+        return False
+    for k, field in others:
+        if (value := table.number(field)) is None:
+            return False
+        cells = [table.number(row.fields[k]) for row in above if k < len(row.fields)]
+        known = [cell for cell in cells if cell is not None and np.isfinite(cell)]
+        if np.isclose(value, [sum(known), len(known)], rtol=1e-3, atol=0.005).any():
+            return True
+    return not others and bool(above) and any(row.fields[place + 1 :] for row in above)
 
 
 def _numeric_columns(table: TextTable, rows: list[Row]) -> set[int]:

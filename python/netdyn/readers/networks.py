@@ -81,7 +81,9 @@ def read_network(
             raise InputError(f"{name} holds {len(others) + 1} waves. Read it with read_waves.")
         return _noted(first)
     values, rows, labels = read_matrix(table)
-    diagonal = np.eye(len(values), values.shape[1], dtype=bool) & (values.shape[0] == values.shape[1])
+    diagonal = np.eye(len(values), values.shape[1], dtype=bool) & (
+        values.shape[0] == values.shape[1]
+    )
     try:
         values = codes.apply(values, diagonal, name)
     except InputError as error:

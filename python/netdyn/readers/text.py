@@ -52,7 +52,13 @@ _MARKS = (
 _SAMPLED_LINES = 50
 _MAX_CELLS = 50_000_000
 _SPACES = re.compile("[\u00a0\u202f\u2007]")
-_UNSEEN = re.compile("[\ufeff\u200b-\u200f\u2060]")
+# Not the two joiners, which are part of the spelling in Persian and in emoji.
+_UNSEEN = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+# Western text has no UTF-8 sequences, no long runs of accented letters, and no words of them alone.
+_NOT_WESTERN = re.compile(
+    rb"[\xc2-\xde][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\xff]{4}"
+    rb"|(?<![A-Za-z\x80-\xff])[\xb0-\xff][\xa1-\xff]+(?![A-Za-z\x80-\xff])"
+)
 
 
 class Row(NamedTuple):
@@ -130,7 +136,7 @@ def decoded(raw: bytes, path: PathLike, encoding: str | None) -> str:
         line = raw[: error.start].count(b"\n") + 1
         raise InputError(
             f"{os.fspath(path)}, line {line}: this is not {error.encoding} text. Save the file as "
-            "UTF-8, or name its code page, as in encoding='cp1252'."
+            "UTF-8, or name its code page, as in encoding='cp1251' or 'gbk'."
         ) from None
     if "\0" in text:
         raise InputError(
@@ -157,7 +163,8 @@ def _encoding_of(raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # Reading any other code page as UTF-8 fails, and the message asks for its name.
+        return "utf-8" if _NOT_WESTERN.search(raw) else "cp1252"
     return "utf-8"
 
 
@@ -239,6 +246,8 @@ def _delimiter(lines: list[str]) -> str:
     sample = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()][:_SAMPLED_LINES]
     found = Counter(mark for line in sample for mark in "\t;,|" if mark in line.strip(" "))
     # In "1,5 2,0" the commas are decimal marks.
-    spaced = [line for line in sample if re.fullmatch(r" *-?\d+(,\d+)?( +(-?\d+(,\d+)?|NA))+ *", line)]
+    spaced = [
+        line for line in sample if re.fullmatch(r" *-?\d+(,\d+)?( +(-?\d+(,\d+)?|NA))+ *", line)
+    ]
     found[","] *= 2 * len(spaced) <= len(sample)
     return next((mark for mark in "\t;,|" if 2 * found[mark] > len(sample)), " ")
