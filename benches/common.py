@@ -44,7 +44,9 @@ def panel(name):
     """A list of panels, if the data set has groups."""
     options = {"directed": "undirected" not in name, "two_mode": "two_mode" in name}
     panels = [
-        Panel(**group | {"networks": {k: Network(v, **options) for k, v in group["networks"].items()}})
+        Panel(
+            **group | {"networks": {k: Network(v, **options) for k, v in group["networks"].items()}}
+        )
         for group in (groups(name) if "groups" in name else [panel_data(name)])
     ]
     return panels if panels[1:] else panels[0]

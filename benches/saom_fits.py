@@ -15,7 +15,13 @@ import common
 from netdyn import saom
 
 CASES = [
-    *("s50_structure", "s50_covariates", "s50_coevolution", "s50_undirected_forcing", "s50_undirected_initiative"),
+    *(
+        "s50_structure",
+        "s50_covariates",
+        "s50_coevolution",
+        "s50_undirected_forcing",
+        "s50_undirected_initiative",
+    ),
     *("s50_undirected_joint", "s50_two_mode", "s50_two_networks", "baerveldt_groups"),
 ]
 MODEL_TYPES = {"forcing": 2, "initiative": 3, "joint": 6}
@@ -29,13 +35,26 @@ def case_of(name):
 
 def rsiena(case, model, **options):
     layout, periods = model._engine.layout, model._engine.periods
-    rates = iter([{"dependent": name, "period": k + 1} for name in layout.dependents for k in range(periods)])
+    rates = iter(
+        [{"dependent": name, "period": k + 1} for name in layout.dependents for k in range(periods)]
+    )
     parameters = [
-        {"dependent": t.dependent, "effect": t.factors[0].effect.name, "variable": t.factors[0].variable or ""} if t else next(rates)
+        {
+            "dependent": t.dependent,
+            "effect": t.factors[0].effect.name,
+            "variable": t.factors[0].variable or "",
+        }
+        if t
+        else next(rates)
         for t in layout.terms
     ]
     types = {name: MODEL_TYPES[kind] for name, kind in model._rules.model_types.items()}
-    spec = {"groups": common.groups(case["data"]), "parameters": parameters, "types": types, **options}
+    spec = {
+        "groups": common.groups(case["data"]),
+        "parameters": parameters,
+        "types": types,
+        **options,
+    }
     with tempfile.NamedTemporaryFile("w") as file:
         json.dump(spec, file, default=lambda array: np.where(np.isnan(array), None, array).tolist())
         file.flush()
@@ -47,7 +66,9 @@ def compare(name, peer, rounds):
     panel, found = common.panel(case["data"]), []
 
     def fit(seed):
-        return saom.Model(panel, case["model"], model_type=case.get("model_type")).fit(seed=seed, threads=2)
+        return saom.Model(panel, case["model"], model_type=case.get("model_type")).fit(
+            seed=seed, threads=2
+        )
 
     for seed in range(1, rounds + 1):
         runs = [common.timed(lambda k=k: fit(k)) for k in range(10 * seed, 10 * seed + 6)]
@@ -69,8 +90,14 @@ def errors(name, count):
     case = case_of(name)
     model = saom.Model(common.panel(case["data"]), case["model"])
     slopes = model.jacobian(case["theta"], n_sims=4 * count, seed=1).estimate
-    inverse, spread = np.linalg.inv(slopes), model.simulate(case["theta"], n_sims=4 * count, seed=2).statistics.cov()
-    table = {"netdyn": np.sqrt(np.diag(inverse @ spread.to_numpy() @ inverse.T)), "reference": case["se"]}
+    inverse, spread = (
+        np.linalg.inv(slopes),
+        model.simulate(case["theta"], n_sims=4 * count, seed=2).statistics.cov(),
+    )
+    table = {
+        "netdyn": np.sqrt(np.diag(inverse @ spread.to_numpy() @ inverse.T)),
+        "reference": case["se"],
+    }
     table["RSiena"] = rsiena(case, model, seed=1, theta=case["theta"], n_sims=count)["se"]
     print(pd.DataFrame(table, model.names).round(3))
 

@@ -17,9 +17,9 @@ import common
 from netdyn import Panel, saom
 
 RATE = 5.0
-FOUR = {"density": -2.7, "recip": 2.2, "transTrip": 0.4, "cycle3": -0.2}
+FOUR = {"density": -2.6, "recip": 2.2, "transTrip": 0.4, "cycle3": -0.2}
 RICH = {
-    **{"density": -2.85, "recip": 2.2, "gwespFF": 1.0, "inPopSqrt": 0.1, "outActSqrt": -0.1},
+    **{"density": -2.75, "recip": 2.2, "gwespFF": 1.0, "inPopSqrt": 0.1, "outActSqrt": -0.1},
     **{
         "egoX(age)": 0.05,
         "altX(age)": 0.05,
@@ -37,23 +37,27 @@ MODELS = {
 }
 
 
-def first_wave(n, rng, heavy):
-    """Ties to neighbours on a ring, and some at random; in `heavy`, the random ones go to actors
-    whose popularity has a Pareto tail. The actors are then shuffled, so that neighbours do not lie
-    side by side in memory."""
+def first_wave(n, rng, shape):
+    """Ties to neighbours on a ring, and some at random; with a "heavy tail", those go to actors
+    whose popularity has a Pareto distribution. If "shuffled", neighbours do not lie side by side in
+    memory."""
+    heavy = shape == "heavy tail"
     senders = np.repeat(np.arange(n), 6)
     receivers = (senders + np.tile([-3, -2, -1, 1, 2, 3], n)) % n
     fame = rng.pareto(1.5, n) + 1 if heavy else np.ones(n)
     far = rng.random(len(senders)) < (0.4 if heavy else 0.1)
     receivers[far] = rng.choice(n, far.sum(), p=fame / fame.sum())
-    kept, order = (rng.random(len(senders)) < 5 / 6) & (senders != receivers), rng.permutation(n)
+    kept, order = (
+        (rng.random(len(senders)) < 5 / 6) & (senders != receivers),
+        rng.permutation(n) if shape == "shuffled" else np.arange(n),
+    )
     ties = sparse.csr_array(
         (np.ones(kept.sum()), (order[senders[kept]], order[receivers[kept]])), shape=(n, n)
     )
     return (ties > 0).astype(np.int8)
 
 
-def simulated(n, name, heavy=False):
+def simulated(n, name, shape="in order"):
     """A model whose second wave is simulated from it, and its true parameters."""
     rng, effects = np.random.default_rng(n), MODELS[name]
     covariates = {
@@ -61,7 +65,7 @@ def simulated(n, name, heavy=False):
         "sex": rng.integers(2, size=n),
         "town": rng.integers(20, size=n),
     }
-    ties, levels = first_wave(n, rng, heavy), rng.integers(1, 6, n)
+    ties, levels = first_wave(n, rng, shape), rng.integers(1, 6, n)
     # This keeps the mean degree near 5 at every size.
     theta = [RATE, effects["x"]["density"] - np.log(n / 200) / 2, *list(effects["x"].values())[1:]]
     theta += [1.5, *effects["z"].values()] if "z" in effects else []
@@ -79,10 +83,13 @@ def steps(options):
     print(
         f"{'ns a ministep':34}" + "".join(f"{n:>10,}" for n in options.sizes) + "    growth  degree"
     )
-    for name, heavy in [*((name, False) for name in MODELS), ("four effects", True)]:
-        cases = [simulated(n, name, heavy) for n in options.sizes]
-        # The sizes take turns, and each keeps its best round.
-        times = np.min([[ministep(*case) for case in cases] for _ in range(options.rounds)], axis=0)
+    kinds = [(name, shape) for name in MODELS for shape in ("in order", "shuffled")]
+    for name, shape in [*kinds, ("four effects", "heavy tail")]:
+        cases = [simulated(n, name, shape) for n in options.sizes]
+        # The sizes take turns, and each has its median round.
+        times = np.median(
+            [[ministep(*case) for case in cases] for _ in range(options.rounds)], axis=0
+        )
         ties = cases[-1][0].panel.wave(2).to_sparse()
         degree = (
             f"mean {ties.sum() / ties.shape[0]:.1f}, largest in-degree "
@@ -90,7 +97,7 @@ def steps(options):
         )
         cells = "".join(f"{time * 1e9:10.0f}" for time in times)
         print(
-            f"{name + ', heavy tail' * heavy:34}{cells}{times[-1] / times[0]:10.1f}  {degree}",
+            f"{name + ', ' + shape:34}{cells}{times[-1] / times[0]:10.1f}  {degree}",
             flush=True,
         )
 
@@ -98,7 +105,7 @@ def steps(options):
 def ministep(model, theta):
     """All of a simulation's time, its statistics included, over its number of ministeps."""
     n, rates = model.panel.n_actors, [k for k, name in enumerate(model.names) if "rate[" in name]
-    count = max(2, 100_000 // n)
+    count = max(1, 50_000 // n)
     seconds, _ = common.timed(lambda: model.simulate(theta, n_sims=count, seed=1, threads=1))
     # The rate effects make the rich models' count about a tenth higher, at every size.
     return seconds / (count * n * np.sum(np.take(theta, rates)))
@@ -170,7 +177,7 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("part", choices=["steps", "fit", "threads", "cluster"])
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000, 100_000])
+    parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 100_000])
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--n-sims", type=int, default=1000)
     options = parser.parse_args()

@@ -19,7 +19,7 @@ run <- function(...) {
 count <- as.integer(given[4])
 effects$initialValue[effects$include] <- as.numeric(given[-(1:4)])
 simulate <- function(size) run(cond = FALSE, nsub = 0, n3 = size, simOnly = TRUE)
-simulate(2)  # so that loading and compiling fall on neither timed run
+for (k in 1:2) simulate(2)  # so that loading and compiling fall on neither timed run
 short <- simulate(count)
 long <- simulate(2 * count)
 report("seconds", (long$seconds - short$seconds) / count)

@@ -110,9 +110,15 @@ class Workers:
                     parcel.sent[executor] = executor.submit(bytes, parcel.packed, pure=False)
             packed = parcel.sent[executor]
         if self._is_dask:
-            place = {"workers": lacking.workers, "allow_other_workers": True} if lacking and lacking.workers else {}
+            place = (
+                {"workers": lacking.workers, "allow_other_workers": True}
+                if lacking and lacking.workers
+                else {}
+            )
             executor = executor.get_executor(pure=False, **place)
-        submitted: futures.Future[Any] = executor.submit(_work, parcel.token, packed, method, options)
+        submitted: futures.Future[Any] = executor.submit(
+            _work, parcel.token, packed, method, options
+        )
         return submitted
 
     def run(
@@ -122,7 +128,8 @@ class Workers:
         position and result as it finishes."""
         pending: dict[futures.Future[Any], int] = {}
         try:
-            # A pool cannot be told which worker is to get a task, so its first tasks bring the data.
+            # A pool cannot be told which worker is to get a task, so its first tasks bring the
+            # data.
             fresh = 0 if self._is_dask or self._executor in parcel.sent else self.count
             parcel.sent.setdefault(self._executor, None)
             for position, options in enumerate(tasks):

@@ -60,12 +60,12 @@ class GoodnessOfFit(Saveable):
             }
         )
 
-    def plot(self) -> Any:
+    def plot(self, *, standardize: bool | None = None) -> Any:
         """A matplotlib figure: violins of the simulated values, and a line for the observed
-        ones."""
+        ones. By default they are standardized if their sizes differ greatly."""
         from netdyn.plots.goodness import plot_goodness
 
-        return plot_goodness(self)
+        return plot_goodness(self, standardize)
 
     def __repr__(self) -> str:
         return (

@@ -156,7 +156,7 @@ ALL_FAST = [
 
 RICH = [
     *("sameX(town)", "unequalX(club)", "simX(age)", "sameX(sex)", "inPopSqrt", "altX(age)"),
-    *("simX(z)", "gwespFF", "simRecipX(age)", "cycle4"),
+    *("simX(z)", "gwespFF", "simRecipX(age)", "cycle4", "outPop"),
 ]
 
 
@@ -171,9 +171,7 @@ def rich_model(seed, n, terms, scale):
         values[0], values[1] = 0, 1
     waves = [sparse.random_array((n, n), density=1.5 / n, rng=rng) > 0 for _ in range(2)]
     with ignoring_notes():
-        panel = Panel(
-            {"x": waves}, behaviors={"z": levels}, covariates=covariates
-        )
+        panel = Panel({"x": waves}, behaviors={"z": levels}, covariates=covariates)
         model = saom.Model(panel, {"x": " + ".join(["density", *terms]), "z": "linear"})
     return model, np.r_[2, -1, rng.normal(size=len(terms)) * scale, 1, 0]
 
@@ -222,7 +220,7 @@ def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     seed=st.integers(0, 2**32),
     n=st.sampled_from([3, 9, 33, 70]),
     scale=st.sampled_from([0.3, 3, 50]),
-    chosen=st.sets(st.integers(0, 9), min_size=2),
+    chosen=st.sets(st.integers(0, 10), min_size=2),
 )
 def test_the_index_gives_what_the_sweep_does(seed, n, scale, chosen):
     model, theta = rich_model(seed, n, [RICH[k] for k in sorted(chosen)], scale)
@@ -262,7 +260,7 @@ def test_a_million_updates_leave_no_trace(terms):
 
 
 def test_a_network_too_large_for_the_cache_is_simulated_alike():
-    model, theta = rich_model(3, 8100, RICH[:-1], 0.3)
+    model, theta = rich_model(3, 8100, RICH[:-2], 0.3)
     theta[[0, 1, -2]] = 0.1, -4, 0.05
     assert not model._engine.core.sweeps()
     assert_same_scores(model._engine, model._build(always_sweep=True), theta)

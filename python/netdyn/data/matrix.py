@@ -52,9 +52,10 @@ class Matrix:
                     "one row and one column for each actor. For two modes, write "
                     "Network(waves, two_mode=True)"
                 )
+                if second_mode is not None:
+                    advice = "actors by the nodes of the second mode"
                 raise InputError(
-                    f"{where} has shape {self.shape}, but the expected shape is {shape}: "
-                    f"{advice if second_mode is None else 'actors by the nodes of the second mode'}."
+                    f"{where} has shape {self.shape}, but the expected shape is {shape}: {advice}."
                 )
         return Matrix(shape, ends[0], ends[1], self.values)
 

@@ -11,9 +11,18 @@ from netdyn.plots import literal, panels
 if TYPE_CHECKING:
     from netdyn._goodness import GoodnessOfFit
 
+# Where the largest count is this many times the typical spread, only a common scale shows all.
+_DISPARITY = 200
 
-def plot_goodness(result: GoodnessOfFit) -> Any:
-    table, values = result.to_frame(), result.simulated.to_numpy()
+
+def plot_goodness(result: GoodnessOfFit, standardize: bool | None) -> Any:
+    table, values = result.to_frame()[["observed", "lower", "upper"]], result.simulated.to_numpy()
+    spread = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
+    if standardize is None:
+        standardize = bool(np.abs(values).max() > _DISPARITY * np.median(spread))
+    if standardize:
+        table = table.sub(values.mean(axis=0), axis=0).div(spread, axis=0)
+        values = (values - values.mean(axis=0)) / spread
     figure, (axis,) = panels(1, height=4)
     figure.set_figwidth(min(14, max(6, 0.45 * len(table))))
     places = np.arange(len(table))
@@ -23,8 +32,12 @@ def plot_goodness(result: GoodnessOfFit) -> Any:
         )
     axis.vlines(places, table["lower"], table["upper"], color="C0", label="95% of simulations")
     axis.plot(places, table["observed"], color="C3", marker="o", markersize=4, label="observed")
-    axis.set_xticks(places, [literal(level) for level in table.index])
-    axis.set(xlabel=literal(result.statistic), ylabel="count")
+    labels = [literal(level) for level in table.index]
+    axis.set_xticks(places, labels, rotation=45 * (sum(map(len, labels)) > 50))
+    axis.set(
+        xlabel=literal(result.statistic),
+        ylabel="standard deviations from the simulated mean" if standardize else "count",
+    )
     axis.set_title(f"Goodness of fit: p = {result.pvalue:.3f}")
     axis.legend()
     return figure

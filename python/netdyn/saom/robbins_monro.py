@@ -5,8 +5,8 @@
    corrected by their average deviation.
 3. Check: a fresh sample at the estimate, which also gives the standard errors.
 
-If the check fails, the three are repeated from there with larger batches, a bounded number of
-times.
+If the check fails narrowly, its sample joins the average, and the new estimate is checked. Else the
+three are repeated from there with larger batches, a bounded number of times.
 """
 
 from __future__ import annotations
@@ -37,6 +37,8 @@ GAIN = 0.6
 TRUST = 0.6
 # A high rate that still gives too few changes after this many steps in a row has run away.
 PATIENCE = 6
+# Within this overall ratio, the equations are close enough to linear for one correction.
+NEAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,17 @@ class Solver:
             run.stage(f"searching{again}", None)
             self._search()
             run.stage(f"averaging{again}", averaged)
-            estimate = self._average(averaged // AVERAGED_STEPS)
-            run.stage(f"checking{again}", checked)
-            self._current = self._try(estimate, checked) or self._current
-            fresh = self._current.point is estimate
-            if fresh and is_solved(self._active(self._current.moments)):
-                return Solution(self._current, not self._runaway.any(), self._runaway, done + 1)
+            seen = self._average(averaged // AVERAGED_STEPS)
+            for _ in range(1 if done else 2):
+                run.stage(f"checking{again}", checked)
+                if not (found := self._try(self._corrected(seen), checked)):
+                    break
+                self._current, moments = found, self._active(found.moments)
+                if is_solved(moments):
+                    return Solution(found, not self._runaway.any(), self._runaway, done + 1)
+                if distance(moments.deviation, moments.covariance) > NEAR:
+                    break
+                seen = [*seen[len(seen) // 2 :], found]
             if self._runaway.any() and done:
                 break
             self._batch = min(2 * self._batch, least)
@@ -138,7 +145,7 @@ class Solver:
         short = (found.point >= self._equations.high) & (t_ratios(found.moments) < -MAX_T_RATIO)
         self._falling_short = np.where(short, self._falling_short + 1, 0)
 
-    def _average(self, count: int) -> Floats:
+    def _average(self, count: int) -> list[Evaluation]:
         seen, gain = [self._current], GAIN
         together = self._current.moments
         for step in range(AVERAGED_STEPS):
@@ -155,8 +162,11 @@ class Solver:
             together = pooled([each.moments for each in seen])
         # Where the search ended may be too far away for the linear correction.
         first = seen[0].moments
-        if len(seen) > 1 and distance(first.deviation, first.covariance) > 0.5:
+        if len(seen) > 1 and distance(first.deviation, first.covariance) > NEAR:
             del seen[0]
+        return seen
+
+    def _corrected(self, seen: list[Evaluation]) -> Floats:
         sizes = [each.moments.count for each in seen]
         centre = np.average([each.point for each in seen], axis=0, weights=sizes)
         centre[self._runaway] = self._current.point[self._runaway]

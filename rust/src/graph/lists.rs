@@ -1,6 +1,6 @@
 //! Unordered neighbour lists, in memory proportional to nodes plus ties.
 
-use crate::memory::{copied, filled, prefetch};
+use crate::memory::prefetch;
 
 /// Lists up to this length live in their node's own cache line.
 const INLINE: usize = LINE - 1;
@@ -21,7 +21,7 @@ impl Row {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Lists {
     rows: Vec<Row>,
     spilled: Vec<Vec<u32>>,
@@ -29,17 +29,11 @@ pub struct Lists {
     spare: Vec<u32>,
 }
 
-impl Clone for Lists {
-    fn clone(&self) -> Self {
-        Self { rows: copied(&self.rows), spilled: self.spilled.clone(), spare: self.spare.clone() }
-    }
-}
-
 impl Lists {
     pub fn new(n: usize) -> Self {
         let mut empty = Row([VACANT; LINE]);
         empty.0[INLINE] = 0;
-        Self { rows: filled(empty, n), spilled: Vec::new(), spare: Vec::new() }
+        Self { rows: vec![empty; n], spilled: Vec::new(), spare: Vec::new() }
     }
 
     #[inline(always)]

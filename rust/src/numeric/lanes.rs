@@ -7,6 +7,11 @@ use std::array::from_fn;
 pub const LANES: usize = 8;
 pub type Block = [f64; LANES];
 
+/// A block that fills one cache line.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Line(pub Block);
+
 /// For each lane, the block with a one there.
 pub static UNITS: [Block; LANES] = {
     let (mut units, mut lane) = ([[0.0; LANES]; LANES], 0);

@@ -1,6 +1,6 @@
 //! Weighted members from which to draw, with the weighted sums of their values.
 
-use super::lanes::{self, Block, LANES};
+use super::lanes::{self, LANES, Line};
 
 /// A sum tree with a cache line to a node.
 ///
@@ -10,7 +10,7 @@ use super::lanes::{self, Block, LANES};
 pub struct Pool {
     columns: usize,
     /// From the leaves up to a single node; a node is `columns` adjacent blocks.
-    levels: Vec<Vec<Block>>,
+    levels: Vec<Vec<Line>>,
     totals: Vec<f64>,
 }
 
@@ -22,7 +22,7 @@ impl Pool {
         let mut nodes = members.max(1);
         while levels.is_empty() || nodes > 1 {
             nodes = nodes.div_ceil(LANES);
-            levels.push(vec![[0.0; LANES]; nodes * columns]);
+            levels.push(vec![Line::default(); nodes * columns]);
         }
         Self { columns, levels, totals: vec![0.0; columns] }
     }
@@ -37,16 +37,24 @@ impl Pool {
     #[inline(always)]
     pub fn share(&self, member: usize) -> impl Iterator<Item = f64> {
         let node = &self.levels[0][member / LANES * self.columns..][..self.columns];
-        node.iter().map(move |block| block[member % LANES])
+        node.iter().map(move |block| block.0[member % LANES])
+    }
+
+    /// Asks for a member's nodes in the two lowest levels.
+    #[inline(always)]
+    pub fn prefetch(&self, member: usize) {
+        for (level, node) in self.levels.iter().zip([member / LANES, member / LANES / LANES]) {
+            level[node * self.columns..][..self.columns].iter().for_each(crate::memory::prefetch);
+        }
     }
 
     /// Changes a member and leaves the sums stale until [`Self::rebuild`].
     #[inline(always)]
     pub fn stage(&mut self, member: usize, weight: f64, values: &[f64]) {
         let node = &mut self.levels[0][member / LANES * self.columns..][..self.columns];
-        node[0][member % LANES] = weight;
+        node[0].0[member % LANES] = weight;
         for (block, value) in node[1..].iter_mut().zip(values) {
-            block[member % LANES] = weight * value;
+            block.0[member % LANES] = weight * value;
         }
     }
 
@@ -71,11 +79,13 @@ impl Pool {
     #[inline(always)]
     fn pass_up(&mut self, level: usize, node: usize) {
         let (below, above) = self.levels.split_at_mut(level + 1);
-        let sums = below[level][node * self.columns..][..self.columns].iter().map(lanes::sum);
+        let sums = below[level][node * self.columns..][..self.columns]
+            .iter()
+            .map(|line| lanes::sum(&line.0));
         match above.first_mut() {
             Some(parents) => {
                 let parent = &mut parents[node / LANES * self.columns..];
-                parent.iter_mut().zip(sums).for_each(|(block, sum)| block[node % LANES] = sum);
+                parent.iter_mut().zip(sums).for_each(|(block, sum)| block.0[node % LANES] = sum);
             }
             None => self.totals.iter_mut().zip(sums).for_each(|(total, sum)| *total = sum),
         }
@@ -86,7 +96,7 @@ impl Pool {
     pub fn draw(&self, uniform: f64) -> usize {
         let (mut node, mut target) = (0, uniform * self.totals[0]);
         for level in self.levels.iter().rev() {
-            let (lane, rest) = lanes::locate(&level[node * self.columns], target);
+            let (lane, rest) = lanes::locate(&level[node * self.columns].0, target);
             (node, target) = (node * LANES + lane, rest);
         }
         node

@@ -98,7 +98,7 @@ impl<'a> Chooser<'a> {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, graph: &Digraph, next: usize, later: usize) {
+    pub fn prefetch(&self, graph: &Digraph, next: Option<usize>, later: usize) {
         if let Some(fast) = &self.fast {
             fast.prefetch(graph, next, later);
         }

@@ -5,7 +5,10 @@ use rand::Rng;
 use super::data::{Rule, Scene};
 use super::effects::RateEffect;
 use super::model::Model;
-use crate::graph::{Digraph, Direction::Out};
+use crate::graph::{
+    Digraph,
+    Direction::{In, Out},
+};
 use crate::numeric::{lanes, pool::Pool};
 use crate::streams::{below, uniform};
 
@@ -54,7 +57,8 @@ pub struct Rates<'a> {
     n: usize,
     /// The factors, with the gradients of their logarithms; absent when they are all 1.
     pool: Option<Pool>,
-    moving: bool,
+    /// Whether factors follow the actors' outgoing ties, and their incoming ties.
+    moving: [bool; 2],
     paired: bool,
     gradient: Vec<f64>,
 }
@@ -65,9 +69,13 @@ impl<'a> Rates<'a> {
         let (period, effects) = (&model.periods[period], &model.rate_effects[variable][..]);
         let (law, parameters, moving) = if model.options.independent_arcs {
             let frozen = period.networks[0].frozen.as_ref();
-            (Law::IndependentArcs { up: theta[1].exp(), down: (-theta[1]).exp(), frozen }, 1, true)
+            (
+                Law::IndependentArcs { up: theta[1].exp(), down: (-theta[1]).exp(), frozen },
+                1,
+                [true, false],
+            )
         } else {
-            let moving = effects.iter().any(|effect| effect.moving);
+            let moving = [Out, In].map(|way| effects.iter().any(|e| e.follows.contains(&way)));
             (Law::LogLinear { effects, alpha: &theta[1..] }, effects.len(), moving)
         };
         let unequal = parameters > 0 || !period.presence.at_start.is_empty();
@@ -90,9 +98,10 @@ impl<'a> Rates<'a> {
     /// Follows the toggle of a tie.
     #[inline(always)]
     pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
-        if self.moving {
-            self.changed(scene, ego);
-            self.changed(scene, alter);
+        for (actor, moving) in [ego, alter].into_iter().zip(self.moving) {
+            if moving {
+                self.changed(scene, actor);
+            }
         }
     }
 
@@ -123,6 +132,12 @@ impl<'a> Rates<'a> {
             Some(pool) => pool.draw(uniform(rng)),
             None => below(rng, self.n),
         }
+    }
+
+    /// Asks for what a change in an actor's factor writes.
+    #[inline(always)]
+    pub fn prefetch(&self, actor: usize) {
+        self.pool.iter().for_each(|pool| pool.prefetch(actor));
     }
 
     pub fn log_rate(&mut self, scene: &Scene, actor: usize) -> f64 {

@@ -31,12 +31,23 @@ pub struct Clock {
     distance: i64,
     /// The egos of the next two ministeps: drawn already if the chain is plain, or else guessed.
     upcoming: [usize; 2],
+    /// The variables that they are guessed to be about.
+    variables: [usize; 2],
 }
 
 impl Clock {
     pub fn new(mut rng: Stream, until: Until, max_steps: u64, actors: usize) -> Self {
         let upcoming = [below(&mut rng, actors), below(&mut rng, actors)];
-        Self { rng, until, max_steps, time: 0.0, steps: 0, distance: 0, upcoming }
+        Self {
+            rng,
+            until,
+            max_steps,
+            time: 0.0,
+            steps: 0,
+            distance: 0,
+            upcoming,
+            variables: [0; 2],
+        }
     }
 }
 
@@ -68,22 +79,23 @@ impl Draws {
     }
 }
 
-/// Guesses the ego of the ministep after next, from a copy of the stream.
+/// Guesses the ministep after next, from a copy of the stream.
 #[inline(always)]
-fn look_ahead(chain: &Chain, total: f64, mut rng: Stream) -> usize {
-    let mut later = 0;
-    for _ in 0..2 {
+fn look_ahead(chain: &Chain, total: f64, mut rng: Stream) -> Draws {
+    let mut next = || {
         let _: f64 = Exp1.sample(&mut rng);
-        later = Draws::new(chain, total, &mut rng).ego;
-    }
-    later
+        Draws::new(chain, total, &mut rng)
+    };
+    next();
+    next()
 }
 
 #[inline(always)]
-fn prefetch(chain: &Chain, [next, later]: [usize; 2]) {
-    for (chooser, graph) in chain.choosers.iter().zip(&chain.state.networks) {
-        chooser.prefetch(graph, next, later);
+fn prefetch(chain: &Chain, [next, later]: [usize; 2], variable: usize) {
+    for (k, (chooser, graph)) in chain.choosers.iter().zip(&chain.state.networks).enumerate() {
+        chooser.prefetch(graph, (k == variable).then_some(next), later);
     }
+    chain.variables.iter().for_each(|variable| variable.rates.prefetch(later));
     for covariate in chain.state.scene(chain.period, 0).covariates {
         crate::memory::prefetch(&covariate.values[later]);
     }
@@ -168,9 +180,11 @@ fn run<R: Recorder, const PLAIN: bool>(
         };
         if period.actors > CACHED_NODES {
             if !PLAIN {
-                clock.upcoming = [clock.upcoming[1], look_ahead(chain, total, clock.rng.clone())];
+                let later = look_ahead(chain, total, clock.rng.clone());
+                clock.upcoming = [clock.upcoming[1], later.ego];
+                clock.variables = [clock.variables[1], later.variable];
             }
-            prefetch(chain, clock.upcoming);
+            prefetch(chain, clock.upcoming, clock.variables[0]);
         } else if PLAIN && period.actors > NEARBY_NODES {
             chain.state.networks[0].prefetch(clock.upcoming[1]);
             chain.state.networks[0].prefetch_around(clock.upcoming[0]);

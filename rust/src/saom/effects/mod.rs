@@ -143,13 +143,16 @@ impl Effect {
 /// A term of a rate function.
 pub struct RateEffect {
     value: ActorValue,
-    /// An actor's value changes when a tie to or from it does.
-    pub moving: bool,
+    /// The directions of the actor's ties with which its value changes.
+    pub follows: &'static [Direction],
 }
 
 impl RateEffect {
-    fn new(moving: bool, value: impl Fn(&Scene, usize) -> f64 + Send + Sync + 'static) -> Self {
-        Self { value: Box::new(value), moving }
+    fn new(
+        follows: &'static [Direction],
+        value: impl Fn(&Scene, usize) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { value: Box::new(value), follows }
     }
 
     #[inline(always)]

@@ -2,35 +2,39 @@
 
 use super::{Arguments, Formula, RateEffect};
 use crate::graph::Digraph;
-use crate::graph::Direction::{In, Out};
+use crate::graph::Direction::{self, In, Out};
 
 pub fn rate_x(arguments: Arguments) -> RateEffect {
-    RateEffect::new(false, move |scene, i| {
+    RateEffect::new(&[], move |scene, i| {
         let covariate = &scene.covariates[arguments.variable];
         covariate.values[i] + covariate.offset
     })
 }
 
-fn of_degrees(arguments: Arguments, f: impl Fn(&Digraph, usize) -> f64 + Formula) -> RateEffect {
-    RateEffect::new(true, move |scene, i| f(&scene.networks[arguments.network], i))
+fn of_degrees(
+    arguments: Arguments,
+    follows: &'static [Direction],
+    f: impl Fn(&Digraph, usize) -> f64 + Formula,
+) -> RateEffect {
+    RateEffect::new(follows, move |scene, i| f(&scene.networks[arguments.network], i))
 }
 
 pub fn out_rate(arguments: Arguments) -> RateEffect {
-    of_degrees(arguments, |graph, i| graph.degree(i, Out).into())
+    of_degrees(arguments, &[Out], |graph, i| graph.degree(i, Out).into())
 }
 
 pub fn in_rate(arguments: Arguments) -> RateEffect {
-    of_degrees(arguments, |graph, i| graph.degree(i, In).into())
+    of_degrees(arguments, &[In], |graph, i| graph.degree(i, In).into())
 }
 
 pub fn recip_rate(arguments: Arguments) -> RateEffect {
-    of_degrees(arguments, |graph, i| graph.mutual_degree(i).into())
+    of_degrees(arguments, &[Out, In], |graph, i| graph.mutual_degree(i).into())
 }
 
 pub fn out_rate_inv(arguments: Arguments) -> RateEffect {
-    of_degrees(arguments, |graph, i| 1.0 / f64::from(graph.degree(i, Out) + 1))
+    of_degrees(arguments, &[Out], |graph, i| 1.0 / f64::from(graph.degree(i, Out) + 1))
 }
 
 pub fn out_rate_log(arguments: Arguments) -> RateEffect {
-    of_degrees(arguments, |graph, i| f64::from(graph.degree(i, Out) + 1).ln())
+    of_degrees(arguments, &[Out], |graph, i| f64::from(graph.degree(i, Out) + 1).ln())
 }

@@ -50,12 +50,12 @@ impl<'a> Far<'a> {
         let sizes = || (0..plan.cells()).map(|cell| plan.members(cell).len());
         Self {
             plan,
+            index: plan.layers.as_ref().map(|layers| Index::new(plan, layers, parts.len(), beta)),
             records: Records::new(parts, beta, n, uniform),
             follows: moves,
             sums: sizes().map(plain).collect(),
             churn: vec![0.0; plan.cells()],
             pools: sizes().filter(|_| pooled).map(|size| Pool::new(size, 0)).collect(),
-            index: plan.layers.as_ref().map(|layers| Index::new(plan, layers, beta)),
             placed: false,
         }
     }

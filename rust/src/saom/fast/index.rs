@@ -13,8 +13,9 @@ use super::factor;
 use super::far::{MAX_CHURN, locate};
 use super::layers::{Layers, MAX_CLASSINGS, Place};
 use super::plan::Plan;
-use super::records::{Line, Records};
-use crate::memory::{copied, filled, prefetch};
+use super::records::Records;
+use super::vertices::Vertices;
+use crate::memory::prefetch;
 use crate::numeric::lanes::{Block, LANES, add_scaled};
 use crate::streams::uniform;
 
@@ -63,11 +64,11 @@ pub struct Index<'a> {
     pub by_pattern: Vec<([f64; 2], Block)>,
     /// By vertex, then cell. An even vertex is on side 0, for an ego above its members. Vertex 0
     /// holds the segment's total factor, and the churn since it was last filled.
-    tree: Vec<Line>,
+    tree: Vertices,
 }
 
 impl<'a> Index<'a> {
-    pub fn new(plan: &Plan, layers: &'a Layers, beta: &[f64]) -> Self {
+    pub fn new(plan: &Plan, layers: &'a Layers, alter_parts: usize, beta: &[f64]) -> Self {
         let gain = |values: &Block| -> f64 {
             plan.pair_effects.iter().zip(values).map(|(&k, value)| beta[k] * value).sum()
         };
@@ -88,10 +89,10 @@ impl<'a> Index<'a> {
             layers,
             cells,
             sorted: !layers.axis.is_empty(),
-            traits: copied(&traits.collect::<Vec<_>>()),
+            traits: traits.collect(),
             by_cells: (0..cells * cells).map(between).map(weighed).collect(),
             by_pattern: layers.constants.iter().copied().map(weighed).collect(),
-            tree: filled(Line::default(), layers.vertices * cells),
+            tree: Vertices::new(layers.vertices * cells, alter_parts),
         }
     }
 
@@ -132,14 +133,14 @@ impl<'a> Index<'a> {
             }
         }
         let at = self.at(place, vertex, cell);
-        self.tree[at].0 = sums[vertex & 1];
+        self.tree.set(at, sums[vertex & 1]);
         (sums, total)
     }
 
     #[cold]
     fn refill(&mut self, records: &Records, place: &Place, cell: usize) {
         let (at, (_, total)) = (self.at(place, 0, cell), self.fill(records, place, 1, cell));
-        self.tree[at].0[..2].copy_from_slice(&[total, 0.0]);
+        self.tree.set(at, from_fn(|lane| if lane == 0 { total } else { 0.0 }));
     }
 
     pub fn rebuild(&mut self, records: &Records) {
@@ -168,7 +169,8 @@ impl<'a> Index<'a> {
             place.mates().iter().for_each(|&node| self.prefetch_node(records, node as usize));
             let mut vertex = place.leaf();
             while vertex > HOT_VERTICES {
-                self.tree[self.at(place, vertex ^ 1, 0)..][..self.cells].iter().for_each(prefetch);
+                let first = self.at(place, vertex ^ 1, 0);
+                self.tree.prefetch(first..first + self.cells);
                 vertex /= 2;
             }
         }
@@ -210,7 +212,8 @@ impl<'a> Index<'a> {
         let by_cell = self.by_cells[records.cell(ego) * self.cells..][..self.cells].iter();
         let mut sums = Sums::default();
         if !self.sorted {
-            for ((factors, values), Line(root)) in by_cell.zip(&self.tree[self.at(place, 1, 0)..]) {
+            for (cell, (factors, values)) in by_cell.enumerate() {
+                let root = &self.tree.get(self.at(place, 1, cell));
                 sums.alter = add_scaled(sums.alter, factors[0], root);
                 sums.pair = add_scaled(sums.pair, factors[0] * root[0], values);
             }
@@ -224,7 +227,7 @@ impl<'a> Index<'a> {
                 let mut levels = (if side == 0 { leaf } else { !leaf }) & ((1 << leaf.ilog2()) - 1);
                 while levels != 0 {
                     let sibling = leaf >> levels.trailing_zeros() ^ 1;
-                    *sum = add_scaled(*sum, 1.0, &self.tree[self.at(place, sibling, cell)].0);
+                    *sum = add_scaled(*sum, 1.0, &self.tree.get(self.at(place, sibling, cell)));
                     levels &= levels - 1;
                 }
             }
@@ -262,7 +265,7 @@ impl<'a> Index<'a> {
         let levels = if sorted { leaf.ilog2() as usize } else { 1 };
         // A piece is a cell within one sibling, or within the root if there is no axis.
         let piece = |level: usize| if sorted { (leaf >> level) ^ 1 } else { 1 };
-        let weight = |vertex, cell| self.tree[self.at(place, vertex, cell)].0[0].max(0.0);
+        let weight = |vertex, cell| self.tree.get(self.at(place, vertex, cell))[0].max(0.0);
         let in_cells = |level| {
             let (vertex, factors) = (piece(level), by_cell.iter().enumerate());
             factors
@@ -288,7 +291,8 @@ impl<'a> Index<'a> {
             let (side, mut rest) = (vertex & 1, uniform(rng) * weight(vertex, found));
             while vertex < place.leaves() {
                 for below in [4 * vertex + side, 4 * vertex + 2 + side] {
-                    self.tree.get(self.at(place, below, found)).inspect(|line| prefetch(*line));
+                    let at = self.at(place, below, found);
+                    self.tree.prefetch(at..at + 1);
                 }
                 let known = weight(2 * vertex + side, found);
                 let beyond = rest >= known;
@@ -308,15 +312,13 @@ fn update(index: &mut Index, records: &Records, node: usize, cell: usize, old: B
         (index.tilted(node, add_scaled(new, -1.0, &old)), index.layers, index.cells);
     for place in (0..layers.patterns()).map(|pattern| layers.place(node, pattern)) {
         let (first, mut vertex) = (index.at(place, 0, cell), place.leaf());
-        let tree = &mut index.tree[first..];
         while vertex > 0 {
-            let sums = &mut tree[vertex * cells].0;
-            *sums = add_scaled(*sums, 1.0, &changes[vertex & 1]);
+            index.tree.add(first + vertex * cells, &changes[vertex & 1]);
             vertex /= 2;
         }
-        let [total, churn, ..] = &mut tree[0].0;
-        (*total, *churn) = (*total + (new[0] - old[0]), *churn + old[0] + new[0]);
-        let sound = *churn < MAX_CHURN * *total;
+        index.tree.add(first, &[new[0] - old[0], old[0] + new[0], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        let [total, churn, ..] = index.tree.get(first);
+        let sound = churn < MAX_CHURN * total;
         if !sound {
             index.refill(records, place, cell);
         }

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::plan::Comparison;
-use crate::memory::{filled, prefetch};
+use crate::memory::prefetch;
 use crate::numeric::lanes::{Block, LANES};
 use crate::saom::data::{Covariate, Period};
 use crate::saom::effects::Form;
@@ -99,7 +99,7 @@ impl Layers {
             }
         }
         constants.truncate(1 << classings.len());
-        let (places, order) = (filled(Place::default(), n * constants.len()), Vec::new());
+        let (places, order) = (vec![Place::default(); n * constants.len()], Vec::new());
         let mut layers = Self {
             classes: classes_of,
             axis,

@@ -19,6 +19,7 @@ mod records;
 mod spreads;
 mod table;
 mod tally;
+mod vertices;
 
 use std::array::from_fn;
 
@@ -142,17 +143,21 @@ impl<'a> Fast<'a> {
 
     /// Asks for what the ministeps of the next ego, and of the one after, will read first.
     #[inline(always)]
-    pub fn prefetch(&self, graph: &Digraph, next: usize, later: usize) {
+    pub fn prefetch(&self, graph: &Digraph, next: Option<usize>, later: usize) {
         graph.prefetch(later);
+        self.far.index.iter().for_each(|index| index.layers.prefetch(later));
+        let Some(next) = next else { return };
         for direction in [Out, In] {
             graph.for_each_neighbour(next, direction, |node| {
                 graph.prefetch(node);
                 self.near.prefetch(node);
-                prefetch(self.far.records.get(node, 1));
+                self.far.prefetch(node);
+                if direction == Out {
+                    prefetch(self.far.records.get(node, 1));
+                }
             });
         }
         if let Some(index) = &self.far.index {
-            index.layers.prefetch(later);
             index.prefetch_sums(&self.far.records, next);
         }
     }

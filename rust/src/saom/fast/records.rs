@@ -3,8 +3,7 @@
 use std::array::from_fn;
 
 use super::factor;
-use crate::memory::filled;
-use crate::numeric::lanes::{Block, LANES};
+use crate::numeric::lanes::{Block, LANES, Line};
 use crate::saom::data::Scene;
 use crate::saom::effects::SidedValue;
 
@@ -18,11 +17,6 @@ pub struct Records<'a> {
     pub cell_of: Vec<u8>,
 }
 
-/// A block that fills one cache line.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Line(pub Block);
-
 impl<'a> Records<'a> {
     /// If they are `uniform`, all nodes share one record.
     pub fn new(
@@ -31,7 +25,7 @@ impl<'a> Records<'a> {
         n: usize,
         uniform: bool,
     ) -> Self {
-        let blocks = filled(Line(plain(1)), if uniform { 2 } else { 2 * n });
+        let blocks = vec![Line(plain(1)); if uniform { 2 } else { 2 * n }];
         let node_mask = if uniform { 0 } else { usize::MAX };
         Self { beta, parts, blocks, node_mask, cell_of: vec![0; n] }
     }
