@@ -23,7 +23,12 @@ def panel():
     networks = {
         "x": waves,
         "u": Network(waves_of("U", 2, 20), directed=False),
-        "t": Network(waves_of("T", 3, 20, 8), two_mode=True, nodes=list("stuvwxyz"), covariates={"fee": range(8)}),
+        "t": Network(
+            waves_of("T", 3, 20, 8),
+            two_mode=True,
+            nodes=list("stuvwxyz"),
+            covariates={"fee": range(8)},
+        ),
     }
     return Panel(
         networks,
@@ -37,7 +42,12 @@ def panel():
 
 
 def things():
-    formulas = {"x": "density + sameX(club) + X(w)", "u": "density + egoX(age)", "t": "density + altX(fee)", "z": "linear + quad"}
+    formulas = {
+        "x": "density + sameX(club) + X(w)",
+        "u": "density + egoX(age)",
+        "t": "density + altX(fee)",
+        "z": "linear + quad",
+    }
     fit = saom.Model(panel(), formulas, model_type="initiative", max_degree={"t": 8}).fit(seed=1)
     small = [saom.Model(Panel({"x": random_waves(k, 15)}), "density").fit(seed=1) for k in (1, 2)]
     graph, queue = nx.gnp_random_graph(12, 0.3, seed=1), ctmc.Model.queue(3)
@@ -50,9 +60,13 @@ def things():
         "panel": panel(),
         "description": panel().describe(),
         "saom_fit": fit,
-        "groups_fit": saom.Model([each.model.panel for each in small], "density").fit(conditional=True, seed=1),
+        "groups_fit": saom.Model([each.model.panel for each in small], "density").fit(
+            conditional=True, seed=1
+        ),
         "arcs_fit": saom.IndependentArcs(small[0].model.panel).fit(seed=1),
-        "simulations": fit.model.simulate(fit.params, n_sims=2, keep_networks=True, keep_events=True, seed=1),
+        "simulations": fit.model.simulate(
+            fit.params, n_sims=2, keep_networks=True, keep_events=True, seed=1
+        ),
         "bootstrap": small[0].bootstrap(n_boot=3, seed=1),
         "meta_analysis": saom.meta_analysis(small),
         "time_test": small[0].time_test(n_sims=200, seed=1),
@@ -60,16 +74,28 @@ def things():
         "selection_table": fit.selection_table("club", network="x"),
         "goodness": fit.gof("z", n_sims=20, seed=1),
         "jacobian": small[0].model.jacobian(small[0].params, n_sims=20, seed=1),
-        "reweighted": small[0].model.reweight(small[0].params, [small[0].params], n_sims=50, seed=1)[0],
-        "ergm_fit": ergm.fit(graph, "edges + nodematch(a)", attributes={"a": list("ab" * 6)}, seed=1),
+        "reweighted": small[0].model.reweight(
+            small[0].params, [small[0].params], n_sims=50, seed=1
+        )[0],
+        "ergm_fit": ergm.fit(
+            graph, "edges + nodematch(a)", attributes={"a": list("ab" * 6)}, seed=1
+        ),
         "draws": biased_net.sample(6, d=0.2, n_draws=3, seed=1),
-        "degeneracy_map": ergm.Model(5, "edges").degeneracy_map({"edges": [-1, 1]}, n_draws=5, seed=1),
+        "degeneracy_map": ergm.Model(5, "edges").degeneracy_map(
+            {"edges": [-1, 1]}, n_draws=5, seed=1
+        ),
         "paths": paths,
         "queue_fit": queue.fit(visits),
         "transitions_fit": ctmc.Model.from_transitions(jumps[:2]).fit(two),
-        "generator_fit": ctmc.Model.from_generator(lambda q: [[0, q[0]], [q[1], 0]], [1, 1], positive=True).fit(two),
-        "simulator_fit": ctmc.Model.from_simulator(lambda p, x, t, rng: rng.poisson(p[0] * t), [1], positive=True).fit(visits, method="grid_cls", n_sims=4, seed=1),
-        "maximum": optimize.maximize(lambda m: (-np.sum((values - m) ** 2) / 2, (values - m)[:, None]), [0.0]),
+        "generator_fit": ctmc.Model.from_generator(
+            lambda q: [[0, q[0]], [q[1], 0]], [1, 1], positive=True
+        ).fit(two),
+        "simulator_fit": ctmc.Model.from_simulator(
+            lambda p, x, t, rng: rng.poisson(p[0] * t), [1], positive=True
+        ).fit(visits, method="grid_cls", n_sims=4, seed=1),
+        "maximum": optimize.maximize(
+            lambda m: (-np.sum((values - m) ** 2) / 2, (values - m)[:, None]), [0.0]
+        ),
     }
 
 
@@ -82,7 +108,11 @@ def shown(value):
     if isinstance(value, list | tuple | dict):
         return [shown(each) for each in (value.items() if isinstance(value, dict) else value)]
     if isinstance(value, Panel):
-        waves = [value.wave(k + 1, name).to_frame() for name in value._networks for k in range(value.n_waves)]
+        waves = [
+            value.wave(k + 1, name).to_frame()
+            for name in value._networks
+            for k in range(value.n_waves)
+        ]
         return shown([waves, value.describe(), value.notes])
     if not type(value).__module__.startswith("netdyn"):
         return f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -98,4 +128,6 @@ if __name__ == "__main__":
     with ignoring_notes():
         for name, thing in things().items():
             thing.save(folder / f"{name}.netdyn")
-            (folder / f"{name}.json").write_text(json.dumps(shown(thing), separators=(",", ":")) + "\n")
+            (folder / f"{name}.json").write_text(
+                json.dumps(shown(thing), separators=(",", ":")) + "\n"
+            )

@@ -42,7 +42,9 @@ def run(tmp_path, capsys, monkeypatch):
 
 
 def model():
-    return saom.Model(Panel({"<b>x": WAVES}, covariates={"age": AGE}), "density + recip + egoX(age)")
+    return saom.Model(
+        Panel({"<b>x": WAVES}, covariates={"age": AGE}), "density + recip + egoX(age)"
+    )
 
 
 def estimates(data):
@@ -50,48 +52,87 @@ def estimates(data):
 
 
 def test_fit_gives_what_the_library_does(run, tmp_path):
-    options = ["--json", "--seed", "3", "--threads", "1", "--save", "fit", "--table", "fit.csv", "--report"]
+    options = [
+        "--json",
+        "--seed",
+        "3",
+        "--threads",
+        "1",
+        "--save",
+        "fit",
+        "--table",
+        "fit.csv",
+        "--report",
+    ]
     code, data, err = run("fit", DATA + MODEL + "[fit]\nconditional = true\nseed = 1", *options)
     fit = model().fit(conditional=True, seed=3)
-    assert (code, data["converged"], data["seed"], estimates(data)) == (0, True, 3, list(fit.params))
+    assert (code, data["converged"], data["seed"], estimates(data)) == (
+        0,
+        True,
+        3,
+        list(fit.params),
+    )
     assert "sims" in err
     assert load("fit").params.equals(fit.params)
     assert list(pd.read_csv("fit.csv")["se"]) == pytest.approx(list(fit.bse))
     page = (tmp_path / "study/study.html").read_text()
-    assert re.findall("<h2>(.*?)</h2>", page) == ["Data", "Estimates", "Convergence", "Goodness of fit", "Study file"]
+    assert re.findall("<h2>(.*?)</h2>", page) == [
+        "Data",
+        "Estimates",
+        "Convergence",
+        "Goodness of fit",
+        "Study file",
+    ]
     assert set(re.findall('(?:src|href)="(.{5})', page)) == {"data:"}
     assert f"{fit.params['recip']:.3f}" in page
     assert "<b>" not in page
-    code, data, _ = run("simulate", DATA + MODEL + "[simulate]\nn_sims = 5", "--fit", "fit", "--json", "--seed", "1")
-    assert_array_equal(pd.DataFrame(data["statistics"]), model().simulate(fit.params, n_sims=5, seed=1).statistics)
+    code, data, _ = run(
+        "simulate", DATA + MODEL + "[simulate]\nn_sims = 5", "--fit", "fit", "--json", "--seed", "1"
+    )
+    assert_array_equal(
+        pd.DataFrame(data["statistics"]), model().simulate(fit.params, n_sims=5, seed=1).statistics
+    )
 
 
 def test_describe_and_groups(run):
     code, data, _ = run("describe", DATA, "--json")
     assert (code, [row["ties"] for row in data["networks"]]) == (0, [wave.sum() for wave in WAVES])
-    code, out, err = run("fit", 'groups = ["group.toml", "group.toml"]\n' + MODEL, "--quiet", "--seed", "1")
+    code, out, err = run(
+        "fit", 'groups = ["group.toml", "group.toml"]\n' + MODEL, "--quiet", "--seed", "1"
+    )
     assert (code, err, "50 actors, 2 groups" in out) == (0, "", True)
 
 
 def test_the_other_families(run, tmp_path):
-    study = '[ergm]\nnodes = 6\nformula = "edges + triangle"\n[sample]\ntheta = [-1, 0.2]\nn_draws = 4'
+    study = (
+        '[ergm]\nnodes = 6\nformula = "edges + triangle"\n[sample]\ntheta = [-1, 0.2]\nn_draws = 4'
+    )
     assert run("sample", study, "--seed", "1", "--save", "draws")[0] == 0
-    assert_array_equal(load("draws").adjacency(), ergm.Model(6, "edges + triangle").sample([-1, 0.2], n_draws=4, seed=1).adjacency())
+    assert_array_equal(
+        load("draws").adjacency(),
+        ergm.Model(6, "edges + triangle").sample([-1, 0.2], n_draws=4, seed=1).adjacency(),
+    )
     data = run("sample", "[biased_net]\nnodes = 6\nd = 0.3\n[sample]\nseed = 2", "--json")[1]
-    assert data["statistics"][0]["edges"] == biased_net.sample(6, d=0.3, seed=2).statistics["edges"][0]
+    assert (
+        data["statistics"][0]["edges"] == biased_net.sample(6, d=0.3, seed=2).statistics["edges"][0]
+    )
     data = run("fit", '[ergm]\nfile = "w0.dat"\nformula = "edges"', "--json", "--report")[1]
     assert estimates(data) == pytest.approx([np.log(WAVES[0].sum() / (600 - WAVES[0].sum()))])
     chain = ctmc.Model.from_transitions([(1, 2), (2, 1)])
     visits = chain.simulate([0.3, 0.5], range(99), initial=1, seed=1).visits
     visits.to_csv(tmp_path / "study/visits.csv", index=False)
-    data = run("fit", '[chain]\nfile = "visits.csv"\ntransitions = [[1, 2], [2, 1]]', "--json", "--report")[1]
+    data = run(
+        "fit", '[chain]\nfile = "visits.csv"\ntransitions = [[1, 2], [2, 1]]', "--json", "--report"
+    )[1]
     assert estimates(data) == list(chain.fit(ctmc.Observations(visits)).params)
 
 
 def test_no_convergence_has_its_own_code(run, tmp_path):
     for k, wave in enumerate(WAVES):
         np.savetxt(tmp_path / f"study/w{k}.dat", np.triu(wave), "%d")
-    code, out, err = run("fit", DATA + '[model]\n"<b>x" = "density + recip"', "--seed", "1", "--report", "--quiet")
+    code, out, err = run(
+        "fit", DATA + '[model]\n"<b>x" = "density + recip"', "--seed", "1", "--report", "--quiet"
+    )
     assert (code, "NOT CONVERGED" in out, "did not converge" in err) == (3, True, True)
     assert "Do not use these estimates" in (tmp_path / "study/study.html").read_text()
 
@@ -102,7 +143,11 @@ def test_no_convergence_has_its_own_code(run, tmp_path):
         ("[networks", [], "not valid TOML"),
         (DATA + "[modle]", [], "Did you mean 'model'"),
         (DATA, [], r"needs one of the sections \[model\]"),
-        (DATA + MODEL + "[fit]\nnsims = 3", [], r"\[fit\]: there is no key 'nsims'. Did you mean 'n_sims'"),
+        (
+            DATA + MODEL + "[fit]\nnsims = 3",
+            [],
+            r"\[fit\]: there is no key 'nsims'. Did you mean 'n_sims'",
+        ),
         (DATA + MODEL + '[fit]\nconditional = "yes"', [], "True or False"),
         (DATA + MODEL.replace("recip", "recp"), [], "Did you mean 'recip'"),
         (DATA.replace("w1", "w9") + MODEL, [], r"Cannot read study/w9\.dat"),

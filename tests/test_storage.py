@@ -29,9 +29,15 @@ def test_each_kind_comes_back_whole(tmp_path):
     again, fit = load(tmp_path / "saom_fit"), made["saom_fit"]
     assert again.summary() == fit.summary()
     assert shown(again.simulate(n_sims=2, seed=1)) == shown(fit.simulate(n_sims=2, seed=1))
-    assert shown(load(tmp_path / "ergm_fit").simulate(seed=1)) == shown(made["ergm_fit"].simulate(seed=1))
+    assert shown(load(tmp_path / "ergm_fit").simulate(seed=1)) == shown(
+        made["ergm_fit"].simulate(seed=1)
+    )
     saveable = {cls for cls in kinds.BY_CLASS if issubclass(cls, Saveable)}
-    assert saveable == {type(thing) for thing in made.values()} == {type(load(path)) for path in OLD_FILES}
+    assert (
+        saveable
+        == {type(thing) for thing in made.values()}
+        == {type(load(path)) for path in OLD_FILES}
+    )
 
 
 def assert_covers(found, expected):
@@ -43,7 +49,9 @@ def assert_covers(found, expected):
         for pair in zip(found, expected, strict=True):
             assert_covers(*pair)
     else:
-        assert found == expected or float(found) == pytest.approx(float(expected), rel=1e-8, abs=1e-12)
+        assert found == expected or float(found) == pytest.approx(
+            float(expected), rel=1e-8, abs=1e-12
+        )
 
 
 @pytest.mark.parametrize("path", OLD_FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -51,7 +59,9 @@ def test_files_of_every_version_open(path):
     assert_covers(shown(load(path)), json.loads(path.with_suffix(".json").read_text()))
 
 
-@pytest.mark.parametrize("labels", [[(1, "a"), (2, "b")], [7, "x"], pd.date_range("2024-01-01", periods=2), [0.5, 2**70]])
+@pytest.mark.parametrize(
+    "labels", [[(1, "a"), (2, "b")], [7, "x"], pd.date_range("2024-01-01", periods=2), [0.5, 2**70]]
+)
 def test_labels_keep_their_types(tmp_path, labels):
     Panel({"x": np.zeros((3, 2, 2))}, actors=labels).save(tmp_path / "panel")
     assert load(tmp_path / "panel").actors.tolist() == list(labels)
@@ -82,7 +92,9 @@ def test_the_manifest_holds_the_seed_the_version_and_the_specification(tmp_path)
     ],
 )
 def test_a_file_that_was_changed(tmp_path, old, new, message):
-    path = rewritten(FOLDER / "v1/panel.netdyn", tmp_path / "panel", lambda _, raw: raw.replace(old, new))
+    path = rewritten(
+        FOLDER / "v1/panel.netdyn", tmp_path / "panel", lambda _, raw: raw.replace(old, new)
+    )
     with pytest.raises(InputError, match=message):
         load(path)
 

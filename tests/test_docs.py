@@ -1,0 +1,60 @@
+"""The manual: its examples run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+from netdyn.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {path.name: path for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", PAGES[page].read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def school(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples/school", tmp_path / "school"))
+    yield Path.cwd()
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "python")))
+def test_the_examples_run_and_their_fits_converge(page, school):
+    names = {}
+    exec(compile("\n".join(blocks(page, "python")), page, "exec"), names)
+    assert all(getattr(value, "converged", True) for value in names.values())
+
+
+def test_the_study_files_run(school):
+    assert blocks("tutorial.md", "toml")[0] in (school / "study.toml").read_text()
+    for line in blocks("tutorial.md", "console")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert "The fit converged" in (school / "study.html").read_text(encoding="utf-8")
+    (school / "draws.toml").write_text(blocks("command-line.md", "toml")[0])
+    assert main(["sample", "draws.toml", "--seed", "1"]) == 0
+
+
+def test_the_generated_pages_are_current():
+    for name, page in runpy.run_path(str(ROOT / "scripts/reference.py"))["PAGES"].items():
+        assert PAGES[name].read_text(encoding="utf-8") == page(), "run scripts/reference.py"
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links(page):
+    for target, anchor in re.findall(
+        r"\]\(([\w./-]*)#?([\w-]*)\)", PAGES[page].read_text(encoding="utf-8")
+    ):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists()
+        titles = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8")) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles
+        ]
