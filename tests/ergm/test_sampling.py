@@ -48,7 +48,7 @@ def test_a_resumed_run_gives_the_same_draws(name):
 
 def test_bounds_that_gwesp_keeps_apart_are_explained():
     with pytest.raises(CoalescenceError, match="positive gwesp"):
-        ergm.Model(60, "edges + gwesp(0.5)").sample([-4, 0.3], seed=1)
+        ergm.Model(60, "edges + gwesp(0.5)").sample([-2, 0.3], seed=1)
 
 
 def test_ctrl_c_stops_a_draw_that_would_never_end():

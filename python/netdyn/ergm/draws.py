@@ -46,6 +46,7 @@ class Draws(Saveable):
         which are approximate and depend on each other.
     coalescence_steps
         For each exact draw, how many tie updates into the past its bounding chains had to start.
+        For a draw by rejection, the number of tie variables in all its attempts.
     """
 
     statistics: pd.DataFrame

@@ -128,6 +128,8 @@ class Model:
     ) -> Draws:
         """Draws graphs: independent and exactly distributed, by coupling from the past.
 
+        Sparse graphs under a positive gwesp, whose chains cannot meet, are drawn by rejection.
+
         Parameters
         ----------
         theta

@@ -41,10 +41,11 @@ pub struct Draw {
     pub ties: Option<Ties>,
 }
 
-struct Room(AtomicUsize);
+#[derive(Default)]
+pub struct Room(AtomicUsize);
 
 impl Room {
-    fn take(&self, ties: Ties) -> Result<Ties> {
+    pub fn take(&self, ties: Ties) -> Result<Ties> {
         let fits = self.0.fetch_add(ties.len(), Relaxed) + ties.len() <= MAX_TIES;
         require(fits, "the draws would take more than 4 GiB. Use a smaller n_draws")?;
         Ok(ties)
@@ -60,7 +61,7 @@ pub fn sample<B: Bounds>(
     threads: usize,
     observer: Observer,
 ) -> Result<()> {
-    let room = Room(AtomicUsize::new(0));
+    let room = Room::default();
     let outcome =
         batch::run(draws.iter_mut(), threads, observer, bounds, |bounds, _, draw, pulse| {
             let first = bounds.first_depth();
@@ -106,7 +107,7 @@ pub fn run_forward<B: Bounds>(
     observer: Observer,
 ) -> Result<()> {
     require(plan.draws_per_chain > 0, "a chain must give a draw")?;
-    let room = Room(AtomicUsize::new(0));
+    let room = Room::default();
     let chains = draws.chunks_mut(plan.draws_per_chain);
     batch::run(chains, threads, observer, bounds, |bounds, chain, draws, pulse| {
         let (mut rng, sweep) = (key.stream(chain as u64, 0), bounds.sweep());

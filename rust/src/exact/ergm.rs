@@ -95,6 +95,10 @@ impl Ergm {
         self.empty.loops.len()
     }
 
+    pub fn is_undirected_without_fixed_ties(&self) -> bool {
+        !self.least.directed && self.least.ties().is_empty()
+    }
+
     /// For each graph, the terms' statistics less those of the empty graph.
     pub fn statistics(
         &self,

@@ -55,7 +55,7 @@ pub enum Census {
 pub struct Decay {
     /// What one more partner adds to s of them, and what s are worth.
     next: Vec<f64>,
-    worth: Vec<f64>,
+    pub worth: Vec<f64>,
 }
 
 impl Decay {

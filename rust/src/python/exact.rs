@@ -1,5 +1,7 @@
 //! Bindings of the exact samplers.
 
+use std::sync::OnceLock;
+
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -7,6 +9,7 @@ use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::error::{Error, Result, require};
 use crate::exact::coupling::{self, Draw, Forward, Ties};
+use crate::exact::planting::Planting;
 use crate::exact::terms::{Census, Decay, Ends, Term};
 use crate::exact::{biased, ergm};
 use crate::graph::summaries::Summary;
@@ -148,13 +151,27 @@ macro_rules! with_chains {
 pub struct Sampler {
     process: Process,
     n: usize,
+    planting: OnceLock<Option<Planting>>,
+}
+
+impl Sampler {
+    fn new(process: Process, n: usize) -> Self {
+        Self { process, n, planting: OnceLock::new() }
+    }
+
+    fn planting(&self) -> Option<(&ergm::Ergm, &Planting)> {
+        let Process::Ergm { model, base, theta } = &self.process else { return None };
+        let model = &model.get().0;
+        Some((model, self.planting.get_or_init(|| Planting::new(model, base, theta)).as_ref()?))
+    }
 }
 
 #[pymethods]
 impl Sampler {
     #[staticmethod]
     fn ergm(model: Py<Ergm>, base: PyReadonlyArray1<f64>, theta: Vec<f64>) -> Self {
-        Self { n: model.get().0.n(), process: Process::Ergm { model, base: to_vec(&base), theta } }
+        let n = model.get().0.n();
+        Self::new(Process::Ergm { model, base: to_vec(&base), theta }, n)
     }
 
     #[staticmethod]
@@ -167,10 +184,12 @@ impl Sampler {
         require(n <= MAX_NODES, "the number of nodes is out of range")?;
         let [parent, sibling, double_role, satiation] = biases;
         let biases = biased::Biases { parent, sibling, double_role, satiation, dichotomize };
-        Ok(Self {
-            n,
-            process: Process::Biased(biased::BiasedNet::new(n, &to_vec(&baseline), biases)?),
-        })
+        Ok(Self::new(Process::Biased(biased::BiasedNet::new(n, &to_vec(&baseline), biases)?), n))
+    }
+
+    /// Whether exact draws come from planting, and not from the bounding chains.
+    fn plants(&self, py: Python) -> bool {
+        py.detach(|| self.planting().is_some())
     }
 
     /// Returns the graphs, with a count of -1 for one that is unfinished; the depths; the gaps.
@@ -191,6 +210,9 @@ impl Sampler {
             draws.map(|(replicate, depth)| Draw { replicate, depth, ..Draw::default() }).collect();
         let key = Key { seed, purpose };
         detached(py, progress, |observer| {
+            if let Some((model, planting)) = self.planting() {
+                return planting.sample(model, &mut draws, key, threads, observer);
+            }
             with_chains!(&self.process, chains => {
                 coupling::sample(chains, &mut draws, key, max_depth, threads, observer)
             })
