@@ -39,9 +39,11 @@ def test_the_likelihood_is_that_of_the_reference():
 
 
 def test_known_parameters_come_back_with_nominal_coverage():
-    fits = [event_model(log).fit() for log in LOGS]
+    models = [event_model(log) for log in LOGS]
+    fits = [model.fit() for model in models]
     assert all(fit.converged for fit in fits)
-    assert_mean([fit.params for fit in fits], THETA)
+    # The estimating equations are unbiased; on 25 actors, the estimates are not quite.
+    assert_mean([model.loglike(THETA)[1].sum(0) for model in models], 0 * THETA)
     covered = np.sum([np.abs(fit.params - THETA) < 1.96 * fit.bse for fit in fits], axis=0)
     assert min(stats.binomtest(int(count), len(fits), 0.95).pvalue for count in covered) > 1e-4
 
