@@ -7,6 +7,7 @@ cluster: what a batch costs on worker processes, and where more of them would st
 """
 
 import argparse
+import functools
 import resource
 from concurrent.futures import ProcessPoolExecutor
 
@@ -57,6 +58,7 @@ def first_wave(n, rng, shape):
     return (ties > 0).astype(np.int8)
 
 
+@functools.cache
 def simulated(n, name, shape="in order"):
     """A model whose second wave is simulated from it, and its true parameters."""
     rng, effects = np.random.default_rng(n), MODELS[name]
@@ -85,6 +87,7 @@ def steps(options):
     )
     kinds = [(name, shape) for name in MODELS for shape in ("in order", "shuffled")]
     for name, shape in [*kinds, ("four effects", "heavy tail")]:
+        simulated.cache_clear()
         cases = [simulated(n, name, shape) for n in options.sizes]
         # The sizes take turns, and each has its median round.
         times = np.median(
@@ -128,19 +131,22 @@ def fit(options):
 
 
 def threads(options):
-    for n, count in [(1000, 1000), (options.sizes[-1], 8)]:
-        model, theta = simulated(n, "four effects")
+    """Two processes that share nothing show how much the machine can give."""
+    with ProcessPoolExecutor(2) as pool:
+        for n, count in [(1000, 400), (options.sizes[-1], 4)]:
+            times = []
+            for _ in range(3 * options.rounds):
+                apart = max(pool.map(batch, [n, n], [count // 2] * 2, [1, 1]))
+                times.append([batch(n, count, 1), batch(n, count, 2), apart])
+            ratios = np.array(times)[:, :1] / np.array(times)[:, 1:]
+            for name, own in zip(["threads", "processes"], ratios.T, strict=True):
+                low, middle, high = np.quantile(own, [0.25, 0.5, 0.75])
+                print(f"n = {n:,}: two {name} {middle:.2f} times one ({low:.2f} to {high:.2f})")
 
-        def seconds(threads, model=model, theta=theta, count=count):
-            return common.timed(
-                lambda: model.simulate(theta, n_sims=count, seed=1, threads=threads)
-            )[0]
 
-        ratios = sorted(seconds(1) / seconds(2) for _ in range(options.rounds))
-        print(
-            f"n = {n:,}: two threads are {np.median(ratios):.2f} times as fast; all rounds: "
-            f"{np.round(ratios, 2)}"
-        )
+def batch(n, count, threads):
+    model, theta = simulated(n, "four effects")
+    return common.timed(lambda: model.simulate(theta, n_sims=count, seed=1, threads=threads))[0]
 
 
 def cluster(options):
@@ -178,7 +184,7 @@ def main():
     )
     parser.add_argument("part", choices=["steps", "fit", "threads", "cluster"])
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 100_000])
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--n-sims", type=int, default=1000)
     options = parser.parse_args()
     globals()[options.part](options)

@@ -259,8 +259,9 @@ def test_a_million_updates_leave_no_trace(terms):
     )
 
 
-def test_a_network_too_large_for_the_cache_is_simulated_alike():
-    model, theta = rich_model(3, 8100, RICH[:-2], 0.3)
+@pytest.mark.parametrize("n", [1025, 2048, 8100])
+def test_the_layouts_of_large_networks_give_the_same_scores(n):
+    model, theta = rich_model(3, n, RICH[:-2], 0.3)
     theta[[0, 1, -2]] = 0.1, -4, 0.05
     assert not model._engine.core.sweeps()
     assert_same_scores(model._engine, model._build(always_sweep=True), theta)

@@ -134,6 +134,14 @@ impl<'a> Rates<'a> {
         }
     }
 
+    /// Takes the random number of a draw, and only asks for what that will read.
+    #[inline(always)]
+    pub fn prefetch_draw(&self, rng: &mut impl Rng) -> usize {
+        let pick = uniform(rng);
+        self.pool.iter().for_each(|pool| pool.prefetch_draw(pick));
+        0
+    }
+
     /// Asks for what a change in an actor's factor writes.
     #[inline(always)]
     pub fn prefetch(&self, actor: usize) {

@@ -6,6 +6,7 @@ use rand_distr::{Distribution, Exp1};
 
 use super::chain::{Chain, Event, PRESENCE, Recorder};
 use super::data::Rule;
+use super::rates::Rates;
 use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
 use crate::memory::{CACHED_NODES, NEARBY_NODES};
@@ -67,27 +68,34 @@ struct Draws {
 
 impl Draws {
     #[inline(always)]
-    fn new(chain: &Chain, total: f64, rng: &mut Stream) -> Self {
+    fn new(
+        chain: &Chain,
+        total: f64,
+        rng: &mut Stream,
+        actor: impl Fn(&Rates, &mut Stream) -> usize,
+    ) -> Self {
         let variable =
             if chain.variables.len() > 1 { chain.variable_at(total * uniform(rng)) } else { 0 };
         let rates = &chain.variables[variable].rates;
         let rule = chain.period.networks.get(variable).map_or(Rule::Directed, |data| data.rule);
-        let (ego, pick, seed) = (rates.draw(rng), uniform(rng), rng.next_u64());
-        let met = if rule == Rule::Joint { Some(rates.draw(rng)) } else { None };
+        let (ego, pick, seed) = (actor(rates, rng), uniform(rng), rng.next_u64());
+        let met = if rule == Rule::Joint { Some(actor(rates, rng)) } else { None };
         let answer = if rule == Rule::Directed { 0.0 } else { uniform(rng) };
         Self { variable, ego, pick, seed, met, answer }
     }
 }
 
-/// Guesses the ministep after next, from a copy of the stream.
+/// Guesses the ministep after next, from a copy of the stream, and prepares the guess after that.
 #[inline(always)]
 fn look_ahead(chain: &Chain, total: f64, mut rng: Stream) -> Draws {
-    let mut next = || {
-        let _: f64 = Exp1.sample(&mut rng);
-        Draws::new(chain, total, &mut rng)
-    };
-    next();
-    next()
+    let wait = |rng: &mut Stream| -> f64 { Exp1.sample(rng) };
+    wait(&mut rng);
+    Draws::new(chain, total, &mut rng, |_, rng| below(rng, 1));
+    wait(&mut rng);
+    let later = Draws::new(chain, total, &mut rng, |rates, rng| rates.draw(rng));
+    wait(&mut rng);
+    Draws::new(chain, total, &mut rng, |rates, rng| rates.prefetch_draw(rng));
+    later
 }
 
 #[inline(always)]
@@ -176,7 +184,7 @@ fn run<R: Recorder, const PLAIN: bool>(
                 answer: 0.0,
             }
         } else {
-            Draws::new(chain, total, &mut clock.rng)
+            Draws::new(chain, total, &mut clock.rng, |rates, rng| rates.draw(rng))
         };
         if period.actors > CACHED_NODES {
             if !PLAIN {

@@ -101,11 +101,18 @@ impl<'a> Far<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        self.index.iter_mut().for_each(|index| index.settle(&self.records));
+    }
+
     /// Follows a change in anything about a node.
     pub fn changed(&mut self, scene: &Scene, node: usize) {
         if self.records.is_uniform() {
             return;
         }
+        // Else the changes would pile up where a network has no ministeps.
+        self.settle();
         let (old, new) = (self.records.cell(node), self.plan.cell(scene.levels, node));
         if old == usize::from(new) {
             return self.refresh(scene, node);
@@ -138,7 +145,7 @@ impl<'a> Far<'a> {
     #[inline(always)]
     fn replace(&mut self, node: usize, cell: usize, old: Block, new: Block) {
         if let Some(index) = &mut self.index {
-            return index.update(&self.records, node, cell, old, new);
+            return index.update(node, cell, old, new);
         }
         let sums = &mut self.sums[cell];
         *sums = from_fn(|lane| sums[lane] + (new[lane] - old[lane]));

@@ -15,7 +15,7 @@ use super::layers::{Layers, MAX_CLASSINGS, Place};
 use super::plan::Plan;
 use super::records::Records;
 use super::vertices::Vertices;
-use crate::memory::prefetch;
+use crate::memory::{CACHED_NODES, prefetch};
 use crate::numeric::lanes::{Block, LANES, add_scaled};
 use crate::streams::uniform;
 
@@ -65,6 +65,15 @@ pub struct Index<'a> {
     /// By vertex, then cell. An even vertex is on side 0, for an ego above its members. Vertex 0
     /// holds the segment's total factor, and the churn since it was last filled.
     tree: Vertices,
+    pending: Vec<Change>,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    node: usize,
+    cell: usize,
+    old: Block,
+    new: Block,
 }
 
 impl<'a> Index<'a> {
@@ -93,12 +102,13 @@ impl<'a> Index<'a> {
             by_cells: (0..cells * cells).map(between).map(weighed).collect(),
             by_pattern: layers.constants.iter().copied().map(weighed).collect(),
             tree: Vertices::new(layers.vertices * cells, alter_parts),
+            pending: Vec::new(),
         }
     }
 
     #[inline(always)]
     fn at(&self, place: &Place, vertex: usize, cell: usize) -> usize {
-        (place.base as usize + vertex) * self.cells + cell
+        place.slot(vertex) * self.cells + cell
     }
 
     /// A node's share of the vertices on each side.
@@ -144,14 +154,28 @@ impl<'a> Index<'a> {
     }
 
     pub fn rebuild(&mut self, records: &Records) {
+        self.pending.clear();
         for place in &self.layers.segments {
             (0..self.cells).for_each(|cell| self.refill(records, place, cell));
         }
     }
 
-    /// Changes a node's share of a cell. The records must show the change already.
-    pub fn update(&mut self, records: &Records, node: usize, cell: usize, old: Block, new: Block) {
-        update(self, records, node, cell, old, new);
+    /// Changes a node's share of a cell, at the next [`Self::settle`]. By then the vertices have
+    /// come from memory.
+    pub fn update(&mut self, node: usize, cell: usize, old: Block, new: Block) {
+        self.pending.push(Change { node, cell, old, new });
+        for pattern in (0..self.layers.patterns()).filter(|_| self.traits.len() > CACHED_NODES) {
+            let place = self.layers.place(node, pattern);
+            for vertex in (0..).map(|up| place.leaf() >> up).take_while(|&v| v > HOT_VERTICES) {
+                let at = self.at(place, vertex, cell);
+                self.tree.prefetch(at..at + 1);
+            }
+        }
+    }
+
+    /// Brings the sums up to date. The records must show all changes so far, and no others.
+    pub fn settle(&mut self, records: &Records) {
+        settle(self, records);
     }
 
     /// Asks for what [`Self::pairing`] reads of a node.
@@ -219,15 +243,18 @@ impl<'a> Index<'a> {
             }
             return sums;
         }
-        let mut distances = 0.0;
+        let (mut distances, leaf, mut siblings) = (0.0, place.leaf(), [0; 32]);
+        for (level, sibling) in siblings[..leaf.ilog2() as usize].iter_mut().enumerate() {
+            *sibling = self.at(place, leaf >> level ^ 1, 0) as u32;
+        }
         for (cell, (factors, values)) in by_cell.enumerate() {
             // The path's bits tell on which side each sibling lies.
-            let (leaf, mut sides) = (place.leaf(), [[0.0; LANES]; 2]);
+            let mut sides = [[0.0; LANES]; 2];
             for (side, sum) in sides.iter_mut().enumerate() {
                 let mut levels = (if side == 0 { leaf } else { !leaf }) & ((1 << leaf.ilog2()) - 1);
                 while levels != 0 {
-                    let sibling = leaf >> levels.trailing_zeros() ^ 1;
-                    *sum = add_scaled(*sum, 1.0, &self.tree.get(self.at(place, sibling, cell)));
+                    let sibling = siblings[levels.trailing_zeros() as usize % 32] as usize;
+                    *sum = add_scaled(*sum, 1.0, &self.tree.get(sibling + cell));
                     levels &= levels - 1;
                 }
             }
@@ -267,9 +294,9 @@ impl<'a> Index<'a> {
         let piece = |level: usize| if sorted { (leaf >> level) ^ 1 } else { 1 };
         let weight = |vertex, cell| self.tree.get(self.at(place, vertex, cell))[0].max(0.0);
         let in_cells = |level| {
-            let (vertex, factors) = (piece(level), by_cell.iter().enumerate());
-            factors
-                .map(move |(cell, pair)| pair.0[0] * own.tilts[!vertex & 1] * weight(vertex, cell))
+            let (first, tilt) = (self.at(place, piece(level), 0), own.tilts[!piece(level) & 1]);
+            let factors = (first..).zip(by_cell);
+            factors.map(move |(at, pair)| pair.0[0] * tilt * self.tree.get(at)[0].max(0.0))
         };
         let members = |leaf, cell: Option<usize>| {
             self.layers.bucket(place, leaf).iter().map(move |&node| {
@@ -290,7 +317,10 @@ impl<'a> Index<'a> {
             // Only the children on the piece's own side have sums in its terms.
             let (side, mut rest) = (vertex & 1, uniform(rng) * weight(vertex, found));
             while vertex < place.leaves() {
-                for below in [4 * vertex + side, 4 * vertex + 2 + side] {
+                for below in [4 * vertex + side, 4 * vertex + 2 + side]
+                    .into_iter()
+                    .filter(|&below| below < 2 * place.leaves())
+                {
                     let at = self.at(place, below, found);
                     self.tree.prefetch(at..at + 1);
                 }
@@ -307,20 +337,29 @@ impl<'a> Index<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn update(index: &mut Index, records: &Records, node: usize, cell: usize, old: Block, new: Block) {
-    let (changes, layers, cells) =
-        (index.tilted(node, add_scaled(new, -1.0, &old)), index.layers, index.cells);
-    for place in (0..layers.patterns()).map(|pattern| layers.place(node, pattern)) {
-        let (first, mut vertex) = (index.at(place, 0, cell), place.leaf());
-        while vertex > 0 {
-            index.tree.add(first + vertex * cells, &changes[vertex & 1]);
-            vertex /= 2;
-        }
-        index.tree.add(first, &[new[0] - old[0], old[0] + new[0], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
-        let [total, churn, ..] = index.tree.get(first);
-        let sound = churn < MAX_CHURN * total;
-        if !sound {
-            index.refill(records, place, cell);
+fn settle(index: &mut Index, records: &Records) {
+    let (layers, mut pending) = (index.layers, std::mem::take(&mut index.pending));
+    let places = |node| (0..layers.patterns()).map(move |pattern| layers.place(node, pattern));
+    for &Change { node, cell, old, new } in &pending {
+        let changes = index.tilted(node, add_scaled(new, -1.0, &old));
+        let churn = [new[0] - old[0], old[0] + new[0], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        for place in places(node) {
+            let mut vertex = place.leaf();
+            while vertex > 0 {
+                index.tree.add(index.at(place, vertex, cell), &changes[vertex & 1]);
+                vertex /= 2;
+            }
+            index.tree.add(index.at(place, 0, cell), &churn);
         }
     }
+    for Change { node, cell, .. } in pending.drain(..) {
+        for place in places(node) {
+            let [total, churn, ..] = index.tree.get(index.at(place, 0, cell));
+            let sound = churn < MAX_CHURN * total;
+            if !sound {
+                index.refill(records, place, cell);
+            }
+        }
+    }
+    index.pending = pending;
 }

@@ -15,6 +15,7 @@ use crate::saom::effects::Form;
 pub const MAX_CLASSINGS: usize = 3;
 pub const MAX_PATTERNS: usize = 1 << MAX_CLASSINGS;
 const BUCKET: usize = 4;
+const FLAT_LEAVES: usize = 256;
 
 /// Where a node lies in one layer. Its segment's buckets are the leaves of a binary heap, whose
 /// root is vertex 1.
@@ -22,7 +23,7 @@ const BUCKET: usize = 4;
 #[repr(align(32))]
 pub struct Place {
     /// What is added to a vertex's number, to find it among those of all heaps.
-    pub base: u32,
+    base: u32,
     start: u32,
     len: u32,
     rank: u32,
@@ -40,6 +41,26 @@ impl Place {
     #[inline(always)]
     pub fn leaves(self) -> usize {
         (self.len as usize).div_ceil(BUCKET)
+    }
+
+    /// Where a vertex is stored. A large heap keeps its four lowest levels subtree by subtree, so
+    /// that a path crosses few pages of memory.
+    #[inline(always)]
+    pub fn slot(self, vertex: usize) -> usize {
+        let first_root = self.leaves().next_power_of_two() / 16;
+        if self.leaves() < FLAT_LEAVES || vertex < 2 * first_root {
+            return self.base as usize + vertex;
+        }
+        let depth = vertex.ilog2() - first_root.ilog2();
+        let (root, within) = (vertex >> depth, vertex & ((1 << depth) - 1) | 1 << depth);
+        // The subtrees on the right lack the deepest level.
+        let deep = root.min(self.leaves().div_ceil(8)) - first_root;
+        self.base as usize + 2 * first_root + 14 * (root - first_root) + 16 * deep + within - 2
+    }
+
+    /// The last deep subtree may have gaps.
+    fn slots(self) -> usize {
+        2 * self.leaves() + if self.leaves() < FLAT_LEAVES { 0 } else { 16 }
     }
 
     /// The node's own vertex. From left to right, the leaves start at the deepest level.
@@ -135,7 +156,7 @@ impl Layers {
             }
             self.order.extend(segment);
             self.segments.push(first);
-            self.vertices += 2 * first.leaves();
+            self.vertices += first.slots();
         }
     }
 
@@ -177,4 +198,20 @@ pub fn classes(before: &[u32], covariate: &Covariate) -> (Vec<u32>, usize) {
         *known.entry((class, (value + 0.0).to_bits())).or_insert(next)
     };
     (before.iter().zip(&covariate.values).map(split).collect(), known.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_vertex_has_a_slot_of_its_own() {
+        for leaves in 1..1100 {
+            let place = Place { len: leaves * BUCKET as u32, ..Place::default() };
+            let mut used = vec![false; place.slots()];
+            for vertex in 0..2 * place.leaves() {
+                assert!(!std::mem::replace(&mut used[place.slot(vertex)], true));
+            }
+        }
+    }
 }

@@ -181,6 +181,7 @@ impl<'a> Fast<'a> {
         if !self.lean && at.scene.graph.n() > CACHED_NODES {
             self.near.alters().iter().for_each(|&alter| self.far.prefetch(alter as usize));
         }
+        self.far.settle();
         let gross = match self.far.index {
             None if self.lean => self.weigh_lean(),
             None if self.regions <= LANES => self.weigh::<true>(),

@@ -95,8 +95,12 @@ impl Plan {
         if spreads == 0 && !always_index && plain.as_ref().is_ok_and(few) {
             return plain;
         }
-        let layered = to_layers(period, &pairs, alter + 2 <= LANES, always_index);
-        let indexed = Self::in_cells(period, n, &pairs, &layered).and_then(|mut plan| {
+        let split = |celled| {
+            let layered = to_layers(period, &pairs, alter + 2 <= LANES, always_index, celled);
+            Self::in_cells(period, n, &pairs, &layered).map(|plan| (plan, layered))
+        };
+        // Two values double the sums either way; but as layers they double the updates too.
+        let indexed = split(2).or_else(|_| split(1)).and_then(|(mut plan, layered)| {
             let layers = Layers::new(period, n, &pairs[..pairs.len().min(LANES)], &layered);
             if pairs.len() > LANES || n > MAX_CLASSES || layers.bytes(plan.cells) > MAX_INDEX_BYTES
             {
@@ -193,8 +197,14 @@ impl Plan {
 }
 
 /// Which parts go to the layers: the distances in the covariate with most values, and the
-/// equalities in the few with most.
-fn to_layers(period: &Period, pairs: &[Comparison], may_sort: bool, eager: bool) -> Vec<bool> {
+/// equalities in the few with most. Beside those distances, up to `celled` values go to cells.
+fn to_layers(
+    period: &Period,
+    pairs: &[Comparison],
+    may_sort: bool,
+    eager: bool,
+    celled: usize,
+) -> Vec<bool> {
     let richest = |form: Form, more_than: usize, most: usize| -> Vec<usize> {
         let fixed =
             |pair: &&Comparison| pair.form == form && pair.covariate >= period.behaviours.len();
@@ -210,7 +220,7 @@ fn to_layers(period: &Period, pairs: &[Comparison], may_sort: bool, eager: bool)
     };
     let axis = richest(Form::Distance, 2 * FEW_VALUES, may_sort.into());
     let classed =
-        richest(Form::Equality, if axis.is_empty() { FEW_VALUES } else { 1 }, MAX_CLASSINGS);
+        richest(Form::Equality, if axis.is_empty() { FEW_VALUES } else { celled }, MAX_CLASSINGS);
     let layered = |pair: &Comparison| match pair.form {
         Form::Distance => axis.contains(&pair.covariate),
         Form::Equality => classed.contains(&pair.covariate),
