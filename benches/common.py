@@ -66,11 +66,11 @@ def has_r_package(name):
     return bool(found)
 
 
-def run_r(script, *arguments):
+def run_r(script, *arguments, timeout=None):
     """The numbers that a script in benches/peers prints on lines of the form "= name 1 2 3"."""
     command = ["Rscript", str(HERE / "peers" / script), *map(str, arguments)]
-    lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
-    rows = [line.split() for line in lines if line.startswith("= ")]
+    done = subprocess.run(command, check=True, capture_output=True, text=True, timeout=timeout)
+    rows = [line.split() for line in done.stdout.splitlines() if line.startswith("= ")]
     return {name: np.array(values, dtype=float) for _, name, *values in rows}
 
 

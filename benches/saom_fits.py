@@ -6,6 +6,7 @@ give the standard errors of one case from a long run at the reference estimate i
 
 import argparse
 import json
+import subprocess
 import tempfile
 
 import numpy as np
@@ -24,6 +25,7 @@ CASES = [
     ),
     *("s50_undirected_joint", "s50_two_mode", "s50_two_networks", "baerveldt_groups"),
 ]
+PATIENCE = 400
 MODEL_TYPES = {"forcing": 2, "initiative": 3, "joint": 6}
 
 
@@ -58,7 +60,7 @@ def rsiena(case, model, **options):
     with tempfile.NamedTemporaryFile("w") as file:
         json.dump(spec, file, default=lambda array: np.where(np.isnan(array), None, array).tolist())
         file.flush()
-        return common.run_r("rsiena_fit.R", file.name)
+        return common.run_r("rsiena_fit.R", file.name, timeout=None if "theta" in options else PATIENCE)
 
 
 def compare(name, peer, rounds):
@@ -76,7 +78,11 @@ def compare(name, peer, rounds):
             raise SystemExit(f"{name}: a fit did not converge.")
         ours, theirs = runs[0][1], np.nan
         if peer:
-            result = rsiena(case, ours.model, seed=seed)
+            try:
+                result = rsiena(case, ours.model, seed=seed)
+            except subprocess.TimeoutExpired:
+                seconds = np.mean([seconds for seconds, _ in runs])
+                return print(f"{name:28}{seconds:10.3f}  RSiena was stopped after {PATIENCE} s")
             if np.any(np.abs(result["theta"] - ours.params) > 0.4 * ours.bse):
                 raise SystemExit(f"{name}: the estimates disagree.\n{ours}\n{result}")
             theirs = result["seconds"][0]

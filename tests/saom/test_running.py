@@ -49,6 +49,20 @@ def test_a_replicate_depends_on_the_seed_and_not_on_the_batch(model):
     assert not (few == other).any(axis=None)
 
 
+def test_a_small_job_starts_no_thread(monkeypatch):
+    granted, original = [], _run.Run.threads_for
+
+    def spy(run, steps):
+        granted.append(original(run, steps))
+        return granted[-1]
+
+    monkeypatch.setattr(_run.Run, "threads_for", spy)
+    model = saom.Model(Panel({"x": random_waves(1, 30)}), FORMULA)
+    for n_sims in (4, 2000):
+        model.simulate(THETA, n_sims=n_sims, seed=1, threads=16)
+    assert (granted[0], max(granted)) == (1, 16)
+
+
 def test_a_drawn_seed_is_recorded(model):
     sims = model.simulate(THETA, n_sims=5)
     assert_frame_equal(sims.scores, model.simulate(THETA, n_sims=5, seed=sims.seed).scores)
