@@ -41,12 +41,13 @@ def speed():
         print(f"cav: msm {theirs:.3f} s; ratio {theirs / seconds:.1f} (required 5)")
 
 
-def coverage(replications=500, n=1000):
+def coverage(first=0, last=500, n=1000):
+    replications = last - first
     fits = {"ml": [], "cls": [], "grid_cls": []}
-    for seed in trange(replications, disable=None):
+    for seed in trange(first, last, disable=None):
         data = series(n, seed)
         for method, found in fits.items():
-            found.append(QUEUE.fit(data, method=method, seed=replications + seed, progress=False))
+            found.append(QUEUE.fit(data, method=method, seed=last + seed, progress=False))
     exact = np.array([fit.params for fit in fits["cls"]])
     for method, found in fits.items():
         values, limits = (
@@ -60,8 +61,8 @@ def coverage(replications=500, n=1000):
         )
     for n_sims in (8, 32, 128, 512):
         found = [
-            QUEUE.fit(series(n, seed), method="grid_cls", n_sims=n_sims, seed=replications + seed)
-            for seed in range(30)
+            QUEUE.fit(series(n, seed), method="grid_cls", n_sims=n_sims, seed=last + seed)
+            for seed in range(first, first + 30)
         ]
         gaps = np.array([fit.params for fit in found]) - exact[:30]
         stated = np.mean([fit.mc_se for fit in found], axis=0).round(4)
@@ -101,6 +102,7 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (speed, coverage, work, huge)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts)
-    chosen = parser.parse_args().part
-    for name in [chosen] if chosen else parts:
-        parts[name]()
+    parser.add_argument("--seeds", type=int, nargs=2, default=[0, 500], help="for coverage")
+    options = parser.parse_args()
+    for name in [options.part] if options.part else parts:
+        parts[name](*options.seeds if name == "coverage" else ())

@@ -60,7 +60,9 @@ def rsiena(case, model, **options):
     with tempfile.NamedTemporaryFile("w") as file:
         json.dump(spec, file, default=lambda array: np.where(np.isnan(array), None, array).tolist())
         file.flush()
-        return common.run_r("rsiena_fit.R", file.name, timeout=None if "theta" in options else PATIENCE)
+        return common.run_r(
+            "rsiena_fit.R", file.name, timeout=None if "theta" in options else PATIENCE
+        )
 
 
 def compare(name, peer, rounds):

@@ -85,6 +85,17 @@ def test_users_text_stays_text(fits):
     assert table.to_markdown().count(r"=1+1 \<b\>\|\*x\*\_ \\input{a} \$5 \& 10%") == 2
 
 
+def test_a_plot_has_the_rows_and_labels_of_its_table():
+    levels = np.column_stack([np.arange(20) % 4, np.arange(20) % 4])
+    levels[:6, 1] = 1, 2, 1, 2, 1, 0
+    panel = Panel({"x": random_waves(1, 20, waves=2)}, behaviors={"z": levels})
+    alone = saom.Model(panel, "density").fit(seed=1)
+    joint = saom.Model(panel, {"x": "density", "z": "linear"}).fit(seed=1)
+    axis = Table([alone, joint], labels={"x.density": "ties"}).plot().axes[0]
+    assert [label.get_text() for label in axis.get_yticklabels()] == ["ties", "z.linear"]
+    plt.close("all")
+
+
 def test_plots_show_the_estimates(fits):
     axis = Table(fits).plot().axes[0]
     assert [label.get_text() for label in axis.get_yticklabels()] == ["density", "recip", "inPop"]

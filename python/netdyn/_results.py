@@ -97,7 +97,7 @@ class Estimates(Saveable, ABC):
         """A matplotlib figure of the estimates with their 95% intervals, the basic rates aside."""
         from netdyn.plots.coefficients import plot_coefficients
 
-        return plot_coefficients({"": self})
+        return plot_coefficients({"": self}, [self.names], {name: name for name in self.names})
 
     @property
     def _untested(self) -> Collection[str]:

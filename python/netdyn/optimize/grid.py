@@ -113,7 +113,8 @@ class Search:
         self, action: str, point: Floats, reach: Floats, points: int, objective: float
     ) -> None:
         row = {"action": action, "points": points, "work": self.work, "objective": objective}
-        self.trace.append(row | {"point": point, "reach": reach})
+        ends = np.clip([point - reach, point + reach], self.problem.low, self.problem.high)
+        self.trace.append(row | {"point": point, "low:": ends[0], "high:": ends[1]})
 
     def _surface(
         self, centre: Floats, axes: Floats, levels: int, replicates: int
@@ -290,9 +291,9 @@ def trace_frame(
     """A row for each grid: what was done, the estimate, and how far the grid reached around it."""
     rows = []
     for row in outcome.trace:
-        entry = {key: value for key, value in row.items() if key not in ("point", "reach")}
-        for prefix, sign in [("", 0), ("low:", -1), ("high:", 1)]:
-            values = natural(row["point"] + sign * row["reach"])
+        entry = {key: value for key, value in row.items() if key not in ("point", "low:", "high:")}
+        for prefix in ("", "low:", "high:"):
+            values = natural(row[prefix or "point"])
             entry |= {prefix + name: value for name, value in zip(names, values, strict=True)}
         rows.append(entry)
     return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="grid"))

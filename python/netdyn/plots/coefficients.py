@@ -27,18 +27,26 @@ def _frame(axis: Any, labels: Sequence[object]) -> None:
     axis.set(ylim=(len(labels) - 0.5, -0.5), xlabel="estimate, with its 95% interval")
 
 
-def plot_coefficients(fits: Mapping[str, Estimates]) -> Any:
-    tested = [name for fit in fits.values() for name in fit.names if name not in fit._untested]
-    names = list(dict.fromkeys(tested or [name for fit in fits.values() for name in fit.names]))
+def plot_coefficients(
+    fits: Mapping[str, Estimates], rows: Sequence[Sequence[str]], labels: Mapping[str, str]
+) -> Any:
+    """`rows` has each fit's names for its parameters, and `labels` what to show for each name."""
+    pairs = list(zip(fits.values(), rows, strict=True))
+    tested = {
+        row
+        for fit, own in pairs
+        for name, row in zip(fit.names, own, strict=True)
+        if name not in fit._untested
+    }
+    names = [name for name in labels if name in tested or not tested]
     figure, (axis,) = panels(1, height=1.2 + len(names) * (0.2 + 0.1 * len(fits)))
     figure.set_figwidth(7)
-    for k, (label, fit) in enumerate(fits.items()):
+    for k, (heading, (fit, own)) in enumerate(zip(fits, pairs, strict=True)):
         places = np.arange(len(names)) + 0.7 * (k - (len(fits) - 1) / 2) / len(fits)
-        limits = fit.conf_int().reindex(names).to_numpy().T
-        _intervals(
-            axis, places, fit.params.reindex(names).to_numpy(), *limits, label=literal(label)
-        )
-    _frame(axis, names)
+        values = fit.conf_int().assign(estimate=fit.params).set_axis(list(own)).reindex(names)
+        lower, upper, estimates = values.to_numpy().T
+        _intervals(axis, places, estimates, lower, upper, label=literal(heading))
+    _frame(axis, [labels[name] for name in names])
     if len(fits) > 1:
         figure.legend(loc="outside upper center", ncols=min(len(fits), 4))
     return figure

@@ -36,7 +36,7 @@ def plot_goodness(result: GoodnessOfFit, standardize: bool | None) -> Any:
     axis.set_xticks(places, labels, rotation=45 * (sum(map(len, labels)) > 50))
     axis.set(
         xlabel=literal(result.statistic),
-        ylabel="standard deviations from the simulated mean" if standardize else "count",
+        ylabel="standardized count" if standardize else "count",
     )
     axis.set_title(f"Goodness of fit: p = {result.pvalue:.3f}")
     axis.legend()

@@ -268,7 +268,8 @@ class Table:
         """A matplotlib figure of all fits' estimates, with their 95% intervals."""
         from netdyn.plots.coefficients import plot_coefficients
 
-        return plot_coefficients(self._fits)
+        fits = list(self._fits.values())
+        return plot_coefficients(self._fits, [_names(fit, fits) for fit in fits], self._labels)
 
     def __repr__(self) -> str:
         return self.to_text()
