@@ -98,8 +98,8 @@ def test_a_plot_has_the_rows_and_labels_of_its_table():
 
 def test_plots_show_the_estimates(fits):
     axis = Table(fits).plot().axes[0]
-    assert [label.get_text() for label in axis.get_yticklabels()] == ["density", "recip", "inPop"]
-    assert_allclose(axis.lines[1].get_xdata(), [-1, 0.1, 0.2])
+    assert [label.get_text() for label in axis.get_yticklabels()] == ["density", "inPop", "recip"]
+    assert_allclose(axis.lines[1].get_xdata(), [-1, 0.2, 0.1])
     assert_allclose(
         axis.collections[0].get_segments()[0][:, 0], fits["A"].conf_int().loc["density"]
     )

@@ -111,7 +111,7 @@ class Run:
         """Begins a stage of `total` units, if their number is known."""
         self._stage, self._total, self._done = name, total, 0
         if self._bar is not None:
-            self._bar.total = total
+            self._bar.total, self._bar.initial = total, 0
             self._bar.set_description(name, refresh=False)
             self._bar.reset(total)
 
