@@ -19,6 +19,8 @@ def cases(draw, sizes):
     space = support(kind, draw(st.sampled_from(sizes)), directed)
     choices = [term for term in space.terms() if "diff=" not in term]
     terms = draw(st.lists(st.sampled_from(choices[::-1]), min_size=1, max_size=4, unique=True))
+    if directed and "mutual" not in terms and draw(st.booleans()):
+        terms.append("mutual")  # which changes how the chains sweep
     rng, model = np.random.default_rng(draw(st.integers(0, 2**32))), space.model(terms)
     return space, terms, model, rng.normal(size=len(model.names)), rng
 

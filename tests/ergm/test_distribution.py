@@ -47,6 +47,21 @@ def test_each_term_on_each_support(kind, term, sign):
     assert p_value(SUPPORTS[kind], terms, np.array([-0.6, 0.5, 0.3, -0.4][:size]) * sign) > LEVEL
 
 
+@pytest.mark.parametrize("reciprocity", [2.5, -2.5])
+@pytest.mark.parametrize(
+    ("kind", "term"),
+    [
+        *(("directed", t) for t in SUPPORTS["directed"].terms() if t not in ("edges", "mutual")),
+        *((kind, "ttriple") for kind in ("directed loops", "directed ego", "directed mask")),
+    ],
+)
+def test_each_term_when_dyads_are_redrawn_whole(kind, term, reciprocity):
+    terms = ["edges", "mutual", term]
+    size = len(SUPPORTS[kind].model(terms).names)
+    theta = np.array([-reciprocity / 2, reciprocity, 0.5, -0.3, 0.4][:size])
+    assert p_value(SUPPORTS[kind], terms, theta) > LEVEL
+
+
 MIXED = ["edges", "gwesp(0.7)", "kstar(2)", "gwdsp(0.7)", "degree(2)", "triangle", "gwdegree(0.7)"]
 MIXED_THETA = np.array([-0.5, 0.3, -0.15, 0.1, 0.4, -0.2, 0.3])
 

@@ -169,6 +169,15 @@ pub enum Term {
 }
 
 impl Term {
+    /// What a tie adds to the change score of its reverse, if that is the same in every digraph.
+    pub fn reciprocity(&self) -> Option<f64> {
+        match self {
+            Self::Census(Census::Mutual) => Some(1.0),
+            Self::Degree(Ends::Totals, _) => None,
+            _ => Some(0.0),
+        }
+    }
+
     /// The change score of a tie that the graph does not hold.
     #[inline(always)]
     pub fn change(&self, graph: &Digraph, i: usize, j: usize) -> f64 {

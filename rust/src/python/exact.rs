@@ -9,9 +9,10 @@ use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::error::{Error, Result, require};
 use crate::exact::coupling::{self, Draw, Forward, Ties};
+use crate::exact::law::Law;
 use crate::exact::planting::Planting;
 use crate::exact::terms::{Census, Decay, Ends, Term};
-use crate::exact::{biased, ergm};
+use crate::exact::{biased, ergm, sweeps};
 use crate::graph::summaries::Summary;
 use crate::streams::Key;
 
@@ -119,8 +120,9 @@ impl Ergm {
         upper: Pairs,
     ) -> PyResult<Matrix<'py>> {
         let (lower, upper) = (to_pairs(&lower, self.0.n())?, to_pairs(&upper, self.0.n())?);
-        let law = ergm::Law::new(&self.0, &base, &theta)?;
-        Ok(matrix(py, detached(py, None, |_| Ok(law.bounds(&lower, &upper)))?, 2))
+        let law = Law::new(&self.0, &base, &theta)?;
+        let rows = detached(py, None, |_| Ok(sweeps::Chains::new(&law).log_odds(&lower, &upper)))?;
+        Ok(matrix(py, rows, 2))
     }
 }
 
@@ -134,8 +136,8 @@ macro_rules! with_chains {
     ($process:expr, $chains:ident => $body:expr) => {
         match $process {
             Process::Ergm { model, base, theta } => {
-                let law = ergm::Law::new(&model.get().0, base, theta)?;
-                let $chains = || ergm::Chains::new(&law);
+                let law = Law::new(&model.get().0, base, theta)?;
+                let $chains = || sweeps::Chains::new(&law);
                 $body
             }
             Process::Biased(model) => {

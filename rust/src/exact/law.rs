@@ -1,0 +1,101 @@
+//! An ERGM at given parameters: bounds on a tie's log-odds, over all graphs between two.
+
+use super::ergm::Ergm;
+use super::terms::{Census, Ends, Extremes, Term};
+use crate::error::{Result, require};
+use crate::graph::Digraph;
+
+/// A model at given parameters.
+pub struct Law<'a> {
+    pub model: &'a Ergm,
+    /// The log-odds that the other terms give each free tie variable.
+    pub base: &'a [f64],
+    /// What a tie adds to the log-odds of its reverse; zero if that depends on the graph.
+    pub reciprocity: f64,
+    /// The degree terms are summed before they are bounded, which is tighter than the reverse.
+    degrees: Vec<(Ends, Extremes)>,
+    penalties: Vec<(&'a Census, f64)>,
+    /// With the weights and their inverses.
+    rewards: Vec<(&'a Census, f64, f64)>,
+}
+
+impl<'a> Law<'a> {
+    pub fn new(model: &'a Ergm, base: &'a [f64], theta: &[f64]) -> Result<Self> {
+        require(base.len() == model.free.len(), "each free tie takes a log-odds")?;
+        require(theta.len() == model.terms.len(), "theta has the wrong length")?;
+        let (mut sums, mut penalties, mut rewards) =
+            (Vec::<(Ends, Vec<f64>)>::new(), vec![], vec![]);
+        for (term, &weight) in model.terms.iter().zip(theta).filter(|(_, weight)| **weight != 0.0) {
+            match term {
+                Term::Census(census) if weight < 0.0 => penalties.push((census, weight)),
+                Term::Census(census) => rewards.push((census, weight, 1.0 / weight)),
+                Term::Degree(ends, steps) => {
+                    let place =
+                        sums.iter().position(|(known, _)| known == ends).unwrap_or_else(|| {
+                            sums.push((*ends, vec![0.0; 2 * model.n()]));
+                            sums.len() - 1
+                        });
+                    sums[place]
+                        .1
+                        .iter_mut()
+                        .zip(steps)
+                        .for_each(|(sum, step)| *sum += weight * step);
+                }
+            }
+        }
+        let degrees = sums.iter().map(|(ends, sums)| (*ends, Extremes::new(sums))).collect();
+        Ok(Self {
+            model,
+            base,
+            reciprocity: reciprocity(model, theta),
+            degrees,
+            penalties,
+            rewards,
+        })
+    }
+
+    /// The degree terms' least and greatest part in the log-odds of a tie that neither graph holds.
+    #[inline(always)]
+    pub fn degree_part(&self, lower: &Digraph, upper: &Digraph, i: usize, j: usize) -> [f64; 2] {
+        let mut part = [0.0; 2];
+        for (ends, extremes) in &self.degrees {
+            for (low, high) in ends.degrees(lower, i, j).into_iter().zip(ends.degrees(upper, i, j))
+            {
+                if let (Some(low), Some(high)) = (low, high) {
+                    let [least, most] = extremes.between(low, high);
+                    part = [part[0] + least, part[1] + most];
+                }
+            }
+        }
+        part
+    }
+
+    /// Adds the other terms to a bound on the log-odds: the upper one if `own` is the upper graph.
+    ///
+    /// Once the result is known to exceed `enough`, any such value may be returned.
+    #[inline(always)]
+    pub fn log_odds(
+        &self,
+        mut sum: f64,
+        own: &Digraph,
+        other: &Digraph,
+        tie: [usize; 2],
+        enough: f64,
+    ) -> f64 {
+        for &(census, weight) in &self.penalties {
+            sum += weight * census.change(other, own, tie[0], tie[1], f64::INFINITY);
+        }
+        for &(census, weight, inverse) in &self.rewards {
+            // The margin keeps rounding from bringing a score that was cut short back under.
+            let needed = (enough - sum + 1.0) * inverse;
+            sum += weight * census.change(own, other, tie[0], tie[1], needed);
+        }
+        sum
+    }
+}
+
+fn reciprocity(model: &Ergm, theta: &[f64]) -> f64 {
+    let used = model.terms.iter().zip(theta).filter(|(_, weight)| **weight != 0.0);
+    let parts = used.map(|(term, weight)| Some(weight * term.reciprocity()?));
+    parts.sum::<Option<f64>>().filter(|_| !model.reverses.is_empty()).unwrap_or(0.0)
+}
