@@ -182,7 +182,7 @@ def _maximum_likelihood(
     covariance[np.ix_(free, free)], errors[0][free], errors[1][free] = monte_carlo.uncertainty(
         solution
     )
-    notes, llf, llf_error = [], np.nan, np.nan
+    notes, llf, llf_error, thin = [], np.nan, np.nan, source.thin
     if not solution.converged:
         covariance[:] = errors[0][:] = errors[1][:] = np.nan
         notes.append(_failure(solution, regression, result._params, free))
@@ -198,7 +198,7 @@ def _maximum_likelihood(
             warn(notes[-1], MonteCarloWarning)
     if not source.exact:
         notes.append(
-            f"The model did not coalesce, so the fit rests on MCMC, with {source.thin} sweeps "
+            f"The model did not coalesce, so the fit rests on MCMC, with {thin} sweeps "
             "between draws. It is approximate: its errors do not show whether the chains missed "
             "a mode."
         )

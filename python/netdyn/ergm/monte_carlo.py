@@ -39,7 +39,8 @@ class Source:
     may_approximate: bool
     max_steps: int | None
     exact: bool = True
-    thin: int = 1
+    thin: int = 1  # of the last Gibbs sample
+    next_thin: int = 1
     batches: int = 0
 
     def draws(self, theta: Floats, count: int) -> Draws:
@@ -58,13 +59,18 @@ class Source:
 
     def _gibbs(self, process: Process, count: int) -> Draws:
         """Thins until successive draws are nearly uncorrelated, within a limit."""
+        self.thin = self.next_thin
         while True:
             draws = process.gibbs(
                 count, self.run, 25 * self.thin, self.thin, self.batches, self.observed
             )
             values = draws.statistics.to_numpy()
             steps = np.square(np.diff(values, axis=0)).mean(axis=0)
-            if self.thin >= MAX_THIN or count < 10 * CHAINS or (steps >= values.var(axis=0)).all():
+            # The mean square step is 2 (1 - autocorrelation) variances.
+            spread = values.var(axis=0)
+            if self.thin >= MAX_THIN or count < 10 * CHAINS or (steps >= spread).all():
+                spare = (steps >= 1.7 * spread).all()
+                self.next_thin = max(self.thin // 2, 1) if spare else self.thin
                 return draws
             self.thin *= 2
 
@@ -118,7 +124,7 @@ def solve(
         theta[free] += -share * newton if step is None else step
         weights = softmax(gaps @ (theta[free] - safe[free]))
         near = step is not None and not stuck and distance < NEAR + np.sqrt(free.sum() / len(gaps))
-        solution = Solution(theta, gaps, weights, near and size == count)
+        solution = Solution(theta, gaps, weights, bool(near) and size == count)
         if solution.converged:
             break
         size = count if distance < 3 * NEAR and step is not None else size
@@ -170,6 +176,7 @@ def log_likelihood_gain(
     nodes, weights = np.polynomial.legendre.leggauss(PATH_POINTS)
     parts: list[Noisy] = []
     source.run.stage("log-likelihood", None)
+    source.next_thin = 1  # the line starts where ties are independent
     for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
         theta, line = start.copy(), end[moving] - start[moving]
         theta[moving] += node * line
