@@ -21,6 +21,8 @@ MAX_THREADS = 1024
 
 
 def whole_number(name: str, value: object, least: int, most: int = 2**31 - 1) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Integral)

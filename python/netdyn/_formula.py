@@ -1,11 +1,11 @@
 """The grammar of formulas, for all model families. A formula is parsed, never evaluated.
 
-formula := term ("+" term)*
+formula := ["~"] term ("+" term)*
 term    := call (":" call)*
 call    := name ["(" [argument ("," argument)*] ")"]
-argument := [name "="] (number | call)
+argument := [name "="] (number [":" number] | call)
 
-A name that is not a plain word is written in quotes or backticks.
+A name that is not a plain word is written in quotes or backticks. As in R, `1:3` is `c(1, 2, 3)`.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _MAX_DEPTH = 8
+_MAX_RANGE = 1000
 _T = TypeVar("_T")
 
 Argument: TypeAlias = "float | Term"
@@ -63,10 +64,21 @@ def plain_name(argument: Argument) -> str | None:
     return None
 
 
+def elements(argument: Argument) -> tuple[Argument, ...]:
+    """The items of a `c(...)`, or else the argument alone."""
+    match argument:
+        case Term((Call("c", items, ()),)) if items:
+            return items
+    return (argument,)
+
+
 def parse(formula: object) -> list[Term]:
     if not isinstance(formula, str):
         raise InputError(f"A formula is text, with + between its terms, not {show(formula)}.")
     parser = _Parser(formula)
+    if parser.peek(1)[:2] == ("symbol", "~"):
+        raise InputError(f"A formula has only the terms. Drop {parser.peek().text + ' ~'!r}.")
+    parser.accept("~")
     terms = parser.separated("+", lambda: parser.term(0))
     if parser.peek().kind != "end":
         parser.fail("'+' between terms")
@@ -157,8 +169,17 @@ class _Parser:
             self._next += 2
         if self.peek().kind != "number":
             return key, self.term(depth + 1)
-        value = float(self.peek().text)
-        if abs(value) == float("inf"):
+        first = self.number()
+        if not self.accept(":"):
+            return key, first
+        length = self.number() - first
+        if not 0 <= length < _MAX_RANGE:
+            self._next -= 1
+            self.fail(f"a range that rises by less than {_MAX_RANGE:,}")
+        return key, Term((Call("c", tuple(first + k for k in range(int(length) + 1))),))
+
+    def number(self) -> float:
+        if self.peek().kind != "number" or abs(value := float(self.peek().text)) == float("inf"):
             self.fail("a finite number")
         self._next += 1
-        return key, value
+        return value

@@ -23,6 +23,11 @@ from netdyn.errors import InputError
 
 __all__ = ["sample"]
 
+_SATIATION = (
+    "Satiation can also keep the chains apart in a sound model, if the other biases alone would "
+    "fill the graph: the upper chain is sated only by the ties of the lower one. "
+)
+
 
 def sample(
     nodes: int | Iterable[Hashable],
@@ -75,9 +80,10 @@ def sample(
     biases = [float(_chances(name, value, (0,))) for name, value in given.items()]
     baseline = _chances("d", d, (0, 2)).ravel()
     sampler = Parcel(partial(_sampler, n, baseline, biases, flag("dichotomize", dichotomize)))
-    process = Process(
-        sampler, labels, True, pairs, max(2**32, 256 * pairs), partial(_statistics, n)
-    )
+    # Without satiation the bounds are chains of the model, so they are worth a long wait.
+    limit, caveat = (2**28, _SATIATION) if biases[-1] else (2**32, "")
+    limit = max(min(limit, 2**23 * pairs), 256 * pairs)
+    process = Process(sampler, labels, True, pairs, limit, partial(_statistics, n), caveat)
     run = Run(seed, threads, progress, unit="draws", executor=executor)
     return process.sample(
         n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin

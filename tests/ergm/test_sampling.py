@@ -51,6 +51,22 @@ def test_bounds_that_gwesp_keeps_apart_are_explained():
         ergm.Model(60, "edges + gwesp(0.5)").sample([-2, 0.3], seed=1)
 
 
+def test_bounds_that_satiation_keeps_apart_are_explained():
+    with pytest.raises(CoalescenceError, match="Satiation"):
+        biased_net.sample(30, d=0.05, sigma=0.2, delta=0.1, max_steps=10**5, seed=1)
+
+
+def test_independent_dyads_take_one_sweep_and_keep_out_of_forbidden_pairs():
+    formula, sex = "edges + mutual + offset(nodematch(sex))", np.arange(70) % 2
+    model = ergm.Model(70, formula, directed=True, attributes={"sex": sex})
+    draws = model.sample([-6, 11, -np.inf], n_draws=200, seed=1)
+    assert_array_equal(draws.coalescence_steps, 70 * 69)
+    weights = np.array([1, 2 * np.exp(-6), np.exp(-1)])
+    expected = 35**2 * weights / weights.sum()
+    assert_mean(draws.statistics[["edges", "mutual"]], [expected @ [0, 1, 2], expected[2]])
+    assert not draws.statistics.iloc[:, 2].any()
+
+
 def test_ctrl_c_stops_a_draw_that_would_never_end():
     timer = threading.Timer(0.3, _thread.interrupt_main)
     timer.start()
@@ -110,6 +126,11 @@ def test_names():
     ]
 
 
+def test_a_formula_may_be_written_as_in_r():
+    names = ergm.Model(5, "~ kstar(k=2:3) + degree(c(0, 4))").names
+    assert names == ["kstar(2)", "kstar(3)", "degree(0)", "degree(4)"]
+
+
 def test_a_degeneracy_map_against_enumeration():
     terms, count = ["edges", "triangle"], 4000
     model = ergm.Model(4, " + ".join(terms))
@@ -139,6 +160,9 @@ def test_a_degeneracy_map_against_enumeration():
         ("b1star(2)", {}, "for bipartite graphs"),
         ("kstar", {}, r"write kstar\(2\)"),
         ("kstar(1.5)", {}, "whole number"),
+        ("kstar(3:2)", {}, "a range that rises"),
+        ("kstar(1:1e300)", {}, "a range that rises"),
+        ("net ~ edges", {}, "Drop 'net ~'"),
         ("cycle(5)", {}, "lengths 3, 4"),
         ("gwesp(0.5, fixed=FALSE)", {}, "cannot be estimated"),
         ("gwesp(-1)", {}, "no negative number"),

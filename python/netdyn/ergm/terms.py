@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import comb
 
-from netdyn._formula import Call, parse, plain_name
+from netdyn._formula import Call, elements, parse, plain_name
 from netdyn._formula import Term as Parsed
 from netdyn._messages import show, suggestion
 from netdyn._typing import Floats, Pairs
@@ -61,6 +61,7 @@ class Use:
 
     def numbers(self, keyword: str, example: str) -> list[float]:
         given = [*self.call.arguments, *(v for key, v in self.call.keywords if key == keyword)]
+        given = [value for argument in given for value in elements(argument)]
         found = [value for value in given if isinstance(value, float) and value >= 0]
         if not given or len(found) < len(given):
             raise self.error(f"write {self.call.name}({example}), with no negative number.")
