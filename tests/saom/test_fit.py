@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netdyn import ConvergenceWarning, DataWarning, InputError, Network, Panel, saom
+from netdyn import ConvergenceWarning, DataWarning, InputError, NetdynWarning, Network, Panel, saom
 from netdyn.cli import demo
 from support import Z, ignoring_notes, random_waves
 
@@ -95,6 +95,14 @@ def test_a_bad_start_is_overcome(fit, start):
     assert np.all(np.abs(again.params - fit.params) < 0.25 * fit.bse)
 
 
+def test_a_hopeless_start_gives_way_to_the_automatic_one(fit):
+    with pytest.warns(NetdynWarning, match="began again"):
+        again = model_of().fit(start={"density": -300}, seed=1)
+    assert again.converged
+    assert "began again" in again.summary()
+    assert np.all(np.abs(again.params - fit.params) < 0.25 * fit.bse)
+
+
 def test_a_covariate_in_the_thousands_gives_the_equivalent_fit():
     values = np.random.default_rng(1).normal(size=30)
     small, large = (
@@ -171,6 +179,6 @@ def test_a_configuration_that_never_occurs_is_named():
 
 
 def test_a_conditional_fit_that_cannot_start():
-    model = model_of([np.eye(4, k=3), np.eye(4, k=1)], "density")
-    with ignoring_notes(), pytest.warns(ConvergenceWarning, match="density could not leave"):
-        assert not model.fit(conditional=True, start={"density": -30}, seed=1).converged
+    model = model_of([np.eye(4, k=3), np.eye(4, k=1)], "density + inPop")
+    with ignoring_notes(), pytest.warns(ConvergenceWarning, match="inPop could not leave"):
+        assert not model.fit(conditional=True, fixed={"density": -30}, seed=1).converged

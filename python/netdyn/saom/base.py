@@ -252,7 +252,7 @@ class PanelModel(ABC):
             Values for parameters that are not to be estimated.
         start
             An earlier fit, of this model or one that shares terms with it; or values for some
-            parameters by name, or for all in order.
+            parameters by name, or for all in order. If they lead nowhere, automatic ones are tried.
         jacobian, step
             The Jacobian behind the standard errors: `method` and `step` of `jacobian`.
         se_precision
@@ -285,10 +285,7 @@ class PanelModel(ABC):
         if conditional and any(engine.is_rate[position] for position in held):
             raise InputError("A conditional fit has no rate to fix. Use conditional=False.")
         notes = self._survey(held)
-        theta = self._automatic_start(given | held)
-        for position, value in (given | held).items():
-            if value != 0 or position in held or not engine.is_rate[position]:
-                theta[position] = value
+        theta = self._start(given, held)
         engine.check(theta, conditional=conditional)
         mask = np.isin(np.arange(len(theta)), list(held))
         settings = (
@@ -308,7 +305,7 @@ class PanelModel(ABC):
             else:
                 found = fit_moments(
                     self,
-                    theta,
+                    [theta, self._start({}, held)] if given else [theta],
                     mask,
                     run,
                     chosen,
@@ -317,6 +314,13 @@ class PanelModel(ABC):
                     n_sims=count,
                 )
         return replace(found, notes=(*notes, *found.notes))
+
+    def _start(self, given: dict[int, float], held: dict[int, float]) -> Floats:
+        theta = self._automatic_start(given | held)
+        for position, value in (given | held).items():
+            if value != 0 or position in held or not self._engine.is_rate[position]:
+                theta[position] = value
+        return theta
 
     def _given_start(self, start: Fit | Parameters | None) -> dict[int, float]:
         if start is None:

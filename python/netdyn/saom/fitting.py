@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,20 +13,22 @@ import pandas as pd
 from netdyn._messages import warn
 from netdyn._run import Run
 from netdyn._typing import Flags, Floats
-from netdyn.errors import ConvergenceWarning, SimulationError
+from netdyn.errors import ConvergenceWarning, InputError, NetdynWarning, SimulationError
 from netdyn.saom.covariance import uncertainty
 from netdyn.saom.derivatives import Method
 from netdyn.saom.equations import Equations, distance, t_ratios
-from netdyn.saom.estimation import estimate
+from netdyn.saom.estimation import Point, estimate
 from netdyn.saom.results import Fit
 
 if TYPE_CHECKING:
     from netdyn.saom.base import PanelModel
 
+_RESTARTED = "The values in start= led nowhere, so the fit began again from automatic ones."
+
 
 def fit_moments(
     model: PanelModel,
-    start: Floats,
+    starts: list[Floats],
     fixed: Flags,
     run: Run,
     method: Method,
@@ -33,6 +37,8 @@ def fit_moments(
     conditional: bool,
     n_sims: int,
 ) -> Fit:
+    """`starts` are the user's values, if any, and then the automatic ones."""
+    start = starts[0]
     names, unknown = np.array(model.names), np.full(len(start), np.nan)
     result = partial(
         Fit,
@@ -42,8 +48,11 @@ def fit_moments(
         seed=run.seed,
         model=model,
     )
+    solve = partial(
+        estimate, model._engine, fixed=fixed, run=run, conditional=conditional, n_sims=n_sims
+    )
     try:
-        point = estimate(model._engine, start, fixed, run, conditional=conditional, n_sims=n_sims)
+        point, restarted = _from_first_that_works(solve, starts)
     except SimulationError as error:
         stuck = names[~fixed & ~(model._engine.is_rate & conditional)]
         notes = _notes(f"{', '.join(stuck)} could not leave the starting values. {error}")
@@ -67,9 +76,23 @@ def fit_moments(
         convergence_ratio=distance(found.deviation, found.covariance),
         n_sims=spread.count,
         total_sims=equations.used,
-        notes=_notes(point.fault),
+        notes=(_RESTARTED,) * restarted + _notes(point.fault),
         trace=_trace(equations),
     )
+
+
+def _from_first_that_works(
+    solve: Callable[[Floats], Point], starts: list[Floats]
+) -> tuple[Point, bool]:
+    for start in starts[:-1]:
+        # Far from the estimate, a sound model can explode, or look collinear.
+        with suppress(SimulationError, InputError):
+            if (point := solve(start)).fault is None:
+                return point, False
+    point = solve(starts[-1])
+    if restarted := len(starts) > 1:
+        warn(_RESTARTED, NetdynWarning)
+    return point, restarted
 
 
 def _trace(equations: Equations) -> pd.DataFrame:
