@@ -112,13 +112,14 @@ def check_options(case):
 
 def check_trajectory(case):
     """The core records a trajectory; the reference follows it."""
-    theta = case.full_theta()
+    theta, truths = case.full_theta(), {}
     for engine in case.engines():
         sample = engine.run(theta, 2, Run(1, 1, False), keep=("state", 0, 0), events=True)
         (ties,), _, _, waits, events = sample.kept[-1]
-        end, log_likelihood, score = case.reference.replay(
-            case.theta, waits, events[:, 1:3], 1 - sum(waits)
-        )
+        # The reference is slow, and several paths take the same trajectory.
+        if (key := (tuple(waits), events.tobytes())) not in truths:
+            truths[key] = case.reference.replay(case.theta, waits, events[:, 1:3], 1 - sum(waits))
+        end, log_likelihood, score = truths[key]
         order = case.order(engine)
         assert_array_equal(ties, np.argwhere(end))
         assert_allclose(sample.statistics[-1, 1], order @ case.reference.statistics(end), atol=1e-8)
