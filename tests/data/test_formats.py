@@ -234,6 +234,43 @@ def test_pajek_sections(file, text, expected):
     assert_array_equal(read_network(file(text)), expected)
 
 
+def edges_of(waves):
+    return [wave.to_edges()[["sender", "receiver"]].to_numpy().tolist() for wave in waves]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "wave,pupil,friend\n1,7,8\n2,8,9\n",
+        "pupil,wave,to\n7,1,8\n8,2,9\n",
+        ",friend,wave\n7,8,1\n8,9,2\n",
+        "to,wave,pupil\n8,1,7\n9,2,8\n",
+        '"","pupil","friend","wave"\n"1",7,8,1\n"2",8,9,2\n',
+    ],
+)
+@pytest.mark.filterwarnings("ignore::netdyn.DataWarning")
+def test_unusual_names_go_to_the_columns_that_have_no_other_role(file, text):
+    assert edges_of(read_waves(file(text))) == [[[7, 8]], [[8, 9]]]
+
+
+@pytest.mark.parametrize("nobody", ["n/a", "N/A", "NULL", "-", "?", "<NA>"])
+@pytest.mark.parametrize(("a", "b"), [("Nan", "Na"), (1, 2)])
+def test_no_spelling_of_missing_becomes_an_actor(file, nobody, a, b):
+    waves = read_waves(file(f"from,to,wave\n{a},{b},1\n{b},{nobody},2\n"))
+    assert edges_of(waves) == [[[a, b]], []]
+    assert waves[0].shape == (2, 2)
+
+
+def test_states_that_look_like_missing_are_kept(file):
+    assert read_visits(file("time,state\n0,+\n1,-\n2,none\n3,n/a\n")).n_intervals == 2
+
+
+def test_a_row_that_is_taken_for_a_comment_is_named(file):
+    with pytest.warns(DataWarning, match="look like rows: 4. "):
+        read_waves(file("# a, b, c\nfrom,to,wave\na,b,1\n#tag,b,1\nb,a,2\n"))
+    assert edges_of(read_waves(file('from,to,wave\n"#tag",b,1\n'))) == [[["#tag", "b"]]]
+
+
 def test_a_table_without_a_header(file):
     table = read_attributes(file(" 1 2,5\n 0 3,0\n"), missing=0)
     assert (list(table), table.index.tolist()) == ([1, 2], [0, 1])
@@ -270,6 +307,10 @@ GRAPHML = (
         (read_waves, EDGES + ",Cy,1,2\n", "line 7: '' in column 'from' is no sender"),
         (read_waves, EDGES + "Cy,Zoë,x,2\n", "line 7: 'x' in column 'value' is not a number"),
         (read_waves, "from,to,wave\na,b,pre\nb,a,post\n", "order of the waves"),
+        (read_waves, "from,to,wave\na,b,1\nb,a,n/a\n", "line 3: 'n/a' in column 'wave' is no wave"),
+        (read_waves, "from,to,wave\na,b,T1\nb,a,t1\n", "line 3: 't1'.*seems to be the wave 'T1'"),
+        (read_waves, "wave,from\n1,a\n2,b\n", "another of receivers"),
+        (read_waves, EDGES + "#REF!,Cy,1,2\n", "line 7: '#REF!' in column 'from' is a spread"),
         (read_waves, "from,to,wave,year\na,b,1,2001\n", "'wave', 'year' could be the wave"),
         (
             read_network,

@@ -14,7 +14,7 @@ import pandas as pd
 from netdyn._messages import listing, show, suggestion
 from netdyn._typing import Floats
 from netdyn.errors import InputError
-from netdyn.readers.text import MISSING_WORDS, Row, TextTable, cell_text
+from netdyn.readers.text import MISSING_WORDS, SPREADSHEET_ERROR, Row, TextTable, cell_text
 
 ID_WORDS = ("", "id", "name", "label", "actor", "node", "vertex")
 _TOTAL_WORDS = ("total", "totals", "grandtotal", "sum")
@@ -36,7 +36,7 @@ class Columns:
     def of(cls, table: TextTable, header: bool | None, header_words: Iterable[str] = ()) -> Columns:
         """`header_words` are names that show a first row to be a header. Given any, a first row
         without one is a header only if it is text above numbers."""
-        rows, notes, words = list(table.rows), [], set(header_words)
+        rows, notes, words = list(table.rows), list(table.notes), set(header_words)
         width = Counter(len(row.fields) for row in rows[::-1]).most_common(1)[0][0]
         numeric = _numeric_columns(table, [row for row in rows if len(row.fields) == width])
 
@@ -180,9 +180,10 @@ class Columns:
     def labels(self, *columns: int) -> list[Any]:
         """Those of several columns, end to end: whole numbers if all are, and None if missing."""
         cells = [cell for column in columns for cell in self.cells(column)]
-        distinct = {
-            cell for cell in set(cells) if cell and cell not in ("NA", "NaN", "nan", "#N/A", ".")
-        }
+        distinct = _without_missing(set(cells))
+        if broken := [cell for cell in sorted(distinct) if SPREADSHEET_ERROR.fullmatch(cell)]:
+            place, row = divmod(cells.index(broken[0]), len(self.rows))
+            raise self.error(row, columns[place], "is a spreadsheet's error. Correct the cell.")
         matches = {cell: _WHOLE.fullmatch(cell) for cell in distinct}
         whole = all(matches.values())
         known = {
@@ -200,6 +201,15 @@ class Columns:
             and self.table.number(cell) is None
         )
         return 2 * text > counts.total()
+
+
+def _without_missing(labels: set[str]) -> set[str]:
+    """Among text, Nan may be a person, "none" a state, and "-" the opposite of "+"."""
+    others = {label for label in labels if label.lower() not in MISSING_WORDS}
+    if others and all(map(_WHOLE.fullmatch, others)):
+        return others
+    words = {label for label in labels if label.isalpha()} - {"NA", "NaN", "nan", "NULL", "null"}
+    return others | words | (labels & {"-"} if "+" in labels else set())
 
 
 def _is_total(table: TextTable, rows: list[Row]) -> bool:

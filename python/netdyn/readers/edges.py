@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netdyn._messages import listing
+from netdyn._messages import listing, show
 from netdyn._typing import Floats, Ints
 from netdyn.data.labels import Labels, as_labels
 from netdyn.data.matrix import Matrix
@@ -84,13 +84,21 @@ def _roles(columns: Columns, given: Mapping[str, Any]) -> dict[str, int | None]:
         role: columns.find(name, f"the {role}") for role, name in given.items() if name is not None
     }
     for role in (role for role in ROLES if role not in found):
-        free = [k for k in range(columns.width) if k not in found.values()]
         guess = columns.guess(ROLES[role], role)
-        by_place = not columns.header or (role in ("sender", "receiver") and guess is None)
-        found[role] = free[0] if by_place and free else guess if guess in free else None
+        found[role] = None if guess in found.values() else guess
+    by_place = [
+        role
+        for role in (("sender", "receiver") if columns.header else ROLES)
+        if found[role] is None
+    ]
+    free = [k for k in range(columns.width) if k not in found.values()]
+    if columns.header and not columns.header[0] and 0 in free and len(free) > len(by_place):
+        free.remove(0)  # R's and pandas' numbers of the rows
+    found |= dict(zip(by_place, free, strict=False))
     if found["sender"] is None or found["receiver"] is None or found["sender"] == found["receiver"]:
         raise InputError(
-            f"{columns.table.name} needs a column of senders, and another of receivers."
+            f"{columns.table.name} needs a column of senders, and another of receivers. Name them, "
+            "with sender= and receiver=."
         )
     if found["value"] is None and (
         unused := [n for k, n in enumerate(columns.header or []) if k not in found.values() and n]
@@ -100,6 +108,22 @@ def _roles(columns: Columns, given: Mapping[str, Any]) -> dict[str, int | None]:
             f"value= names a column of codes."
         )
     return found
+
+
+def _times(table: TextTable, waves: list[Any]) -> list[Any]:
+    """What orders the waves: they are numbers, dates, or one text around a number."""
+    numbers = [table.number(str(wave)) for wave in waves]
+    if all(number is not None and np.isfinite(number) for number in numbers):
+        return numbers
+    if all(re.match(r"\d{4}-\d\d", wave) for wave in waves):
+        return waves
+    around = {re.sub(r"\d{1,9}", "", wave, count=1).lower() for wave in waves}
+    if len(around) == 1 and all(re.search(r"\d", wave) for wave in waves):
+        return [int(re.findall(r"\d{1,9}", wave)[0]) for wave in waves]
+    raise InputError(
+        f"{table.name}: the order of the waves {listing(waves)} is unclear. List them in order, "
+        "with waves=."
+    )
 
 
 def _in_order(columns: Columns, column: int, order: Iterable[Any] | None) -> tuple[list[Any], Ints]:
@@ -112,19 +136,13 @@ def _in_order(columns: Columns, column: int, order: Iterable[Any] | None) -> tup
         waves = (
             list(order) if isinstance(order, Iterable) and not isinstance(order, str) else [order]
         )
-    elif all(columns.table.number(str(label)) is not None for label in distinct):
-        waves = sorted(distinct, key=lambda label: columns.table.number(str(label)) or 0.0)
-    elif all(re.match(r"\d{4}-\d\d", label) for label in distinct):
-        waves = sorted(distinct)
-    elif len({re.sub(r"\d{1,9}", "", label, count=1).lower() for label in distinct}) == 1 and all(
-        re.search(r"\d", label) for label in distinct
-    ):
-        waves = sorted(distinct, key=lambda label: int(re.findall(r"\d{1,9}", label)[0]))
     else:
-        raise InputError(
-            f"{columns.table.name}: the order of the waves {listing(distinct)} is unclear. List "
-            f"them in order, with waves=."
-        )
+        by_time: dict[Any, Any] = {}
+        for label, time in zip(distinct, _times(columns.table, distinct), strict=True):
+            if (other := by_time.setdefault(time, label)) != label:
+                problem = f"seems to be the wave {show(other)}. Write each wave one way."
+                raise columns.error(labels.index(label), column, problem)
+        waves = [by_time[time] for time in sorted(by_time)]
     place = {str(wave): k for k, wave in enumerate(waves)}
     if unknown := [label for label in distinct if str(label) not in place]:
         raise columns.error(

@@ -41,6 +41,8 @@ MISSING_WORDS = frozenset(
         "\N{EM DASH}",
     ]
 )
+SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|REF!|VALUE!|NUM!|NULL!|NAME\?|SPILL!)")
+_COMMENT = re.compile(rf"\s*(?!#N/A|{SPREADSHEET_ERROR.pattern})(?:#|%|sep=.$)")
 _TRUTH = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _MARKS = (
@@ -75,6 +77,7 @@ class TextTable:
     decimal_comma: bool
     # Whether the user has said which mark is the decimal one.
     declared: bool = False
+    notes: tuple[str, ...] = ()
 
     def number(self, field: str) -> float | None:
         """A field's value: NaN if it spells missing, and None if it is text."""
@@ -179,15 +182,20 @@ def read_table(
     if decimal is not None:
         one_of("decimal mark", decimal, [".", ","])
     if is_workbook(raw):
-        rows, comma = _cells(raw, name, sheet), True
+        rows, comma, doubtful = _cells(raw, name, sheet), True, list[int]()
     elif sheet is not None:
         raise InputError(f"{name} is no Excel workbook, so it has no sheet {show(sheet)}.")
     else:
-        rows, comma = _fields(split_lines(decoded(raw, path, encoding)), name)
+        rows, comma, doubtful = _fields(split_lines(decoded(raw, path, encoding)), name)
     rows = [row for row in rows if any(row.fields)]
     if not rows:
         raise InputError(f"{name} holds no data.")
-    return TextTable(name, rows, comma if decimal is None else decimal == ",", decimal is not None)
+    note = (
+        f"{name}: lines that start with # or % are left out as comments, though these look like "
+        f"rows: {listing(doubtful)}. If they are, put their first field in quotes."
+    )
+    comma = comma if decimal is None else decimal == ","
+    return TextTable(name, rows, comma, decimal is not None, (note,) if doubtful else ())
 
 
 def _cells(raw: bytes, name: str, sheet: str | None) -> list[Row]:
@@ -225,11 +233,13 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(int(value) if whole else value).strip()
 
 
-def _fields(lines: list[str], name: str) -> tuple[list[Row], bool]:
-    """The rows, and whether a comma in them can be a decimal mark."""
+def _fields(lines: list[str], name: str) -> tuple[list[Row], bool, list[int]]:
+    """The rows; whether a comma in them can be a decimal mark; and the lines of the comments that
+    look like rows."""
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0])
     # A comment becomes a blank line, so that the others keep their numbers.
-    lines = ["" if re.match(r"\s*(#(?!N/A)|%|sep=.$)", line) else line for line in lines]
+    comments = {k: line for k, line in enumerate(lines, 1) if _COMMENT.match(line)}
+    lines = ["" if k in comments else line for k, line in enumerate(lines, 1)]
     delimiter = declared[1] if declared else _delimiter(lines)
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
@@ -238,7 +248,13 @@ def _fields(lines: list[str], name: str) -> tuple[list[Row], bool]:
         rows = [Row(reader.line_num, [field.strip() for field in fields]) for fields in reader]
     except (csv.Error, ValueError) as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}.") from None
-    return rows, delimiter != ","
+    widths = {len(row.fields) for row in rows}
+    doubtful = [
+        k
+        for k, line in comments.items()
+        if re.match(r"\s*[#%]\w", line) and len(line.split(delimiter.strip(" ") or None)) in widths
+    ]
+    return rows, delimiter != ",", doubtful
 
 
 def _delimiter(lines: list[str]) -> str:
