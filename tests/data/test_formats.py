@@ -123,6 +123,21 @@ def test_the_labels_are_found_in_any_column(file):
         read_attributes(file("age,id,name\n1,7,Al\n2,8,Cy\n"))
 
 
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("age,pupil_id\n3,12\n4,11\n", [12, 11]),
+        ("age,classID,Student\n3,1,12\n4,1,11\n", [12, 11]),
+        ("who,age\nCy,3\nAl,4\n", ["Cy", "Al"]),
+        ('"","age","id"\n"1",3,"Cy"\n"2",4,"Al"\n', ["Cy", "Al"]),
+        ('"","age"\n"12",3\n"11",4\n', [12, 11]),
+        ("class_id,age,paid\n7,3,0\n7,4,1\n", [0, 1]),
+    ],
+)
+def test_labels_under_other_names(file, text, labels):
+    assert read_attributes(file(text))["age"].to_dict() == dict(zip(labels, [3, 4], strict=True))
+
+
 def test_a_matrix_in_a_workbook(file):
     frame = pd.DataFrame(WAVES[0], NAMES, NAMES)
     path = file(workbook(first=frame.rename_axis("id").to_csv(na_rep="NA"), other=TABLE))
@@ -245,12 +260,27 @@ def edges_of(waves):
         "pupil,wave,to\n7,1,8\n8,2,9\n",
         ",friend,wave\n7,8,1\n8,9,2\n",
         "to,wave,pupil\n8,1,7\n9,2,8\n",
+        "wave_nr,to_id,from_id\n1,8,7\n2,9,8\n",
+        "school,Ego ID,Alter ID,date\n3,7,8,2020-01-01\n3,8,9,2021-01-01\n",
         '"","pupil","friend","wave"\n"1",7,8,1\n"2",8,9,2\n',
     ],
 )
 @pytest.mark.filterwarnings("ignore::netdyn.DataWarning")
 def test_unusual_names_go_to_the_columns_that_have_no_other_role(file, text):
     assert edges_of(read_waves(file(text))) == [[[7, 8]], [[8, 9]]]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("school,pupil,friend,tie\n3,7,8,1\n", "'school' is taken for the sender, and 'pupil'"),
+        ("from,to\nAnn,Bob\nann,Cy\n", "'Ann', 'ann' count as different actors"),
+        ("from,to\n007,8\n8,7\n", "'007', '7' count as different actors"),
+    ],
+)
+def test_what_may_be_misread_is_noted(file, text, note):
+    with pytest.warns(DataWarning, match=note):
+        read_waves(file(text))
 
 
 @pytest.mark.parametrize("nobody", ["n/a", "N/A", "NULL", "-", "?", "<NA>"])
@@ -309,6 +339,8 @@ GRAPHML = (
         (read_waves, "from,to,wave\na,b,pre\nb,a,post\n", "order of the waves"),
         (read_waves, "from,to,wave\na,b,1\nb,a,n/a\n", "line 3: 'n/a' in column 'wave' is no wave"),
         (read_waves, "from,to,wave\na,b,T1\nb,a,t1\n", "line 3: 't1'.*seems to be the wave 'T1'"),
+        (read_waves, "id,pal1,pal2\n1,2,3\n", "receivers in 'pal1', 'pal2'"),
+        (read_attributes, "age,own_id,pal_id\n1,2,3\n2,3,4\n", "could be the id"),
         (read_waves, "wave,from\n1,a\n2,b\n", "another of receivers"),
         (read_waves, EDGES + "#REF!,Cy,1,2\n", "line 7: '#REF!' in column 'from' is a spread"),
         (read_waves, "from,to,wave,year\na,b,1,2001\n", "'wave', 'year' could be the wave"),

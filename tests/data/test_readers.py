@@ -36,6 +36,8 @@ def read(tmp_path_factory):
         "0,0;1,0;\n1,0;0,0;10,0\n0,0;11,0;0,0\n",
         '"0","1","NA"\n"1","0","10"\n"0","11","0"\n',
         "0,1,NA,\n1,0,10,\n0,11,0,\n,,,\n",
+        '"","V1","V2","V3"\n"1",0,1,NA\n"2",1,0,10\n"3",0,11,0\n',
+        '"X1" "X2" "X3"\n"1" 0 1 NA\n"2" 1 0 10\n"3" 0 11 0\n',
         "sep=;\n" + CLEAN.replace(" ", ";"),
         "# wave 1\n" + CLEAN + "\x1a",
         "Friendship,,\n,,\n0,1,NA\n1,0,10\n0,11,0\nSource: a survey,,\n",
@@ -62,6 +64,17 @@ def test_labels_on_one_side_serve_both(read):
     frame = pd.DataFrame(MATRIX, index=list("abc"), columns=list("abc"))
     for options in ({"index": False}, {"header": False}):
         pd.testing.assert_frame_equal(read(frame.to_csv(**options)), frame)
+
+
+def test_the_x_that_r_puts_before_a_number_is_dropped(read):
+    found = read('"","X12","X7"\n"7",1,0\n"12",0,0\n')
+    assert (found.loc["7", "12"], found.loc["12", "7"]) == (1, 0)
+
+
+@pytest.mark.parametrize("columns", [["chess", "choir"], ["0", "1"]])
+def test_numbered_rows_of_an_oblong_matrix_are_no_values(read, columns):
+    frame = pd.DataFrame(np.arange(10.0).reshape(5, 2), list("12345"), columns)
+    pd.testing.assert_frame_equal(read(frame.to_csv(), valued=True), frame)
 
 
 def test_recoding(read):

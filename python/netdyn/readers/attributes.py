@@ -18,6 +18,9 @@ from netdyn.readers.codes import code_list
 from netdyn.readers.columns import ID_WORDS, Columns, folded
 from netdyn.readers.text import MISSING_WORDS, read_table
 
+_PEOPLE = ("ego", "person", "pupil", "respondent", "student", "subject")
+_LIKE_AN_ID = re.compile(r"(?i:id[\W_].*|.*[\W_]id)|.*[a-z]I[Dd]")
+
 
 def read_attributes(
     path: PathLike,
@@ -35,8 +38,8 @@ def read_attributes(
     ----------
     id
         The column of the actors' labels, by name or by number from 1; or False for none. By default
-        the column that is called id, name, label, actor, node or vertex, or a first one without a
-        name.
+        the column that is called id, name, label, actor, node or vertex. Else one without repeats
+        that is called like pupil_id, or a first one that is text or has no name.
     missing
         The codes that mean missing, besides NA and empty fields.
     header
@@ -141,10 +144,31 @@ def _key(columns: Columns) -> int | None:
     """The column of labels, if the user names none."""
     if columns.width == 1:
         return None
-    if not columns.header:
-        distinct = len(set(columns.cells(0))) == len(columns.rows)
-        return 0 if distinct and columns.is_text(0) else None
-    return 0 if folded(columns.header[0]) in ID_WORDS else columns.guess(ID_WORDS[1:], "id")
+
+    def distinct(place: int) -> bool:
+        return len(set(columns.cells(place))) == len(columns.rows)
+
+    header = columns.header
+    if not header:
+        return 0 if distinct(0) and columns.is_text(0) else None
+    # R and pandas write their numbers of the rows in a first column without a name.
+    numbers_rows = not header[0] and all(map(str.isdigit, columns.cells(0)))
+    if folded(header[0]) in ID_WORDS and not numbers_rows:
+        return 0
+    first = int(numbers_rows)
+    named = first if folded(header[first]) in ID_WORDS[1:] else columns.guess(ID_WORDS[1:], "id")
+    if named is not None:
+        return named
+    likely = [
+        place
+        for place, name in enumerate(header)
+        if (_LIKE_AN_ID.fullmatch(name) or folded(name) in _PEOPLE) and distinct(place)
+    ]
+    if first in likely or (not likely and distinct(first) and columns.is_text(first)):
+        return first
+    if likely:
+        return columns.guess([folded(header[place]) for place in likely], "id")
+    return 0 if numbers_rows else None
 
 
 def _noted(columns: Columns) -> Columns:

@@ -45,6 +45,8 @@ class Columns:
             filled = [field for field in rows[k].fields if field]
             if table.number(filled[0]) is not None:
                 return False
+            if k == 0 and width == 2 and rows[0].fields == ["", *filled]:
+                return False  # the name of the one column beside the rows' labels
             if len(filled) > 1:
                 text = sum(table.number(field) is None for field in filled)
                 return len(rows[k].fields) not in (width - 1, width) and 2 * text > len(filled)
@@ -100,9 +102,7 @@ class Columns:
                 if any(row.fields[width:]) or (
                     len(row.fields) < width and not (short and len(row.fields) == 1)
                 ):
-                    raise table.error(
-                        row, f"there are {len(row.fields)} fields; other rows have {width}."
-                    )
+                    raise table.ragged(row, width)
                 rows[k] = Row(row.line, (row.fields + [""] * width)[:width])
         used = [
             k for k in range(width) if (names and names[k]) or any(row.fields[k] for row in rows)

@@ -23,9 +23,21 @@ ROLES = {
     "sender": ("sender", "source", "from", "ego", "tail", "nominator"),
     "receiver": ("receiver", "target", "to", "alter", "head", "nominee"),
     "value": ("value", "weight", "tie", "code", "strength"),
-    "wave": ("wave", "time", "year", "period", "t"),
+    "wave": ("wave", "time", "year", "date", "period", "t"),
 }
-HEADER_WORDS = (*ROLES["sender"], *ROLES["receiver"])
+# The same words as in from_id or NodeTo. A tie_id is no value.
+_AFFIXES = ("id", "name", "label", "node", "actor", "number", "nr")
+_AFFIXED = {
+    role: {
+        name
+        for word in (words if role != "value" else ())
+        for affix in (_AFFIXES if len(word) > 1 else ())
+        for name in (word + affix, affix + word)
+    }
+    for role, words in ROLES.items()
+}
+_END_WORDS = [{*ROLES[role], *_AFFIXED[role]} for role in ("sender", "receiver")]
+HEADER_WORDS = frozenset[str]().union(*_END_WORDS)
 # No scale of ties has more codes than this.
 _MOST_CODES = 12
 
@@ -68,7 +80,7 @@ def is_edge_list(table: TextTable) -> bool:
     """By its header; or by two columns of whole numbers, too varied to be the codes of ties."""
     for row in table.rows[:5]:
         names = set(map(folded, row.fields))
-        if all(names & set(ROLES[role]) for role in ("sender", "receiver")):
+        if all(names & words for words in _END_WORDS):
             return True
     body = [row.fields for row in table.rows[1:] if 2 <= len(row.fields) <= 4]
     if len(body) < 0.9 * len(table.rows) - 1 or not body:
@@ -85,6 +97,7 @@ def _roles(columns: Columns, given: Mapping[str, Any]) -> dict[str, int | None]:
     }
     for role in (role for role in ROLES if role not in found):
         guess = columns.guess(ROLES[role], role)
+        guess = columns.guess(_AFFIXED[role], role) if guess is None else guess
         found[role] = None if guess in found.values() else guess
     by_place = [
         role
@@ -100,14 +113,34 @@ def _roles(columns: Columns, given: Mapping[str, Any]) -> dict[str, int | None]:
             f"{columns.table.name} needs a column of senders, and another of receivers. Name them, "
             "with sender= and receiver=."
         )
-    if found["value"] is None and (
-        unused := [n for k, n in enumerate(columns.header or []) if k not in found.values() and n]
-    ):
+    _explain(columns, found, by_place)
+    return found
+
+
+def _explain(columns: Columns, roles: Mapping[str, int | None], by_place: list[str]) -> None:
+    """Says what was a guess, where the header has columns to spare."""
+    header, name = columns.header or [], columns.table.name
+    unused = [word for k, word in enumerate(header) if k not in roles.values() and word]
+    if not unused:
+        return
+    sender, receiver = (header[roles[role] or 0] for role in ("sender", "receiver"))
+    family = re.compile(re.escape(receiver.rstrip("0123456789")) + "[0-9]+")
+    more = list(filter(family.fullmatch, unused))
+    if more and "receiver" in by_place and not family.fullmatch(sender):
+        raise InputError(
+            f"{name} seems to have receivers in {listing([receiver, *more])}. Give each tie a "
+            "row of its own, as pandas.melt does; or name the one column, with receiver=."
+        )
+    if by_place:
         columns.notes.append(
-            f"{columns.table.name}: every row counts as a tie, whatever its {listing(unused)}. "
+            f"{name}: {show(sender)} is taken for the sender, and {show(receiver)} for the "
+            "receiver. sender= and receiver= name others."
+        )
+    if roles["value"] is None:
+        columns.notes.append(
+            f"{name}: every row counts as a tie, whatever its {listing(unused)}. "
             f"value= names a column of codes."
         )
-    return found
 
 
 def _times(table: TextTable, waves: list[Any]) -> list[Any]:
@@ -180,6 +213,7 @@ def read_edges(
     else:
         both, actors = _numbered(labels)
         senders, receivers, alters = both[:count], both[count:], actors
+    _note_lookalikes(columns, [actors, alters] if two_mode else [actors])
     values = np.ones(count) if roles["value"] is None else columns.numbers(roles["value"])
     if roles["value"] is None and (codes.missing or 1 not in (codes.ties or [1])):
         raise InputError(
@@ -212,6 +246,17 @@ def read_edges(
             )
         )
     return matrices
+
+
+def _note_lookalikes(columns: Columns, modes: list[Labels]) -> None:
+    """Ann and ann, or 007 and 7, are more often one actor than two."""
+    for labels in modes:
+        alike = labels[labels.astype(str).str.lower().str.lstrip("0").duplicated(keep=False)]
+        if len(alike):
+            columns.notes.append(
+                f"{columns.table.name}: {listing(alike)} count as different actors, though some "
+                "differ only in case or in leading zeros. Write each actor one way."
+            )
 
 
 def _numbered(labels: list[Any]) -> tuple[Ints, Labels]:

@@ -21,11 +21,15 @@ def read_matrix(table: TextTable) -> tuple[Floats, list[str] | None, list[str] |
     width = Counter(len(row.fields) for row in body).most_common(1)[0][0]
     for row in body:
         if len(row.fields) != width:
-            raise table.error(row, f"there are {len(row.fields)} fields; other rows have {width}.")
+            raise table.ragged(row, width)
     first = [row.fields[0] for row in body]
     labelled = all(table.number(field) is None for field in first) or (
         header is not None
-        and (len(header.fields) == width - 1 or sorted(first) == sorted(header.fields[1:]))
+        and (
+            len(header.fields) == width - 1
+            or not header.fields[0]
+            or sorted(first) == sorted(header.fields[1:])
+        )
     )
     columns = header.fields[-(width - labelled) :] if header else None
     if header and len(header.fields) not in (width, width - labelled):
@@ -45,8 +49,24 @@ def read_matrix(table: TextTable) -> tuple[Floats, list[str] | None, list[str] |
         out[:] = [known[field] for field in fields]
     square = values.shape[0] == values.shape[1]
     if labelled:
-        return values, first, columns or (first if square else None)
+        return values, *_without_r_names(first, columns or (first if square else None))
     return values, columns if square else None, columns
+
+
+def _without_r_names(
+    rows: list[str], columns: list[str] | None
+) -> tuple[list[str] | None, list[str] | None]:
+    """R calls unlabelled rows 1, 2, ... and columns V1 or X1, ...; and makes X7 of the label 7."""
+    made_up = columns and any(columns == _counted(len(columns), 1, letter) for letter in "VX")
+    if made_up and rows == _counted(len(rows), 1):
+        return None, None
+    if columns and sorted(columns) == sorted(f"X{row}" for row in rows):
+        return rows, [column[1:] for column in columns]
+    return rows, columns
+
+
+def _counted(count: int, start: int, prefix: str = "") -> list[str]:
+    return [f"{prefix}{k}" for k in range(start, start + count)]
 
 
 def _without_margins(table: TextTable) -> list[Row]:
@@ -83,5 +103,6 @@ def _has_header(table: TextTable, rows: list[Row]) -> bool:
     if distinct and len(side) > 2 and side in (sorted(top), sorted(top[1:])):
         # Numbers that are labels. A small matrix of codes could look the same, but for its corner.
         return len(top) == len(side) or len(side) > 4 or not top[0][:1].isdigit()
-    counted = [str(k) for k in range(len(top) + 1)]
-    return len(top) == len(side) > 2 and top in (counted[1:], counted[:-1])
+    if not top[0] and distinct and len(top) > 2 and len(top) + len(side) > 6:  # as pandas counts
+        return top[1:] == _counted(len(top) - 1, 0)
+    return len(top) == len(side) > 2 and top in (_counted(len(top), 1), _counted(len(top), 0))

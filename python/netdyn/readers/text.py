@@ -110,6 +110,10 @@ class TextTable:
     def error(self, row: Row, problem: str) -> InputError:
         return InputError(f"{self.name}, line {row.line}: {problem}")
 
+    def ragged(self, row: Row, width: int) -> InputError:
+        count = "is 1 field" if len(row.fields) == 1 else f"are {len(row.fields)} fields"
+        return self.error(row, f"there {count}; other rows have {width}.")
+
 
 def _grouped(word: str, mark: str) -> bool:
     decimal = ",."[mark == ","]
