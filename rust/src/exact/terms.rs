@@ -2,6 +2,8 @@
 //!
 //! An undirected graph is held with both arcs of each edge. Loops are no part of these terms.
 
+use multiversion::multiversion;
+
 use crate::graph::Direction::{self, In, Out};
 use crate::graph::bits::count_common;
 use crate::graph::{Digraph, Storage};
@@ -75,6 +77,12 @@ fn row(graph: &Digraph, node: usize, direction: Direction) -> &[u64] {
     }
 }
 
+/// `Digraph::common` without the code for lists, which would be inlined many times over.
+#[inline(always)]
+fn common(graph: &Digraph, i: usize, from_i: Direction, j: usize, from_j: Direction) -> i32 {
+    count_common(row(graph, i, from_i), row(graph, j, from_j)) as i32
+}
+
 /// Adds `value(k)` to `sum` for each k in both sets but `skip`, until the sum is above `enough`.
 #[inline(always)]
 fn add_over(
@@ -107,58 +115,77 @@ impl Census {
     /// exactly. Once the score is known to exceed `enough`, any such value may be returned.
     #[inline(always)]
     pub fn change(&self, more: &Digraph, less: &Digraph, i: usize, j: usize, enough: f64) -> f64 {
-        let transitive =
-            || more.common(i, Out, j, In) + more.common(i, Out, j, Out) + more.common(i, In, j, In);
+        let transitive = || {
+            common(more, i, Out, j, In) + common(more, i, Out, j, Out) + common(more, i, In, j, In)
+        };
         match self {
             Self::Mutual => more.has(j, i).into(),
             Self::TwoPath => {
                 (more.degree(i, In) + more.degree(j, Out) - 2 * i32::from(more.has(j, i))).into()
             }
-            Self::Partners => more.common(i, Out, j, In).into(),
+            Self::Partners => common(more, i, Out, j, In).into(),
             Self::TransitiveTriple => transitive().into(),
-            Self::CyclicTriple => more.common(j, Out, i, In).into(),
-            Self::AnyTriple => (transitive() + more.common(j, Out, i, In)).into(),
-            Self::FourCycle => {
-                let (sent, back) = (row(more, j, Out), more.has(j, i));
-                add_over(
-                    [sent; 2],
-                    i,
-                    0.0,
-                    enough,
-                    #[inline(always)]
-                    |k| (more.common(k, Out, i, In) - i32::from(back && more.has(k, j))).into(),
-                )
-            }
-            // The new tie is itself an edge with partners, makes j a partner of i and k, and makes
-            // i a partner of k and j. Those pairs gain less, the more partners they have.
-            Self::EdgewisePartners(decay) | Self::DyadwisePartners(decay) => {
-                let (sent, received) = (row(more, j, Out), row(more, i, In));
-                let (own, ahead, behind) = match self {
-                    Self::EdgewisePartners(_) => {
-                        let (ahead, behind) = (row(more, i, Out), row(more, j, In));
-                        (decay.worth[count_common(ahead, behind) as usize], ahead, behind)
-                    }
-                    _ => (0.0, sent, received),
-                };
-                let sum = add_over(
-                    [sent, ahead],
-                    i,
-                    own,
-                    enough,
-                    #[inline(always)]
-                    |k| decay.next[less.common(i, Out, k, In) as usize],
-                );
-                add_over(
-                    [received, behind],
-                    j,
-                    sum,
-                    enough,
-                    #[inline(always)]
-                    |k| decay.next[less.common(k, Out, j, In) as usize],
-                )
-            }
+            Self::CyclicTriple => common(more, j, Out, i, In).into(),
+            Self::AnyTriple => (transitive() + common(more, j, Out, i, In)).into(),
+            Self::FourCycle => four_cycles(more, i, j, enough),
+            Self::EdgewisePartners(decay) => partners(decay, true, more, less, [i, j], enough),
+            Self::DyadwisePartners(decay) => partners(decay, false, more, less, [i, j], enough),
         }
     }
+}
+
+// The terms that loop over neighbours are functions of their own. Inlined into each bound of a
+// sweep, they would double the time that the crate takes to compile.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+#[inline(never)]
+fn four_cycles(graph: &Digraph, i: usize, j: usize, enough: f64) -> f64 {
+    let (sent, back) = (row(graph, j, Out), graph.has(j, i));
+    add_over(
+        [sent; 2],
+        i,
+        0.0,
+        enough,
+        #[inline(always)]
+        |k| (common(graph, k, Out, i, In) - i32::from(back && graph.has(k, j))).into(),
+    )
+}
+
+/// The new tie is itself an edge with partners, makes j a partner of i and k, and makes i a partner
+/// of k and j. Those pairs gain less, the more partners they have.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+#[inline(never)]
+fn partners(
+    decay: &Decay,
+    edgewise: bool,
+    more: &Digraph,
+    less: &Digraph,
+    tie: [usize; 2],
+    enough: f64,
+) -> f64 {
+    let [i, j] = tie;
+    let (sent, received) = (row(more, j, Out), row(more, i, In));
+    let (own, ahead, behind) = if edgewise {
+        let (ahead, behind) = (row(more, i, Out), row(more, j, In));
+        (decay.worth[count_common(ahead, behind) as usize], ahead, behind)
+    } else {
+        (0.0, sent, received)
+    };
+    let sum = add_over(
+        [sent, ahead],
+        i,
+        own,
+        enough,
+        #[inline(always)]
+        |k| decay.next[common(less, i, Out, k, In) as usize],
+    );
+    add_over(
+        [received, behind],
+        j,
+        sum,
+        enough,
+        #[inline(always)]
+        |k| decay.next[common(less, k, Out, j, In) as usize],
+    )
 }
 
 #[derive(Debug, Clone)]
