@@ -25,16 +25,22 @@ SUPPORTS = {
 }
 
 
-def p_value(space, terms, theta, truth=None, **options):
+def drawn(space, terms, theta, **options):
     draws = space.model(terms).sample(theta, n_draws=DRAWS, seed=1, **options)
     y = draws.adjacency()
     assert np.all((space.lower <= y) & (y <= space.upper))
     np.testing.assert_allclose(
         draws.statistics[:50], reference.table(terms, y[:50], *space.kind), atol=1e-9
     )
-    theta = theta if truth is None else truth
-    chances = reference.probabilities(terms, theta, space.lower, space.upper, *space.kind)
-    return frequency_p_value(reference.codes(y, space.lower, space.upper, space.directed), chances)
+    return reference.codes(y, space.lower, space.upper, space.directed)
+
+
+def chances_of(space, terms, theta):
+    return reference.probabilities(terms, theta, space.lower, space.upper, *space.kind)
+
+
+def p_value(space, terms, theta, **options):
+    return frequency_p_value(drawn(space, terms, theta, **options), chances_of(space, terms, theta))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -66,12 +72,11 @@ MIXED = ["edges", "gwesp(0.7)", "kstar(2)", "gwdsp(0.7)", "degree(2)", "triangle
 MIXED_THETA = np.array([-0.5, 0.3, -0.15, 0.1, 0.4, -0.2, 0.3])
 
 
-def test_terms_of_both_signs_together():
-    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA) > LEVEL
-
-
-def test_the_test_notices_a_slightly_wrong_parameter():
-    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA, MIXED_THETA * 1.3) < LEVEL
+def test_terms_of_both_signs_together_and_a_slightly_wrong_parameter():
+    space = SUPPORTS["undirected"]
+    codes = drawn(space, MIXED, MIXED_THETA)
+    assert frequency_p_value(codes, chances_of(space, MIXED, MIXED_THETA)) > LEVEL
+    assert frequency_p_value(codes, chances_of(space, MIXED, MIXED_THETA * 1.3)) < LEVEL
 
 
 def test_the_gibbs_sampler():
@@ -92,7 +97,7 @@ def test_the_test_catches_the_well_known_mistakes(flaw):
     ]
     rng = np.random.default_rng(1)
     codes = [reference.couple_from_the_past(chances, rng, flaw) for _ in range(DRAWS)]
-    truth = reference.probabilities(terms, theta, space.lower, space.upper, False)
+    truth = chances_of(space, terms, theta)
     assert (frequency_p_value(codes, truth) > LEVEL) == (flaw is None)
     assert p_value(space, terms, theta) > LEVEL
 

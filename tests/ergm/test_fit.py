@@ -46,9 +46,9 @@ def enumerated(terms, n, directed):
 @pytest.mark.parametrize(
     ("graph", "terms"),
     [
-        (KITE, ("edges", "triangle")),
+        pytest.param(KITE, ("edges", "triangle"), marks=pytest.mark.slow),
         (SMALL, ("edges", "gwesp(0.5)", "nodecov(age)")),
-        (SMALL, ("edges", "kstar(2)")),
+        pytest.param(SMALL, ("edges", "kstar(2)"), marks=pytest.mark.slow),
         (ARROWS, ("edges", "mutual", "istar(2)")),
     ],
 )
@@ -126,6 +126,7 @@ def test_mcmc_is_used_only_if_asked():
         ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1)
 
 
+@pytest.mark.slow
 def test_a_degenerate_model_says_so():
     with pytest.warns(MonteCarloWarning), pytest.warns(ConvergenceWarning, match="degenerate"):
         assert not ergm.fit(KARATE, "edges + triangle", mcmc=True, n_draws=500, seed=1).converged

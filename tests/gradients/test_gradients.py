@@ -152,6 +152,7 @@ def by_scores(seed, control):
         lambda seed: by_scores(seed, "optimal"),
     ],
 )
+@pytest.mark.slow
 def test_intervals_cover_at_their_nominal_rate(estimator):
     limits = np.array([estimator(seed).conf_int() for seed in range(300)])
     assert limits.shape == (300, 2, 3, 2)

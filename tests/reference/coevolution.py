@@ -1,7 +1,6 @@
 """A network and a behaviour `z` that evolve together, among actors who may join and leave."""
 
 import numpy as np
-from scipy.special import logsumexp
 
 from reference import saom_effects as effects
 from reference.saom import Period, actor_variable
@@ -77,7 +76,7 @@ class Coevolution:
         rows = np.array([self.own(x, i, z[i] + d - self.mean, behavior, True) for d in (-1, 0, 1)])
         inside = [self.bounds[0] <= z[i] + d <= self.bounds[1] for d in (-1, 0, 1)]
         gains = np.where(np.logical_and(self.may, inside), (rows - rows[1]) @ beta, -np.inf)
-        return gains - logsumexp(gains), rows - rows[1]
+        return gains - np.logaddexp.reduce(gains), rows - rows[1]
 
     def statistics(self, x, z):
         self.see(self.start, self.known_first)
@@ -113,7 +112,7 @@ class Coevolution:
                 x[i], x[:, i] = first[i] * present * present[i], first[:, i] * present * present[i]
             elif variable == 0:
                 logs = np.where(present, self.network.choices(own, x, i)[0], -np.inf)
-                log_likelihood += np.log(rates[0, i]) + logs[j] - logsumexp(logs)
+                log_likelihood += np.log(rates[0, i]) + logs[j] - np.logaddexp.reduce(logs)
                 x[i, j] += step
             else:
                 log_likelihood += np.log(rates[1, i]) + self.steps(beta, x, z, i)[0][step + 1]

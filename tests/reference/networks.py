@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 from scipy.linalg import expm
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 from reference import saom_effects as effects
 from reference.saom import actor_variable, dyadic_variable, mean_difference
@@ -177,7 +177,7 @@ class Networks:
         if rule == "joint":
             return rates[i] * rates * alters, chances, rates[i] ** 2
         logs = np.append(np.where(open_ & alters, gains, -np.inf), 0)
-        *proposed, none = rates[i] * np.exp(logs - logsumexp(logs))
+        *proposed, none = rates[i] * np.exp(logs - np.logaddexp.reduce(logs))
         return np.array(proposed), chances, none
 
     def statistics(self, end):

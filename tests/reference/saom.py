@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 from scipy.linalg import expm
-from scipy.special import logsumexp
 
 from reference import saom_effects as effects
 
@@ -85,7 +84,7 @@ class Period:
         allowed[i] = False
         allowed[i] = self.allow_no_change or not allowed.any()
         gains = np.where(allowed, signed @ theta[1:][~self.is_rate], -np.inf)
-        return gains - logsumexp(gains), signed
+        return gains - np.logaddexp.reduce(gains), signed
 
     def statistics(self, end):
         x = np.where(self.missing, 0, end)

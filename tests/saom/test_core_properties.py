@@ -189,7 +189,7 @@ def assert_same_scores(fast, plain, theta):
     return len(kept.waits)
 
 
-@pytest.mark.parametrize("n", [40, 256, 257])
+@pytest.mark.parametrize("n", [40, *(pytest.param(n, marks=pytest.mark.slow) for n in (256, 257))])
 def test_all_effects_at_once(n):
     case = build_case(n, n, ALL_FAST, scale=0.1, structural=0.02)
     check_options(case)
@@ -208,7 +208,8 @@ def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     rates = case.reference.rates(theta, x)
     chances = [np.exp(case.reference.choices(theta, x, i)[0]) * rates[i] for i in range(14)]
     chances = np.ravel(chances) / rates.sum()
-    sample = case.model._build(**path).run(case.full_theta(), 40_000, Run(1, 1, False), events=True)
+    only_second = np.append(1e-9, theta)
+    sample = case.model._build(**path).run(only_second, 40_000, Run(1, 1, False), events=True)
     firsts = np.array([kept.events[0, 1:3] for kept in sample.kept[1::2] if len(kept.events)])
     counts = np.bincount(firsts @ [14, 1], minlength=14 * 14)
     assert not counts[chances == 0].any()
@@ -249,6 +250,7 @@ def test_the_index_draws_alters_with_their_probabilities(terms):
 
 
 @pytest.mark.parametrize("terms", [RICH, ["inPop", "simX(z)", "sameX(sex)"]])
+@pytest.mark.slow
 def test_a_million_updates_leave_no_trace(terms):
     model, theta = rich_model(2, 12, terms, 0.2)
     theta[[0, -2]] = 70_000, 20_000

@@ -38,6 +38,7 @@ def test_the_likelihood_is_that_of_the_reference():
     assert_allclose(found[1].sum(0), score)
 
 
+@pytest.mark.slow
 def test_known_parameters_come_back_with_nominal_coverage():
     models = [event_model(log) for log in LOGS]
     fits = [model.fit() for model in models]
@@ -48,7 +49,9 @@ def test_known_parameters_come_back_with_nominal_coverage():
     assert min(stats.binomtest(int(count), len(fits), 0.95).pvalue for count in covered) > 1e-4
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize(
+    "method", [pytest.param(m, marks=[pytest.mark.slow] * (m == "steepest")) for m in METHODS[1:]]
+)
 def test_every_method_gives_the_same_fit(method):
     model = event_model()
     assert_allclose(model.fit(method=method).params, model.fit().params, atol=1e-4)

@@ -1,5 +1,7 @@
 """For three actors, simulations against the matrix exponential of the 64 x 64 generator."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,17 @@ def build(name, allow_no_change):
         Period(WAVES, 0, terms, VARIABLES, allow_no_change),
         np.array([1.5, *labels.values()]),
     )
+
+
+@functools.cache
+def exact_mean(name, conditional, theta):
+    _, reference, _ = build(name, True)
+    theta = np.array(theta)
+    return reference.exact_conditional(theta)[0] if conditional else reference.exact_mean(theta)
+
+
+def mean_function(name, conditional):
+    return lambda theta: exact_mean(name, conditional, tuple(theta))
 
 
 def products(sims, mean):
@@ -65,8 +78,7 @@ def test_conditional_simulation(name):
 @pytest.mark.parametrize("name", ["constant rates", "rate effects"])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_jacobian_estimator(method, name, conditional):
-    model, reference, theta = build(name, True)
-    mean = (lambda t: reference.exact_conditional(t)[0]) if conditional else reference.exact_mean
+    (model, _, theta), mean = build(name, True), mean_function(name, conditional)
     step = {"finite_difference": 0.2, "regression": 0.05}.get(method)
     found = model.jacobian(
         theta, method=method, step=step, n_sims=50_000, conditional=conditional, seed=3
@@ -91,8 +103,10 @@ def test_the_default_jacobian_is_the_least_noisy_of_the_score_methods():
 
 @pytest.mark.parametrize("conditional", [False, True])
 def test_reweighting(conditional):
-    model, reference, theta = build("rate effects", True)
-    mean = (lambda t: reference.exact_conditional(t)[0]) if conditional else reference.exact_mean
+    (model, _, theta), mean = (
+        build("rate effects", True),
+        mean_function("rate effects", conditional),
+    )
     others = [theta, theta + 0.15, theta * 0.7]
     results = model.reweight(theta, others, n_sims=50_000, conditional=conditional, seed=4)
     assert results[0].effective_size == pytest.approx(50_000)

@@ -57,6 +57,7 @@ def test_a_result_cannot_be_changed(fit):
 
 @pytest.mark.parametrize("conditional", [False, True])
 @pytest.mark.parametrize("allow_no_change", [False, True])
+@pytest.mark.slow
 def test_known_parameters_are_recovered(conditional, allow_no_change):
     model = saom.Model(demo.simulated_panel(2), demo.FORMULA, allow_no_change=allow_no_change)
     fit = model.fit(conditional=conditional, seed=1)

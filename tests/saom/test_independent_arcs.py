@@ -77,17 +77,20 @@ def test_standard_errors_reach_the_precision_asked(model, method):
     assert_within_error(fit.bse, fit.bse_mc_se, exact_errors(model, fit.params))
 
 
+@pytest.mark.slow
 def test_the_reported_error_of_a_standard_error_is_its_real_one(model):
     fits = [model.fit(start=THETA, seed=seed) for seed in range(60)]
     z = np.array([(fit.bse - exact_errors(model, fit.params)) / fit.bse_mc_se for fit in fits])
     assert_mean(z**2, 1)
 
 
+@pytest.mark.slow
 def test_a_precision_out_of_reach_is_refused_with_a_warning(model):
     with pytest.warns(MonteCarloWarning, match="would take about"):
         assert model.fit(se_precision=1e-6, seed=1).converged
 
 
+@pytest.mark.slow
 def test_the_bootstrap_solves_each_data_sets_equations(model):
     fit = model.fit(fixed={"density": 1.5}, seed=1)
     boot = fit.bootstrap(n_boot=100, seed=1)

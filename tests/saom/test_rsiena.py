@@ -51,6 +51,17 @@ def truncated_triplets(x, i, v):
 
 EFFECT_CASES = shared_data.cases("effects.jsonl")
 FIT_CASES = shared_data.cases("fits.jsonl")
+QUICK_FITS = (
+    *("s50_structure", "s50_structure_conditional", "vandebunt_2007", "s50_coevolution"),
+    *("s50_undirected_forcing", "s50_two_mode", "baerveldt_groups"),
+)
+
+
+def slow(cases, but=()):
+    return [
+        case if case.id in but else pytest.param(*case.values, id=case.id, marks=pytest.mark.slow)
+        for case in cases
+    ]
 
 
 def build(case):
@@ -66,22 +77,25 @@ def build(case):
 
 
 @pytest.mark.parametrize("case", EFFECT_CASES + FIT_CASES)
-def test_targets_and_simulated_means(case):
+def test_targets(case):
     model = build(case)
     assert model.names == case["names"]
     assert_allclose(model.targets, case["targets"], rtol=1e-8)
-    theta = case["theta"]
+
+
+@pytest.mark.parametrize("case", [*slow(c for c in EFFECT_CASES if c.id != TRUNCATED), *FIT_CASES])
+def test_simulated_means(case):
+    model, theta = build(case), case["theta"]
     if case.get("probe") in STRAY_TERMS:
         stray, (*_, last) = STRAY_TERMS[case["probe"]](theta[-1], model), case["model"]
         formulas = case["model"] | {last: " + ".join([case["model"][last], *stray])}
         model, theta = build(case | {"model": formulas}), [*theta, *stray.values()]
-    if case["name"] == TRUNCATED:
-        return
     found = model.simulate(theta, n_sims=2000, seed=1).statistics[case["names"]]
     error = np.sqrt(found.var() / len(found) + np.square(case["sd"]) / case["n_sims"])
     assert_within_error(found.mean(), error, case["mean"])
 
 
+@pytest.mark.slow
 def test_the_means_where_rsiena_truncates_an_imputed_value():
     shared_data.path("reference")
     (case,) = (each.values[0] for each in EFFECT_CASES if each.id == TRUNCATED)
@@ -95,7 +109,7 @@ def test_the_means_where_rsiena_truncates_an_imputed_value():
     assert_within_error(found.mean(), error, case["mean"])
 
 
-@pytest.mark.parametrize("case", FIT_CASES)
+@pytest.mark.parametrize("case", slow(FIT_CASES, but=QUICK_FITS))
 def test_estimates_and_standard_errors(case):
     fit = build(case).fit(conditional=case["conditional"], n_sims=5000, seed=1)
     assert fit.converged
