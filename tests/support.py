@@ -4,12 +4,17 @@ import warnings
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from netdyn import DataWarning
 
 # A normal deviate exceeds this with probability 7e-6.
 Z = 4.5
+
+
+def slow(*values, **options):
+    return pytest.param(*values, marks=pytest.mark.slow, **options)
 
 
 def assert_within_error(estimate, error, truth):

@@ -6,7 +6,7 @@ from scipy import linalg, optimize
 
 from netdyn import ConvergenceWarning, InputError, ctmc
 from reference import ctmc as reference
-from support import assert_within_error
+from support import assert_within_error, slow
 
 QUEUE = ctmc.Model.queue(8)
 TRUTH = [0.8, 1.0]
@@ -122,7 +122,7 @@ def test_a_simulator_alone_with_a_vector_state():
         model.fit(data)
 
 
-@pytest.mark.parametrize("method", ["cls", "grid_cls"])
+@pytest.mark.parametrize("method", ["cls", slow("grid_cls")])
 def test_a_parameter_with_no_bearing_is_named(data, method):
     model = ctmc.Model.from_generator(
         lambda theta: reference.queue(8, *theta[:2]), {"in": 1, "out": 1, "idle": 1}, positive=True
@@ -133,7 +133,7 @@ def test_a_parameter_with_no_bearing_is_named(data, method):
     assert_within_error(fit.params.iloc[:2], fit.bse.iloc[:2], TRUTH)
 
 
-@pytest.mark.parametrize("method", ["cls", "grid_cls"])
+@pytest.mark.parametrize("method", ["cls", slow("grid_cls")])
 def test_rates_seen_only_as_a_product_are_named(data, method):
     model = ctmc.Model.from_generator(
         lambda t: reference.queue(8, t[0] * t[1], t[2]), dict.fromkeys("abc", 1), positive=True

@@ -72,6 +72,7 @@ MIXED = ["edges", "gwesp(0.7)", "kstar(2)", "gwdsp(0.7)", "degree(2)", "triangle
 MIXED_THETA = np.array([-0.5, 0.3, -0.15, 0.1, 0.4, -0.2, 0.3])
 
 
+@pytest.mark.slow
 def test_terms_of_both_signs_together_and_a_slightly_wrong_parameter():
     space = SUPPORTS["undirected"]
     codes = drawn(space, MIXED, MIXED_THETA)

@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 from netdyn import CoalescenceError, ConvergenceWarning, InputError, MonteCarloWarning, ergm
 from reference import ergm as reference
-from support import assert_mean, assert_within_error
+from support import assert_mean, assert_within_error, slow
 
 KITE = nx.Graph([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (3, 4), (4, 5), (5, 6), (0, 6)])
 SMALL = nx.Graph([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (1, 5)])
@@ -46,9 +46,9 @@ def enumerated(terms, n, directed):
 @pytest.mark.parametrize(
     ("graph", "terms"),
     [
-        pytest.param(KITE, ("edges", "triangle"), marks=pytest.mark.slow),
+        slow(KITE, ("edges", "triangle")),
         (SMALL, ("edges", "gwesp(0.5)", "nodecov(age)")),
-        pytest.param(SMALL, ("edges", "kstar(2)"), marks=pytest.mark.slow),
+        slow(SMALL, ("edges", "kstar(2)")),
         (ARROWS, ("edges", "mutual", "istar(2)")),
     ],
 )

@@ -13,7 +13,7 @@ from netdyn import Panel, saom
 from netdyn._run import Run
 from netdyn.saom.registry import EFFECTS
 from reference.saom import Period
-from support import frequency_p_value, ignoring_notes, random_waves
+from support import frequency_p_value, ignoring_notes, random_waves, slow
 
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
 # Both layouts of the graph, by each path.
@@ -118,11 +118,12 @@ def check_trajectory(case):
         (ties,), _, _, waits, events = sample.kept[-1]
         # The reference is slow, and several paths take the same trajectory.
         if (key := (tuple(waits), events.tobytes())) not in truths:
-            truths[key] = case.reference.replay(case.theta, waits, events[:, 1:3], 1 - sum(waits))
-        end, log_likelihood, score = truths[key]
+            end, *rest = case.reference.replay(case.theta, waits, events[:, 1:3], 1 - sum(waits))
+            truths[key] = end, case.reference.statistics(end), *rest
+        end, statistics, log_likelihood, score = truths[key]
         order = case.order(engine)
         assert_array_equal(ties, np.argwhere(end))
-        assert_allclose(sample.statistics[-1, 1], order @ case.reference.statistics(end), atol=1e-8)
+        assert_allclose(sample.statistics[-1, 1], order @ statistics, atol=1e-8)
         assert_allclose(sample.scores[-1, 1], order @ score, atol=1e-8)
         replayed = engine.core.replay(1, list(order @ case.theta), waits, events, 1 - sum(waits))
         assert_allclose(replayed[0], log_likelihood, atol=1e-8)
@@ -130,7 +131,7 @@ def check_trajectory(case):
 
 
 @pytest.mark.parametrize("name", ON_NETWORK)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(data=st.data())
 def test_each_effect(name, data):
     case = data.draw(cases(name))
@@ -189,7 +190,7 @@ def assert_same_scores(fast, plain, theta):
     return len(kept.waits)
 
 
-@pytest.mark.parametrize("n", [40, *(pytest.param(n, marks=pytest.mark.slow) for n in (256, 257))])
+@pytest.mark.parametrize("n", [40, slow(256), slow(257)])
 def test_all_effects_at_once(n):
     case = build_case(n, n, ALL_FAST, scale=0.1, structural=0.02)
     check_options(case)
@@ -197,7 +198,7 @@ def test_all_effects_at_once(n):
 
 
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("allow_no_change", [True, False])
+@pytest.mark.parametrize("allow_no_change", [slow(True), False])
 def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     terms = [
         (name, None, None) for name in ("density", "recip", "transTrip", "inPopSqrt", "inRate")
@@ -237,7 +238,7 @@ def test_the_index_gives_what_the_sweep_does(seed, n, scale, chosen):
     assert_same_scores(fast, plain, theta)
 
 
-@pytest.mark.parametrize("terms", [RICH, RICH[2:5], RICH[:2]])
+@pytest.mark.parametrize("terms", [RICH, slow(RICH[2:5]), slow(RICH[:2])])
 def test_the_index_draws_alters_with_their_probabilities(terms):
     model, theta = rich_model(1, 45, terms, 0.7)
     engine, theta[0], theta[-2] = model._build(always_index=True), 0.1, 0

@@ -9,7 +9,7 @@ from scipy import stats
 from netdyn import InputError, Panel, saom
 from netdyn.optimize.ascent import METHODS
 from reference.saom import Period
-from support import assert_mean, random_waves
+from support import assert_mean, random_waves, slow
 
 WAVES = random_waves(1, 25, waves=2)
 COVARIATES = {"v": np.arange(25) % 3.0}
@@ -49,9 +49,7 @@ def test_known_parameters_come_back_with_nominal_coverage():
     assert min(stats.binomtest(int(count), len(fits), 0.95).pvalue for count in covered) > 1e-4
 
 
-@pytest.mark.parametrize(
-    "method", [pytest.param(m, marks=[pytest.mark.slow] * (m == "steepest")) for m in METHODS[1:]]
-)
+@pytest.mark.parametrize("method", [slow(m) if m == "steepest" else m for m in METHODS[1:]])
 def test_every_method_gives_the_same_fit(method):
     model = event_model()
     assert_allclose(model.fit(method=method).params, model.fit().params, atol=1e-4)

@@ -8,7 +8,7 @@ from scipy import optimize
 import shared_data
 from netdyn import MonteCarloWarning, Panel, saom
 from reference.saom import derivative
-from support import assert_mean, assert_within_error, random_waves
+from support import assert_mean, assert_within_error, random_waves, slow
 
 THETA = [2.418, 1.557]
 ERRORS = [0.477, 0.191]
@@ -67,7 +67,7 @@ def test_differences_have_the_bias_that_the_closed_form_predicts(model):
 
 
 @pytest.mark.parametrize(
-    "method", ["score_reduced", "score_centered", "score_optimal", "regression"]
+    "method", ["score_reduced", "score_centered", "score_optimal", slow("regression")]
 )
 def test_standard_errors_reach_the_precision_asked(model, method):
     fit = model.fit(jacobian=method, se_precision=0.02, seed=1)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import shared_data
 from netdyn import SpeedWarning, read_network, saom
-from support import assert_within_error, ignoring_notes
+from support import assert_within_error, ignoring_notes, slow
 
 # RSiena's score for outRateLog is wrong, and with it the standard errors of this case: see
 # docs/rsiena.md. These are its own from 3,000 finite differences at the same estimate. Its step is
@@ -51,17 +51,11 @@ def truncated_triplets(x, i, v):
 
 EFFECT_CASES = shared_data.cases("effects.jsonl")
 FIT_CASES = shared_data.cases("fits.jsonl")
-QUICK_FITS = (
-    *("s50_structure", "s50_structure_conditional", "vandebunt_2007", "s50_coevolution"),
-    *("s50_undirected_forcing", "s50_two_mode", "baerveldt_groups"),
-)
+QUICK_FITS = ("s50_structure", "s50_structure_conditional", "vandebunt_2007", "s50_coevolution")
 
 
-def slow(cases, but=()):
-    return [
-        case if case.id in but else pytest.param(*case.values, id=case.id, marks=pytest.mark.slow)
-        for case in cases
-    ]
+def slow_but(cases, quick=()):
+    return [case if case.id in quick else slow(*case.values, id=case.id) for case in cases]
 
 
 def build(case):
@@ -83,7 +77,9 @@ def test_targets(case):
     assert_allclose(model.targets, case["targets"], rtol=1e-8)
 
 
-@pytest.mark.parametrize("case", [*slow(c for c in EFFECT_CASES if c.id != TRUNCATED), *FIT_CASES])
+@pytest.mark.parametrize(
+    "case", [*slow_but(c for c in EFFECT_CASES if c.id != TRUNCATED), *FIT_CASES]
+)
 def test_simulated_means(case):
     model, theta = build(case), case["theta"]
     if case.get("probe") in STRAY_TERMS:
@@ -109,7 +105,7 @@ def test_the_means_where_rsiena_truncates_an_imputed_value():
     assert_within_error(found.mean(), error, case["mean"])
 
 
-@pytest.mark.parametrize("case", slow(FIT_CASES, but=QUICK_FITS))
+@pytest.mark.parametrize("case", slow_but(FIT_CASES, QUICK_FITS))
 def test_estimates_and_standard_errors(case):
     fit = build(case).fit(conditional=case["conditional"], n_sims=5000, seed=1)
     assert fit.converged
