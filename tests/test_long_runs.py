@@ -207,7 +207,7 @@ def test_a_killed_fit_resumes(tmp_path):
     Panel({"x": random_waves(1, 150, 2)}).save(tmp_path / "panel")
     code = (
         "import netdyn; netdyn.saom.Model(netdyn.load('panel'), 'density + "
-        "recip').fit(n_sims=6000, threads=1, checkpoint='fit')"
+        "recip').fit(n_sims=6000, threads=1, seed=5, checkpoint='fit')"
     )
     path = tmp_path / "fit"
     with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as child:
@@ -217,7 +217,7 @@ def test_a_killed_fit_resumes(tmp_path):
     assert child.returncode == -signal.SIGKILL
     model = saom.Model(load(tmp_path / "panel"), "density + recip")
     found = model.fit(n_sims=6000, checkpoint=path)
-    assert_same_fit(found, model.fit(n_sims=6000, seed=found.seed))
+    assert_same_fit(found, model.fit(n_sims=6000, seed=5))
 
 
 def test_a_checkpoint_of_another_run_is_refused(tmp_path):

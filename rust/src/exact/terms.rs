@@ -135,7 +135,7 @@ impl Census {
 }
 
 // The terms that loop over neighbours are functions of their own. Inlined into each bound of a
-// sweep, they would double the time that the crate takes to compile.
+// sweep, they double its code, which is then slow to compile and no faster to run.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 #[inline(never)]
 fn four_cycles(graph: &Digraph, i: usize, j: usize, enough: f64) -> f64 {
