@@ -275,6 +275,7 @@ def test_unusual_names_go_to_the_columns_that_have_no_other_role(file, text):
     [
         ("school,pupil,friend,tie\n3,7,8,1\n", "'school' is taken for the sender, and 'pupil'"),
         ("from,to\nAnn,Bob\nann,Cy\n", "'Ann', 'ann' count as different actors"),
+        ("from,to\n1,2\n3,-9\n", "the actors include -9"),
         ("from,to\n007,8\n8,7\n", "'007', '7' count as different actors"),
     ],
 )

@@ -213,7 +213,7 @@ def read_edges(
     else:
         both, actors = _numbered(labels)
         senders, receivers, alters = both[:count], both[count:], actors
-    _note_lookalikes(columns, [actors, alters] if two_mode else [actors])
+    _note_doubtful_actors(columns, [actors, alters] if two_mode else [actors])
     values = np.ones(count) if roles["value"] is None else columns.numbers(roles["value"])
     if roles["value"] is None and (codes.missing or 1 not in (codes.ties or [1])):
         raise InputError(
@@ -248,9 +248,15 @@ def read_edges(
     return matrices
 
 
-def _note_lookalikes(columns: Columns, modes: list[Labels]) -> None:
-    """Ann and ann, or 007 and 7, are more often one actor than two."""
+def _note_doubtful_actors(columns: Columns, modes: list[Labels]) -> None:
+    """Ann and ann, or 007 and 7, are more often one actor than two; and -9 is often nobody."""
     for labels in modes:
+        negative = labels[labels.astype(str).str.fullmatch("-[0-9]+")]
+        if 0 < len(negative) <= 3 < len(labels):
+            columns.notes.append(
+                f"{columns.table.name}: the actors include {listing(negative)}. If that is a code "
+                "for nobody, leave those fields empty."
+            )
         alike = labels[labels.astype(str).str.lower().str.lstrip("0").duplicated(keep=False)]
         if len(alike):
             columns.notes.append(
