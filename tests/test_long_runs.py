@@ -203,6 +203,7 @@ def test_ctrl_c_keeps_the_progress_within_a_batch(tmp_path, monkeypatch):
     assert made == truth.total_sims
 
 
+@pytest.mark.slow
 def test_a_killed_fit_resumes(tmp_path):
     Panel({"x": random_waves(1, 150, 2)}).save(tmp_path / "panel")
     code = (

@@ -71,6 +71,7 @@ def test_a_minimum_outside_the_box_is_reported(data):
     assert fit.params["arrival"] == pytest.approx(1.5, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_papers_schedule_states_its_cost_and_keeps_to_it(series, capsys):
     data = ctmc.Observations(series.iloc[:61])
     options = {"method": "grid_cls", "bounds": [(0.2, 2), (0.2, 2)], "schedule": "paper"}

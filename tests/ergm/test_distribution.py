@@ -7,7 +7,7 @@ from scipy.special import expit
 from ergm_cases import support
 from netdyn import biased_net
 from reference import ergm as reference
-from support import frequency_p_value
+from support import frequency_p_value, slow
 
 # There are about 600 tests here, so this level gives a false alarm once in 150 seeds.
 LEVEL = 1e-5
@@ -43,7 +43,7 @@ def p_value(space, terms, theta, **options):
     return frequency_p_value(drawn(space, terms, theta, **options), chances_of(space, terms, theta))
 
 
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("sign", [1, slow(-1)])
 @pytest.mark.parametrize(
     ("kind", "term"), [(kind, term) for kind, space in SUPPORTS.items() for term in space.terms()]
 )
@@ -118,7 +118,7 @@ def test_the_test_catches_the_well_known_mistakes(flaw):
         {"pi": 0.2, "sigma": 0.2, "d": np.abs(reference.DISTANCE[:4, 1:5]) / 2},
     ],
 )
-@pytest.mark.parametrize("method", ["exact", "gibbs"])
+@pytest.mark.parametrize("method", ["exact", slow("gibbs")])
 def test_biased_nets(biases, method):
     biases = {"d": 0.2} | biases
     draws = biased_net.sample(

@@ -72,6 +72,7 @@ def test_the_estimate_matches_enumeration(graph, terms):
     assert fit.aic == pytest.approx(2 * len(terms) - 2 * fit.llf)
 
 
+@pytest.mark.slow
 def test_the_reported_monte_carlo_errors_are_the_real_ones():
     fits = [ergm.fit(SMALL, "edges + triangle", n_draws=1000, seed=seed) for seed in range(80)]
     for value, error in [("params", "mc_se"), ("bse", "bse_mc_se"), ("llf", "llf_mc_se")]:

@@ -144,6 +144,7 @@ def test_each_effect(name, data):
 
 @settings(max_examples=80)
 @given(cases())
+@pytest.mark.slow
 def test_effects_together(case):
     check_options(case)
     check_trajectory(case)
@@ -197,7 +198,7 @@ def test_all_effects_at_once(n):
     check_trajectory(case)
 
 
-@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("path", [p if p["bit_packed"] else slow(p) for p in PATHS])
 @pytest.mark.parametrize("allow_no_change", [slow(True), False])
 def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     terms = [

@@ -8,7 +8,7 @@ import pytest
 from netdyn import InputError, MonteCarloWarning, Panel, gradients, saom
 from netdyn.saom.derivatives import METHODS
 from reference.saom import Period, derivative
-from support import assert_mean, assert_within_error, random_waves
+from support import assert_mean, assert_within_error, random_waves, slow
 
 WAVES = [
     np.array([[0, 1, 0], [0, 0, 1], [0, 1, 0.0]]),
@@ -75,7 +75,7 @@ def test_conditional_simulation(name):
 
 
 @pytest.mark.parametrize("conditional", [False, True])
-@pytest.mark.parametrize("name", ["constant rates", "rate effects"])
+@pytest.mark.parametrize("name", [slow("constant rates"), "rate effects"])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_jacobian_estimator(method, name, conditional):
     (model, _, theta), mean = build(name, True), mean_function(name, conditional)
