@@ -52,7 +52,6 @@ def truncated_triplets(x, i, v):
 EFFECT_CASES = shared_data.cases("effects.jsonl")
 FIT_CASES = shared_data.cases("fits.jsonl")
 QUICK_FITS = ("s50_structure", "s50_structure_conditional", "vandebunt_2007", "s50_coevolution")
-QUICK_MEANS = [case.id for case in FIT_CASES if case.id.startswith("s50")]
 
 
 def slow_but(cases, quick=()):
