@@ -120,14 +120,15 @@ def test_each_kind_is_fitted_checked_and_resumed(kind, pool, tmp_path):
 
 
 def test_the_data_go_to_each_worker_once(client):
+    client.amm.stop()  # Every two seconds, Dask would drop the copies that no task waits for.
     model = model_of("directed")
     model.fit(seed=1, executor=client)
     held = model._engine._parcel.sent[client].key
     logs = client.run(
         lambda dask_worker: [list(entry["keys"]) for entry in dask_worker.transfer_incoming_log]
     )
-    # One worker has them from the scheduler, and the other, if it gets a task, from the first.
-    assert sum(held in keys for log in logs.values() for keys in log) <= 1
+    assert len(client.who_has()[held]) == 2
+    assert sum(held in keys for log in logs.values() for keys in log) == 1
 
 
 def test_a_pool_gets_the_data_with_its_first_tasks_only(pool, monkeypatch):

@@ -46,7 +46,7 @@ def build(waves, values, index, network_terms, terms, presence=None):
 
 
 @pytest.mark.parametrize("name", ON_BEHAVIOR)
-@settings(max_examples=4)
+@settings(max_examples=6)
 @given(
     seed=st.integers(0, 2**32),
     n=st.sampled_from([4, 12, 65]),

@@ -131,7 +131,7 @@ def check_trajectory(case):
 
 
 @pytest.mark.parametrize("name", ON_NETWORK)
-@settings(max_examples=5)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_each_effect(name, data):
     case = data.draw(cases(name))
