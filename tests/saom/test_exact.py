@@ -78,7 +78,8 @@ def test_conditional_simulation(name):
 @pytest.mark.parametrize("name", [slow("constant rates"), "rate effects"])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_jacobian_estimator(method, name, conditional):
-    (model, _, theta), mean = build(name, True), mean_function(name, conditional)
+    model, _, theta = build(name, True)
+    mean = mean_function(name, conditional)
     step = {"finite_difference": 0.2, "regression": 0.05}.get(method)
     found = model.jacobian(
         theta, method=method, step=step, n_sims=50_000, conditional=conditional, seed=3
@@ -103,10 +104,8 @@ def test_the_default_jacobian_is_the_least_noisy_of_the_score_methods():
 
 @pytest.mark.parametrize("conditional", [False, True])
 def test_reweighting(conditional):
-    (model, _, theta), mean = (
-        build("rate effects", True),
-        mean_function("rate effects", conditional),
-    )
+    model, _, theta = build("rate effects", True)
+    mean = mean_function("rate effects", conditional)
     others = [theta, theta + 0.15, theta * 0.7]
     results = model.reweight(theta, others, n_sims=50_000, conditional=conditional, seed=4)
     assert results[0].effective_size == pytest.approx(50_000)

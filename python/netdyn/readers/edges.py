@@ -251,13 +251,14 @@ def read_edges(
 def _note_doubtful_actors(columns: Columns, modes: list[Labels]) -> None:
     """Ann and ann, or 007 and 7, are more often one actor than two; and -9 is often nobody."""
     for labels in modes:
-        negative = labels[labels.astype(str).str.fullmatch("-[0-9]+")]
+        text = labels.astype(str)
+        negative = labels[text.str.fullmatch("-[0-9]+")]
         if 0 < len(negative) <= 3 < len(labels):
             columns.notes.append(
                 f"{columns.table.name}: the actors include {listing(negative)}. If that is a code "
                 "for nobody, leave those fields empty."
             )
-        alike = labels[labels.astype(str).str.lower().str.lstrip("0").duplicated(keep=False)]
+        alike = labels[text.str.lower().str.lstrip("0").duplicated(keep=False)]
         if len(alike):
             columns.notes.append(
                 f"{columns.table.name}: {listing(alike)} count as different actors, though some "
