@@ -302,6 +302,18 @@ def test_a_row_that_is_taken_for_a_comment_is_named(file):
     assert edges_of(read_waves(file('from,to,wave\n"#tag",b,1\n'))) == [[["#tag", "b"]]]
 
 
+def test_a_row_of_a_matrix_that_is_taken_for_a_comment_is_named(file):
+    text = ",x,y,z\na,0,1,0\n{},1,0,0\nc,0,0,1\nd,1,1,0\n"
+    with pytest.warns(DataWarning, match="look like rows: 3. "):
+        assert list(read_network(file(text.format("#b"))).index) == ["a", "c", "d"]
+    assert list(read_network(file(text.format('"#b"'))).index) == ["a", "#b", "c", "d"]
+
+
+def test_a_row_of_presence_that_is_taken_for_a_comment_is_named(file):
+    with pytest.warns(DataWarning, match="look like rows: 3. "):
+        assert read_presence(file("# from to\n1 3\n#1 2\n2 3\n")) == [[(1, 3)], [(2, 3)]]
+
+
 def test_a_table_without_a_header(file):
     table = read_attributes(file(" 1 2,5\n 0 3,0\n"), missing=0)
     assert (list(table), table.index.tolist()) == ([1, 2], [0, 1])

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from netdyn import InputError, NetdynError, read_network
+from support import ignoring_notes
 
 CLEAN = "0 1 NA\n1 0 10\n0 11 0\n"
 MATRIX = np.array([[0, 1, np.nan], [1, 0, 10], [0, 11, 0]])
@@ -112,7 +113,7 @@ def test_a_file_that_is_not_there(tmp_path):
 @settings(max_examples=500)
 @given(st.binary(max_size=40) | st.text('01a,; \t\n"#.', max_size=40))
 def test_any_file_gives_a_matrix_or_an_error(read, content):
-    with contextlib.suppress(NetdynError):
+    with contextlib.suppress(NetdynError), ignoring_notes():
         found = np.asarray(read(content, ties=1))
         assert found.ndim == 2
         assert np.isin(found[~np.isnan(found)], (0, 1, 10, 11)).all()

@@ -131,6 +131,8 @@ def read_presence(
     """Reads Siena's file of joiners and leavers, for `Panel(presence=...)`: a line for each actor,
     with the start and the end of each interval in which it is there."""
     table, found = read_table(path, encoding, sheet), []
+    for note in table.notes:
+        warn(note, DataWarning)
     for row in table.rows:
         times = [table.number(field) for field in row.fields if field]
         known = [time for time in times if time is not None and not np.isnan(time)]

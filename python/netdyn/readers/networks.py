@@ -80,6 +80,8 @@ def read_network(
         if others:
             raise InputError(f"{name} holds {len(others) + 1} waves. Read it with read_waves.")
         return _noted(first)
+    for note in table.notes:
+        warn(note, DataWarning)
     values, rows, labels = read_matrix(table)
     diagonal = np.eye(len(values), values.shape[1], dtype=bool) & (
         values.shape[0] == values.shape[1]
