@@ -9,6 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from netdyn.errors import DataWarning
+
 
 def show(value: object) -> str:
     """A value as the user would type it, cut short if it is long."""
@@ -42,3 +44,8 @@ def warn(message: str, category: type[Warning]) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "netdyn":
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        warn(note, DataWarning)

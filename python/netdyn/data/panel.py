@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from netdyn._checks import flag, one_of, whole_number
-from netdyn._messages import show, suggestion, warn
+from netdyn._messages import show, suggestion, warn_notes
 from netdyn._saving import Saveable
 from netdyn.data.actors import checked, given_labels, labels_of
 from netdyn.data.adjacency import Adjacency
@@ -22,7 +22,7 @@ from netdyn.data.matrix import Matrix, as_matrix, is_single_matrix, split_stack
 from netdyn.data.presence import as_presence
 from netdyn.data.relation import Relation
 from netdyn.data.wave import STRUCTURAL_ZERO, Wave
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import InputError
 
 
 class Network:
@@ -166,8 +166,7 @@ class Panel(Saveable):
             name: self._dyadic_covariate(name, values, name not in raw)
             for name, values in dyadic.items()
         }
-        for note in self._notes:
-            warn(note, DataWarning)
+        warn_notes(self._notes)
         lists = (spec.waves for spec in specs.values() if isinstance(spec.waves, list | tuple))
         self._notes += [
             note for waves in lists for w in waves if isinstance(w, Adjacency) for note in w.notes

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from netdyn._checks import flag
-from netdyn._messages import listing, show, warn
+from netdyn._messages import listing, show, warn_notes
 from netdyn._typing import PathLike
 from netdyn.ctmc.observations import Observations
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import InputError
 from netdyn.readers.codes import code_list
 from netdyn.readers.columns import ID_WORDS, Columns, folded
 from netdyn.readers.text import MISSING_WORDS, read_table
@@ -131,8 +131,7 @@ def read_presence(
     """Reads Siena's file of joiners and leavers, for `Panel(presence=...)`: a line for each actor,
     with the start and the end of each interval in which it is there."""
     table, found = read_table(path, encoding, sheet), []
-    for note in table.notes:
-        warn(note, DataWarning)
+    warn_notes(table.notes)
     for row in table.rows:
         times = [table.number(field) for field in row.fields if field]
         known = [time for time in times if time is not None and not np.isnan(time)]
@@ -180,8 +179,7 @@ def _noted(columns: Columns) -> Columns:
             f"{columns.table.name} has two columns called {listing(names[names.duplicated()])}. "
             f"Rename one."
         )
-    for note in columns.notes:
-        warn(note, DataWarning)
+    warn_notes(columns.notes)
     return columns
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from netdyn._checks import flag, one_of
-from netdyn._messages import warn
+from netdyn._messages import warn_notes
 from netdyn._typing import PathLike
 from netdyn.data.adjacency import Adjacency
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import InputError
 from netdyn.readers import edges, graphml, pajek
 from netdyn.readers.codes import Codes
 from netdyn.readers.columns import Columns
@@ -80,8 +80,7 @@ def read_network(
         if others:
             raise InputError(f"{name} holds {len(others) + 1} waves. Read it with read_waves.")
         return _noted(first)
-    for note in table.notes:
-        warn(note, DataWarning)
+    warn_notes(table.notes)
     values, rows, labels = read_matrix(table)
     diagonal = np.eye(len(values), values.shape[1], dtype=bool) & (
         values.shape[0] == values.shape[1]
@@ -157,6 +156,5 @@ def _waves(
 
 
 def _noted(wave: Adjacency) -> Adjacency:
-    for note in wave.notes:
-        warn(note, DataWarning)
+    warn_notes(wave.notes)
     return wave

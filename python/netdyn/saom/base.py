@@ -22,13 +22,13 @@ from netdyn._checks import (
     parameter_vector,
     whole_number,
 )
-from netdyn._messages import warn
+from netdyn._messages import warn_notes
 from netdyn._run import Run
 from netdyn._typing import Floats, PathLike
 from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import Period, period_after
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import InputError
 from netdyn.gradients import Estimate, Reweighted
 from netdyn.gradients.likelihood import warn_of_collapse
 from netdyn.saom import derivatives
@@ -336,6 +336,5 @@ class PanelModel(ABC):
         """Fixes the rates of periods without change in `held`, and returns the notes on the
         data."""
         notes = change_notes(self._periods, self._engine.layout, held)
-        for note in notes:
-            warn(note, DataWarning)
+        warn_notes(notes)
         return [*(note for panel in self._groups for note in panel.notes), *self._notes, *notes]

@@ -11,10 +11,10 @@ import pandas as pd
 from scipy import special
 
 from netdyn._checks import number_between, one_of
-from netdyn._messages import listing, warn
+from netdyn._messages import listing, warn_notes
 from netdyn._results import Estimates, Summary
 from netdyn._typing import Floats
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import InputError
 
 _METHODS = {
     "reml": "restricted maximum likelihood",
@@ -116,8 +116,7 @@ def meta_analysis(
     names = [name for name in used.columns if name not in rare]
     if not names:
         raise InputError(f"No parameter has two usable estimates. {' '.join(notes)}")
-    for note in notes:
-        warn(note, DataWarning)
+    warn_notes(notes)
     estimates, errors = estimates.where(used)[names], errors.where(used)[names]
     rows = np.array(
         [

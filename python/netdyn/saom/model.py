@@ -10,12 +10,12 @@ from typing import Any, Self
 import numpy as np
 
 from netdyn._checks import flag
-from netdyn._messages import listing, show, suggestion, warn
+from netdyn._messages import listing, show, suggestion, warn, warn_notes
 from netdyn._typing import Floats
 from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
-from netdyn.errors import DataWarning, InputError, SpeedWarning
+from netdyn.errors import InputError, SpeedWarning
 from netdyn.saom import options, speed
 from netdyn.saom.base import PanelModel
 from netdyn.saom.custom import Effect, with_custom
@@ -93,8 +93,7 @@ class Model(PanelModel):
             *monotone_notes(self._periods, self._engine.layout.dependents),
             *options.bound_notes(self._rules.bounds),
         )
-        for note in self._notes:
-            warn(note, DataWarning)
+        warn_notes(self._notes)
         slow = speed.sweep_notes(self._engine)
         for note in self._audit() or slow:
             warn(note, SpeedWarning)
