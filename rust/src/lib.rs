@@ -1,9 +1,11 @@
 //! The hot loops of netdyn. Everything outside `python` builds and tests without Python.
 
 pub mod batch;
+pub mod biased_net;
 pub mod chain;
+pub mod coupling;
+pub mod ergm;
 pub mod error;
-pub mod exact;
 pub mod graph;
 pub mod memory;
 pub mod numeric;

@@ -1,5 +1,5 @@
 //! Numerical building blocks that know nothing about networks.
 
 pub mod lanes;
-pub mod pool;
 pub mod sparse;
+pub mod sum_tree;

@@ -7,12 +7,14 @@ use pyo3::prelude::*;
 
 use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
+use crate::biased_net;
+use crate::coupling::{self, Draw, Forward, Ties};
+use crate::ergm::exact::cluster_rejection::Planting;
+use crate::ergm::exact::law::Law;
+use crate::ergm::exact::sweeps;
+use crate::ergm::model;
+use crate::ergm::terms::{Census, Decay, Ends, Term};
 use crate::error::{Error, Result, require};
-use crate::exact::coupling::{self, Draw, Forward, Ties};
-use crate::exact::law::Law;
-use crate::exact::planting::Planting;
-use crate::exact::terms::{Census, Decay, Ends, Term};
-use crate::exact::{biased, ergm, sweeps};
 use crate::graph::summaries::Summary;
 use crate::streams::Key;
 
@@ -57,7 +59,7 @@ fn term(n: usize, kind: &str, values: Vec<f64>) -> Result<Term> {
 }
 
 #[pyclass(frozen, module = "netdyn._core")]
-pub struct Ergm(ergm::Ergm);
+pub struct Ergm(model::Ergm);
 
 #[pymethods]
 impl Ergm {
@@ -72,7 +74,7 @@ impl Ergm {
         require((1..=MAX_NODES).contains(&n), "the number of nodes is out of range")?;
         let terms = terms.into_iter().map(|(kind, values)| term(n, &kind, values));
         let (free, present) = (to_pairs(&free, n)?, to_pairs(&present, n)?);
-        Ok(Self(ergm::Ergm::new(n, directed, free, &present, terms.collect::<Result<_>>()?)?))
+        Ok(Self(model::Ergm::new(n, directed, free, &present, terms.collect::<Result<_>>()?)?))
     }
 
     fn statistics<'py>(
@@ -128,7 +130,7 @@ impl Ergm {
 
 enum Process {
     Ergm { model: Py<Ergm>, base: Vec<f64>, theta: Vec<f64> },
-    Biased(biased::BiasedNet),
+    Biased(biased_net::BiasedNet),
 }
 
 /// Evaluates `$body` with `$chains` as a function that makes the process's bounding chains.
@@ -141,7 +143,7 @@ macro_rules! with_chains {
                 $body
             }
             Process::Biased(model) => {
-                let $chains = || biased::Chains::new(model);
+                let $chains = || biased_net::Chains::new(model);
                 $body
             }
         }
@@ -161,7 +163,7 @@ impl Sampler {
         Self { process, n, planting: OnceLock::new() }
     }
 
-    fn planting(&self) -> Option<(&ergm::Ergm, &Planting)> {
+    fn planting(&self) -> Option<(&model::Ergm, &Planting)> {
         let Process::Ergm { model, base, theta } = &self.process else { return None };
         let model = &model.get().0;
         Some((model, self.planting.get_or_init(|| Planting::new(model, base, theta)).as_ref()?))
@@ -185,8 +187,11 @@ impl Sampler {
     ) -> PyResult<Self> {
         require(n <= MAX_NODES, "the number of nodes is out of range")?;
         let [parent, sibling, double_role, satiation] = biases;
-        let biases = biased::Biases { parent, sibling, double_role, satiation, dichotomize };
-        Ok(Self::new(Process::Biased(biased::BiasedNet::new(n, &to_vec(&baseline), biases)?), n))
+        let biases = biased_net::Biases { parent, sibling, double_role, satiation, dichotomize };
+        Ok(Self::new(
+            Process::Biased(biased_net::BiasedNet::new(n, &to_vec(&baseline), biases)?),
+            n,
+        ))
     }
 
     /// Whether exact draws come from planting, and not from the bounding chains.

@@ -10,11 +10,11 @@ use super::saom_foreign::Raised;
 use super::saom_input::{MatrixInput, PeriodInput, TermInput};
 use crate::error::{Error, Result, require};
 use crate::graph::summaries::Summary;
-use crate::saom::chain::Event;
 use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
-use crate::saom::ending::{Keep, Kept};
 use crate::saom::model::{Evolution, Model, Options};
-use crate::saom::simulate::{Request, Simulator};
+use crate::saom::moments::ending::{Keep, Kept};
+use crate::saom::moments::simulate::{Request, Simulator};
+use crate::saom::process::chain::Event;
 use crate::streams::Key;
 
 /// Each network's final ties; the levels, behaviour after behaviour; counts; the waits; each

@@ -10,12 +10,12 @@ use super::saom_foreign::{Raised, callback};
 use crate::error::{Error, Result, require};
 use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
+use crate::saom::choice::fast::near::MAX_BIT_PACKED;
 use crate::saom::data::{
     Allowed, Behaviour, Bound, Covariate, DyadicCovariate, Passage, Period, Presence, Relation,
     Rule,
 };
 use crate::saom::effects::{Arguments, Role};
-use crate::saom::fast::near::MAX_BIT_PACKED;
 use crate::saom::model::{Source, Term};
 
 fn named<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {

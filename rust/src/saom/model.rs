@@ -1,13 +1,13 @@
 //! A model: the periods' data and the effects, arranged once for all simulations.
 
-use super::data::{Period, Rule};
-use super::effects::behaviour::BehaviourEffect;
-use super::effects::foreign::{self, Callback};
-use super::effects::registry::{self, Definition, Takes};
-use super::effects::{Arguments, Define, Effect, Kind, RateEffect, Role, combine};
-use super::fast::plan::Plan;
-use super::walks::Needs;
 use crate::error::{Error, Result, require};
+use crate::saom::choice::fast::plan::Plan;
+use crate::saom::data::{Period, Rule};
+use crate::saom::effects::behavior::BehaviourEffect;
+use crate::saom::effects::foreign::{self, Callback};
+use crate::saom::effects::registry::{self, Definition, Takes};
+use crate::saom::effects::{Arguments, Define, Effect, Kind, RateEffect, Role, combine};
+use crate::saom::walks::Needs;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::behaviour::{BehaviourEffect, curve};
+use super::behavior::{BehaviourEffect, curve};
 use super::{Define, Effect};
 use crate::saom::data::{Covariate, Scene};
 

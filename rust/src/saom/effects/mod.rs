@@ -6,7 +6,7 @@
 //! description.
 
 mod assortative;
-pub mod behaviour;
+pub mod behavior;
 pub mod combine;
 mod covariate;
 mod cross;

@@ -2,9 +2,9 @@
 
 use multiversion::multiversion;
 
-use super::coupling::Ties;
 use super::terms::{Census, Term};
 use crate::batch::{self, Observer, Pulse};
+use crate::coupling::Ties;
 use crate::error::{Result, require};
 use crate::graph::summaries::Summary;
 use crate::graph::{Digraph, Layout};

@@ -4,12 +4,12 @@ use multiversion::multiversion;
 use rand::Rng;
 use rand_distr::{Distribution, Exp1};
 
-use super::chain::{Chain, Event, PRESENCE, Recorder};
-use super::data::Rule;
-use super::rates::Rates;
 use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
 use crate::memory::{CACHED_NODES, NEARBY_NODES};
+use crate::saom::data::Rule;
+use crate::saom::process::chain::{Chain, Event, PRESENCE, Recorder};
+use crate::saom::process::rates::Rates;
 use crate::streams::{Stream, below, uniform};
 
 #[derive(Debug, Clone, Copy)]

@@ -1,8 +1,8 @@
 //! One actor's multinomial logit choice to move a behaviour one level down or up, or to keep it.
 
-use super::data::{Behaviour, Scene};
-use super::model::Conduct;
 use crate::numeric::lanes;
+use crate::saom::data::{Behaviour, Scene};
+use crate::saom::model::Conduct;
 
 /// Arrays of three are for a step down, none, and a step up.
 pub struct Stepper<'a> {

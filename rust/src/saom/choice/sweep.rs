@@ -4,12 +4,12 @@
 
 use std::array::from_fn;
 
-use super::choice::{Situation, Toggle};
-use super::columns::Columns;
-use super::model::Evolution;
-use super::walks::TIE;
 use crate::graph::Direction::Out;
 use crate::numeric::lanes::{self, Block, LANES};
+use crate::saom::choice::{Situation, Toggle};
+use crate::saom::columns::Columns;
+use crate::saom::model::Evolution;
+use crate::saom::walks::TIE;
 
 pub struct Sweep<'a> {
     network: &'a Evolution,

@@ -4,10 +4,10 @@ use std::f64::consts::LN_2;
 
 use multiversion::multiversion;
 
-use super::coupling::{Bounds, Ties};
-use super::ergm::{Graph, UNPAIRED};
 use super::law::Law;
 use crate::batch::Pulse;
+use crate::coupling::{Bounds, Ties};
+use crate::ergm::model::{Graph, UNPAIRED};
 use crate::error::Result;
 use crate::streams::{Stream, uniform};
 

@@ -6,8 +6,8 @@
 use multiversion::multiversion;
 use rand::Rng;
 
-use super::coupling::{Bounds, Ties};
 use crate::batch::Pulse;
+use crate::coupling::{Bounds, Ties};
 use crate::error::{Result, require};
 use crate::graph::bits::{BitRows, count_common, for_each_bit};
 use crate::streams::Stream;

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::chain::{Chain, Event, Recorder};
-use super::controls::{Bracket, Variation};
-use super::ending::{Keep, Kept};
-use super::model::Model;
-use super::state::State;
-use super::statistics::{Ruler, Scratch};
-use super::trajectory::{Clock, Until, advance, replay};
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
+use crate::saom::model::Model;
+use crate::saom::moments::controls::{Bracket, Variation};
+use crate::saom::moments::ending::{Keep, Kept};
+use crate::saom::moments::statistics::{Ruler, Scratch};
+use crate::saom::process::chain::{Chain, Event, Recorder};
+use crate::saom::process::trajectory::{Clock, Until, advance, replay};
+use crate::saom::state::State;
 use crate::streams::Key;
 
 /// Added to a period's number, it names the stream of that period's [`Bracket`].

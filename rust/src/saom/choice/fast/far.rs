@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::records::{Records, plain};
 use crate::graph::Direction::{In, Out};
 use crate::numeric::lanes::{Block, LANES, add_scaled};
-use crate::numeric::pool::Pool;
+use crate::numeric::sum_tree::Pool;
 use crate::saom::data::Scene;
 use crate::saom::effects::Kind;
 use crate::saom::model::Evolution;

@@ -16,10 +16,10 @@ use std::iter::zip;
 
 use rand_distr::{Distribution, Exp1};
 
-use super::coupling::{Draw, Room, Ties};
-use super::ergm::Ergm;
-use super::terms::{Census, Term};
 use crate::batch::{self, Observer};
+use crate::coupling::{Draw, Room, Ties};
+use crate::ergm::model::Ergm;
+use crate::ergm::terms::{Census, Term};
 use crate::error::Result;
 use crate::graph::bits::BitRows;
 use crate::streams::{Key, Stream, below, uniform};
@@ -350,7 +350,7 @@ impl Workspace {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::terms::Decay;
+    use crate::ergm::terms::Decay;
 
     /// Two diamonds share their tips, 0 and 5. With a ghost edge there, the second is complete.
     #[test]

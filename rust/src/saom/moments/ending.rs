@@ -1,10 +1,10 @@
 //! What is kept of the end of a period, besides its statistics.
 
-use super::chain::Event;
-use super::data::{Pair, Period};
-use super::state::State;
-use super::statistics::{Scratch, comparable};
 use crate::graph::summaries::Summary;
+use crate::saom::data::{Pair, Period};
+use crate::saom::moments::statistics::{Scratch, comparable};
+use crate::saom::process::chain::Event;
+use crate::saom::state::State;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Keep {

@@ -2,12 +2,12 @@
 //!
 //! Each variable's statistics see the other variables as they were at the start.
 
-use super::data::{Covariate, Period, Relation, Scene};
-use super::effects::{Effect, RateEffect, Role};
-use super::model::{Conduct, Model};
-use super::state::{State, absent, detach};
 use crate::graph::Digraph;
 use crate::graph::Direction::Out;
+use crate::saom::data::{Covariate, Period, Relation, Scene};
+use crate::saom::effects::{Effect, RateEffect, Role};
+use crate::saom::model::{Conduct, Model};
+use crate::saom::state::{State, absent, detach};
 
 /// Measures the ends of one period.
 #[derive(Debug, Clone)]

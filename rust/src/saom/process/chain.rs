@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::choice::{Chooser, Toggle};
-use super::conduct::Stepper;
-use super::consent::{self, Consent};
-use super::data::{Period, Rule};
-use super::model::Model;
-use super::rates::Rates;
-use super::state::{State, for_each_tie_of};
 use crate::error::{Error, Result, require};
+use crate::saom::choice::behavior::Stepper;
+use crate::saom::choice::{Chooser, Toggle};
+use crate::saom::data::{Period, Rule};
+use crate::saom::model::Model;
+use crate::saom::process::confirmation::{self, Consent};
+use crate::saom::process::rates::Rates;
+use crate::saom::state::{State, for_each_tie_of};
 
 /// What an event is about, if not about a dependent variable.
 pub const PRESENCE: i32 = -1;
@@ -194,7 +194,8 @@ impl<'a> Chain<'a> {
         if let Some(toggle) = choice.filter(|_| rule != Rule::Directed) {
             let (scene, pending) = (self.state.scene(self.period, network), &mut self.pending);
             let pending = &mut pending[..score.len()];
-            let consent = consent::ask(&mut self.choosers[network], scene, ego, toggle, pending)?;
+            let consent =
+                confirmation::ask(&mut self.choosers[network], scene, ego, toggle, pending)?;
             let agreed = agrees(consent.chance(true));
             if let Consent::LogOdds(_) = consent {
                 let surprise = f64::from(agreed) - consent.chance(true);

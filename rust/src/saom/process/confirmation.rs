@@ -1,9 +1,9 @@
 //! Whether the toggle of an undirected tie goes through, after Snijders and Pickup (2017).
 
-use super::choice::{Chooser, Toggle};
-use super::data::{Rule, Scene};
 use crate::error::Result;
 use crate::graph::Direction::Out;
+use crate::saom::choice::{Chooser, Toggle};
+use crate::saom::data::{Rule, Scene};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Consent {

@@ -2,14 +2,14 @@
 
 use rand::Rng;
 
-use super::data::{Rule, Scene};
-use super::effects::RateEffect;
-use super::model::Model;
 use crate::graph::{
     Digraph,
     Direction::{In, Out},
 };
-use crate::numeric::{lanes, pool::Pool};
+use crate::numeric::{lanes, sum_tree::Pool};
+use crate::saom::data::{Rule, Scene};
+use crate::saom::effects::RateEffect;
+use crate::saom::model::Model;
 use crate::streams::{below, uniform};
 
 /// How an actor's factor depends on the parameters after the basic rate.

@@ -1,13 +1,17 @@
 //! One actor's multinomial logit choice of a tie to toggle, by whichever path can make it.
 
+pub mod behavior;
+pub mod fast;
+mod sweep;
+
 use multiversion::multiversion;
 
-use super::data::{Bound, Relation, Rule, Scene};
-use super::fast::Fast;
-use super::model::{Evolution, Model};
-use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::graph::{Digraph, Direction::Out};
+use crate::saom::choice::fast::Fast;
+use crate::saom::choice::sweep::Sweep;
+use crate::saom::data::{Bound, Relation, Rule, Scene};
+use crate::saom::model::{Evolution, Model};
 
 /// An actor about to choose.
 pub struct Situation<'a> {

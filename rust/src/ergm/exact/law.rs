@@ -1,7 +1,7 @@
 //! An ERGM at given parameters: bounds on a tie's log-odds, over all graphs between two.
 
-use super::ergm::Ergm;
-use super::terms::{Census, Ends, Extremes, Term};
+use crate::ergm::model::Ergm;
+use crate::ergm::terms::{Census, Ends, Extremes, Term};
 use crate::error::{Result, require};
 use crate::graph::Digraph;
 

@@ -23,13 +23,13 @@ mod vertices;
 
 use std::array::from_fn;
 
-use super::choice::{Situation, Toggle};
-use super::effects::{Kind, SidedValue};
-use super::model::Evolution;
 use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 use crate::memory::{CACHED_NODES, prefetch};
 use crate::numeric::lanes::{self, Block, LANES, add_scaled};
+use crate::saom::choice::{Situation, Toggle};
+use crate::saom::effects::{Kind, SidedValue};
+use crate::saom::model::Evolution;
 use far::Far;
 use near::{Near, TIED};
 use plan::Plan;
