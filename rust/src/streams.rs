@@ -59,7 +59,7 @@ mod tests {
     }
 
     #[test]
-    fn neighbouring_replicates_are_uncorrelated() {
+    fn neighboring_replicates_are_uncorrelated() {
         let key = Key { seed: 0, purpose: 0 };
         let n = 40_000;
         let first = |replicate| uniform(&mut key.stream(replicate, 0)) - 0.5;

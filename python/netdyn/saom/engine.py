@@ -178,7 +178,7 @@ class Engine:
     ) -> Sample:
         """Simulates the replicates from `first` on. `theta` may have a row for each.
 
-        `keep` is "state", "comparable", "behaviour" or a summary; the index of the behaviour or of
+        `keep` is "state", "comparable", "behavior" or a summary; the index of the behaviour or of
         the network; and a summary's levels.
         """
         width = self.width

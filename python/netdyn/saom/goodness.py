@@ -107,7 +107,7 @@ def _built_in(
             model._groups.lowest(statistic),
             int(model._groups.spread(statistic).range) + 1,
         )
-        keep = ("behaviour", behaviors.index(statistic), size)
+        keep = ("behavior", behaviors.index(statistic), size)
 
         def aligned(period: Period, end: Kept) -> Floats:
             below = period.panel._behaviors[statistic].lowest - lowest

@@ -80,12 +80,12 @@ def build_core(
                 ],
                 covariates=[_predictor(*each) for each in evolving] + given,
                 dyadic=places,
-                centres=centres[panel],
-                behaviours=[_behavior(*each) for each in evolving],
+                centers=centres[panel],
+                behaviors=[_behavior(*each) for each in evolving],
                 present=period.present,
                 present_at_end=period.present_at_end,
                 strict_presence=rules.strict_presence,
-                passages=period.passages,
+                composition_changes=period.passages,
             )
         )
     lists = ([*layout.behaviors, *monadic], dyadic)
@@ -97,7 +97,7 @@ def build_core(
             variable=position.get(factor.variable or "", 0),
             network=layout.networks.index(factor.network) if factor.network else 0,
             parameter=factor.parameter,
-            centre=factors.index(factor),
+            center=factors.index(factor),
             foreign=_foreign(term, factor, groups, (audits or {}).get(term.label)),
         )
 
@@ -105,7 +105,7 @@ def build_core(
         factors = [arguments(term, factor) for factor in term.factors]
         dependent = layout.dependents.index(term.dependent)
         return SimpleNamespace(
-            label=term.label, dependent=dependent, role=term.role, factors=factors
+            label=term.label, dependent=dependent, effect_type=term.role, factors=factors
         )
 
     return _core.Saom(
@@ -169,7 +169,7 @@ def _network(ties: Ties, name: str, layout: Layout, rules: Rules) -> SimpleNames
     return SimpleNamespace(
         **{each: _pairs(getattr(ties, each), ties.n) for each in _SETS},
         nodes=ties.n,
-        rule=rules.model_types.get(name, "directed"),
+        model_type=rules.model_types.get(name, "directed"),
         max_degree=rules.max_degrees.get(name, ties.n),
         bounds=[(layout.networks.index(other), kind) for other, kind in rules.bounds.get(name, ())],
         may_create=ties.may_create,

@@ -2,4 +2,4 @@
 
 pub mod generator;
 pub mod simulate;
-pub mod uniformise;
+pub mod uniformize;

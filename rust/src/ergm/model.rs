@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::terms::{Census, Term};
+use super::terms::{DyadDependent, Term};
 use crate::batch::{self, Observer, Pulse};
 use crate::coupling::Ties;
 use crate::error::{Result, require};
@@ -91,7 +91,8 @@ impl Ergm {
         least.add(present);
         let mut greatest = least.clone();
         greatest.add(&free);
-        let mutual = terms.iter().any(|term| matches!(term, Term::Census(Census::Mutual)));
+        let mutual =
+            terms.iter().any(|term| matches!(term, Term::DyadDependent(DyadDependent::Mutual)));
         let reverses = if mutual && directed { reverses(n, &free)? } else { vec![] };
         Ok(Self { terms, free, reverses, empty, least, greatest })
     }

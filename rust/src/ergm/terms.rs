@@ -38,7 +38,7 @@ impl Ends {
 
 /// A term whose change score is never negative.
 #[derive(Debug, Clone)]
-pub enum Census {
+pub enum DyadDependent {
     Mutual,
     TwoPath,
     /// Shared partners: triangles, if undirected.
@@ -106,7 +106,7 @@ fn add_over(
     sum
 }
 
-impl Census {
+impl DyadDependent {
     /// The change score of the tie from `i` to `j`, which neither graph may hold.
     ///
     /// What raises the score is counted in `more`, and what lowers it in `less`. Passing the upper
@@ -134,7 +134,7 @@ impl Census {
     }
 }
 
-// The terms that loop over neighbours are functions of their own. Inlined into each bound of a
+// The terms that loop over neighbors are functions of their own. Inlined into each bound of a
 // sweep, they double its code, which is then slow to compile and no faster to run.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 #[inline(never)]
@@ -192,14 +192,14 @@ fn partners(
 pub enum Term {
     /// A sum over nodes of a function of the degree, given by its increments.
     Degree(Ends, Vec<f64>),
-    Census(Census),
+    DyadDependent(DyadDependent),
 }
 
 impl Term {
     /// What a tie adds to the change score of its reverse, if that is the same in every digraph.
     pub fn reciprocity(&self) -> Option<f64> {
         match self {
-            Self::Census(Census::Mutual) => Some(1.0),
+            Self::DyadDependent(DyadDependent::Mutual) => Some(1.0),
             Self::Degree(Ends::Totals, _) => None,
             _ => Some(0.0),
         }
@@ -212,7 +212,7 @@ impl Term {
             Self::Degree(ends, steps) => {
                 ends.degrees(graph, i, j).into_iter().flatten().map(|degree| steps[degree]).sum()
             }
-            Self::Census(census) => census.change(graph, graph, i, j, f64::INFINITY),
+            Self::DyadDependent(census) => census.change(graph, graph, i, j, f64::INFINITY),
         }
     }
 }

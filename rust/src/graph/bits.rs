@@ -67,7 +67,7 @@ pub fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
 /// The number of positions set in both rows.
 #[inline(always)]
 pub fn count_common(a: &[u64], b: &[u64]) -> u32 {
-    // The short rows are spelt out, because a vectorised loop is slow to start.
+    // The short rows are spelt out, because a vectorized loop is slow to start.
     match (a, b) {
         ([a], [b]) => (a & b).count_ones(),
         ([a, c], [b, d]) => (a & b).count_ones() + (c & d).count_ones(),

@@ -1,4 +1,4 @@
-//! Unordered neighbour lists, in memory proportional to nodes plus ties.
+//! Unordered neighbor lists, in memory proportional to nodes plus ties.
 
 use crate::memory::prefetch;
 

@@ -1,4 +1,4 @@
-//! Directed graphs: bit-packed when small, as neighbour lists when large.
+//! Directed graphs: bit-packed when small, as neighbor lists when large.
 
 pub mod bits;
 pub mod lists;
@@ -105,7 +105,7 @@ impl Digraph {
         }
     }
 
-    /// Asks for the lists of a node's first few neighbours, without a branch on their number.
+    /// Asks for the lists of a node's first few neighbors, without a branch on their number.
     #[inline(always)]
     pub fn prefetch_around(&self, i: usize) {
         if let Storage::Lists(rows) = &self.storage {
@@ -152,7 +152,7 @@ impl Digraph {
     }
 
     #[inline(always)]
-    pub fn for_each_neighbour(&self, i: usize, direction: Direction, mut visit: impl FnMut(usize)) {
+    pub fn for_each_neighbor(&self, i: usize, direction: Direction, mut visit: impl FnMut(usize)) {
         match &self.storage {
             Storage::Bits(rows) => bits::for_each_bit(rows[direction as usize].row(i), visit),
             Storage::Lists(rows) => {
@@ -162,26 +162,26 @@ impl Digraph {
     }
 
     #[inline(always)]
-    pub fn count_neighbours(
+    pub fn count_neighbors(
         &self,
         i: usize,
         direction: Direction,
         f: impl Fn(usize) -> bool,
     ) -> i32 {
         let mut count = 0;
-        self.for_each_neighbour(i, direction, |j| count += i32::from(f(j)));
+        self.for_each_neighbor(i, direction, |j| count += i32::from(f(j)));
         count
     }
 
     #[inline(always)]
-    pub fn sum_over_neighbours(
+    pub fn sum_over_neighbors(
         &self,
         i: usize,
         direction: Direction,
         f: impl Fn(usize) -> f64,
     ) -> f64 {
         let mut sum = 0.0;
-        self.for_each_neighbour(i, direction, |j| sum += f(j));
+        self.for_each_neighbor(i, direction, |j| sum += f(j));
         sum
     }
 
@@ -193,7 +193,7 @@ impl Digraph {
     #[inline(always)]
     pub fn for_each_tie(&self, mut visit: impl FnMut(usize, usize)) {
         for i in 0..self.n() {
-            self.for_each_neighbour(i, Direction::Out, |j| visit(i, j));
+            self.for_each_neighbor(i, Direction::Out, |j| visit(i, j));
         }
     }
 

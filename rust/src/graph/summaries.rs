@@ -60,7 +60,7 @@ fn add_geodesics(graph: &Digraph, counts: &mut [f64]) {
             }
             done = frontier.end;
             for index in frontier {
-                graph.for_each_neighbour(queue[index], Out, |next| {
+                graph.for_each_neighbor(queue[index], Out, |next| {
                     if std::mem::replace(&mut seen_from[next], source) != source {
                         queue.push(next);
                     }
@@ -102,7 +102,7 @@ fn triad_census(graph: &Digraph) -> [f64; 16] {
     let mark = |node: usize, codes: &mut [usize], listed: &mut Vec<usize>, order: [usize; 2]| {
         listed.drain(..).for_each(|other| codes[other] = 0);
         for (direction, bit) in [Out, In].into_iter().zip(order) {
-            graph.for_each_neighbour(node, direction, |other| {
+            graph.for_each_neighbor(node, direction, |other| {
                 if codes[other] == 0 {
                     listed.push(other);
                 }

@@ -1,4 +1,4 @@
-//! Arithmetic on short fixed-size arrays, written so that the compiler vectorises it.
+//! Arithmetic on short fixed-size arrays, written so that the compiler vectorizes it.
 //!
 //! Nothing here fuses a multiplication with an addition, so every instruction set rounds alike.
 

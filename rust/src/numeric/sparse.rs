@@ -2,7 +2,7 @@
 
 use crate::graph::Direction;
 
-/// A matrix with more than one entry in so many is stored whole, which vectorises.
+/// A matrix with more than one entry in so many is stored whole, which vectorizes.
 const FULL: usize = 4;
 
 #[derive(Debug)]

@@ -7,15 +7,15 @@ use super::lanes::{self, LANES, Line};
 /// Column 0 holds the weights, and column `k + 1` the weights times value `k`. A node is always
 /// recomputed from its children, so the sums do not drift however many updates they see.
 #[derive(Debug, Clone, Default)]
-pub struct Pool {
+pub struct SumTree {
     columns: usize,
     /// From the leaves up to a single node; a node is `columns` adjacent blocks.
     levels: Vec<Vec<Line>>,
     totals: Vec<f64>,
 }
 
-impl Pool {
-    /// A pool whose members all have weight zero.
+impl SumTree {
+    /// A tree whose members all have weight zero.
     pub fn new(members: usize, values: usize) -> Self {
         let columns = values + 1;
         let mut levels = Vec::new();
@@ -126,19 +126,19 @@ mod tests {
             members in 1usize..200,
             updates in prop::collection::vec((0usize..200, 0u8..5, -9i8..9), 1..300),
         ) {
-            let mut pool = Pool::new(members, 1);
+            let mut tree = SumTree::new(members, 1);
             let mut plain = vec![(0.0, 0.0); members];
             for (member, weight, value) in updates {
                 plain[member % members] = (f64::from(weight), f64::from(value));
-                pool.set(member % members, f64::from(weight), &[f64::from(value)]);
+                tree.set(member % members, f64::from(weight), &[f64::from(value)]);
             }
             let total: f64 = plain.iter().map(|(weight, _)| weight).sum();
             let weighted: f64 = plain.iter().map(|(weight, value)| weight * value).sum();
-            prop_assert_eq!(pool.totals(), [total, weighted]);
+            prop_assert_eq!(tree.totals(), [total, weighted]);
             let mut before = 0.0;
             for (member, (weight, _)) in plain.into_iter().enumerate() {
                 if weight > 0.0 {
-                    prop_assert_eq!(pool.draw((before + 0.5) / total), member);
+                    prop_assert_eq!(tree.draw((before + 0.5) / total), member);
                 }
                 before += weight;
             }
@@ -147,12 +147,12 @@ mod tests {
 
     #[test]
     fn a_huge_weight_leaves_no_trace() {
-        let mut pool = Pool::new(100, 0);
-        (0..100).for_each(|member| pool.stage(member, 1e-30, &[]));
-        pool.rebuild();
-        let before = pool.totals()[0];
-        pool.set(17, 1e80, &[]);
-        pool.set(17, 1e-30, &[]);
-        assert_eq!(pool.totals()[0], before);
+        let mut tree = SumTree::new(100, 0);
+        (0..100).for_each(|member| tree.stage(member, 1e-30, &[]));
+        tree.rebuild();
+        let before = tree.totals()[0];
+        tree.set(17, 1e80, &[]);
+        tree.set(17, 1e-30, &[]);
+        assert_eq!(tree.totals()[0], before);
     }
 }

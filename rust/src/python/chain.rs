@@ -7,7 +7,7 @@ use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::chain::generator::{BirthDeath, Table};
 use crate::chain::simulate::{Request, simulate};
-use crate::chain::uniformise::{self, Function, Job, Query};
+use crate::chain::uniformize::{self, Function, Job, Query};
 use crate::error::{Error, require};
 use crate::streams::Key;
 
@@ -82,7 +82,7 @@ impl Chain {
     }
 
     /// A query is a row of (group, function, state) with a time. The function is a row of `values`,
-    /// or without them the indicator of a state. Neighbouring queries share what work they can.
+    /// or without them the indicator of a state. Neighboring queries share what work they can.
     fn means<'py>(
         &self,
         py: Python<'py>,
@@ -113,7 +113,7 @@ impl Chain {
             jobs.push(Job { group: run[0][0] as usize, function, queries });
         }
         let rows = detached(py, None, |observer| {
-            uniformise::means(table, &jobs, max_jumps, threads, observer)
+            uniformize::means(table, &jobs, max_jumps, threads, observer)
         })?;
         Ok(matrix(py, rows, 1 + table.parameters))
     }

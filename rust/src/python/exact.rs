@@ -9,11 +9,11 @@ use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::biased_net;
 use crate::coupling::{self, Draw, Forward, Ties};
-use crate::ergm::exact::cluster_rejection::Planting;
+use crate::ergm::exact::cluster_rejection::ClusterRejection;
 use crate::ergm::exact::law::Law;
 use crate::ergm::exact::sweeps;
 use crate::ergm::model;
-use crate::ergm::terms::{Census, Decay, Ends, Term};
+use crate::ergm::terms::{Decay, DyadDependent, Ends, Term};
 use crate::error::{Error, Result, require};
 use crate::graph::summaries::Summary;
 use crate::streams::Key;
@@ -45,15 +45,15 @@ fn term(n: usize, kind: &str, values: Vec<f64>) -> Result<Term> {
         "receiver" => Term::Degree(Ends::Receiver, values),
         "both" => Term::Degree(Ends::Both, values),
         "totals" => Term::Degree(Ends::Totals, values),
-        "mutual" => Term::Census(Census::Mutual),
-        "twopath" => Term::Census(Census::TwoPath),
-        "partners" => Term::Census(Census::Partners),
-        "ttriple" => Term::Census(Census::TransitiveTriple),
-        "ctriple" => Term::Census(Census::CyclicTriple),
-        "triple" => Term::Census(Census::AnyTriple),
-        "cycle4" => Term::Census(Census::FourCycle),
-        "gwesp" => Term::Census(Census::EdgewisePartners(decay())),
-        "gwdsp" => Term::Census(Census::DyadwisePartners(decay())),
+        "mutual" => Term::DyadDependent(DyadDependent::Mutual),
+        "twopath" => Term::DyadDependent(DyadDependent::TwoPath),
+        "partners" => Term::DyadDependent(DyadDependent::Partners),
+        "ttriple" => Term::DyadDependent(DyadDependent::TransitiveTriple),
+        "ctriple" => Term::DyadDependent(DyadDependent::CyclicTriple),
+        "triple" => Term::DyadDependent(DyadDependent::AnyTriple),
+        "cycle4" => Term::DyadDependent(DyadDependent::FourCycle),
+        "gwesp" => Term::DyadDependent(DyadDependent::EdgewisePartners(decay())),
+        "gwdsp" => Term::DyadDependent(DyadDependent::DyadwisePartners(decay())),
         _ => return Err(Error::Invalid(format!("there is no kind of term {kind}"))),
     })
 }
@@ -155,18 +155,23 @@ macro_rules! with_chains {
 pub struct Sampler {
     process: Process,
     n: usize,
-    planting: OnceLock<Option<Planting>>,
+    cluster_rejection: OnceLock<Option<ClusterRejection>>,
 }
 
 impl Sampler {
     fn new(process: Process, n: usize) -> Self {
-        Self { process, n, planting: OnceLock::new() }
+        Self { process, n, cluster_rejection: OnceLock::new() }
     }
 
-    fn planting(&self) -> Option<(&model::Ergm, &Planting)> {
+    fn cluster_rejection(&self) -> Option<(&model::Ergm, &ClusterRejection)> {
         let Process::Ergm { model, base, theta } = &self.process else { return None };
         let model = &model.get().0;
-        Some((model, self.planting.get_or_init(|| Planting::new(model, base, theta)).as_ref()?))
+        Some((
+            model,
+            self.cluster_rejection
+                .get_or_init(|| ClusterRejection::new(model, base, theta))
+                .as_ref()?,
+        ))
     }
 }
 
@@ -194,9 +199,9 @@ impl Sampler {
         ))
     }
 
-    /// Whether exact draws come from planting, and not from the bounding chains.
+    /// Whether exact draws come from cluster rejection, and not from the bounding chains.
     fn plants(&self, py: Python) -> bool {
-        py.detach(|| self.planting().is_some())
+        py.detach(|| self.cluster_rejection().is_some())
     }
 
     /// Returns the graphs, with a count of -1 for one that is unfinished; the depths; the gaps.
@@ -217,8 +222,8 @@ impl Sampler {
             draws.map(|(replicate, depth)| Draw { replicate, depth, ..Draw::default() }).collect();
         let key = Key { seed, purpose };
         detached(py, progress, |observer| {
-            if let Some((model, planting)) = self.planting() {
-                return planting.sample(model, &mut draws, key, threads, observer);
+            if let Some((model, cluster_rejection)) = self.cluster_rejection() {
+                return cluster_rejection.sample(model, &mut draws, key, threads, observer);
             }
             with_chains!(&self.process, chains => {
                 coupling::sample(chains, &mut draws, key, max_depth, threads, observer)

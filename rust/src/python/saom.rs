@@ -11,13 +11,13 @@ use super::saom_input::{MatrixInput, PeriodInput, TermInput};
 use crate::error::{Error, Result, require};
 use crate::graph::summaries::Summary;
 use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
-use crate::saom::model::{Evolution, Model, Options};
+use crate::saom::model::{Model, NetworkObjective, Options};
 use crate::saom::moments::ending::{Keep, Kept};
 use crate::saom::moments::simulate::{Request, Simulator};
 use crate::saom::process::chain::Event;
 use crate::streams::Key;
 
-/// Each network's final ties; the levels, behaviour after behaviour; counts; the waits; each
+/// Each network's final ties; the levels, behavior after behavior; counts; the waits; each
 /// event's variable, ego, alter and step.
 type KeptArrays<'py> =
     (Vec<Matrix<'py, u32>>, Vector<'py, i32>, Vector<'py>, Vector<'py>, Matrix<'py, i32>);
@@ -119,8 +119,9 @@ impl Saom {
     /// Each network in which some period's ministeps visit all alters, with the effect that makes
     /// them, unless its bounds do.
     fn sweeps(&self) -> Vec<(usize, Option<usize>)> {
-        let cause =
-            |network: &Evolution| network.plans.iter().find_map(|p| p.as_ref().err().copied());
+        let cause = |network: &NetworkObjective| {
+            network.plans.iter().find_map(|p| p.as_ref().err().copied())
+        };
         let networks = self.0.model.networks.iter().enumerate();
         networks.filter_map(|(k, network)| Some((k, cause(network)?))).collect()
     }
@@ -166,12 +167,12 @@ impl Saom {
 }
 
 impl Saom {
-    /// Takes a name, the index of a behaviour or a network, and a summary's count of levels.
+    /// Takes a name, the index of a behavior or a network, and a summary's count of levels.
     fn keep(&self, &(ref name, index, levels): &(String, usize, usize)) -> Result<Keep> {
         match (name.as_str(), Summary::named(name)) {
             ("state", _) => Ok(Keep::State),
             ("comparable", _) => Ok(Keep::Comparable),
-            ("behaviour", _) if index < self.0.model.conducts.len() => Ok(Keep::Behaviour(index)),
+            ("behavior", _) if index < self.0.model.behaviors.len() => Ok(Keep::Behavior(index)),
             (_, Some(summary)) if levels > 0 && index < self.0.model.networks.len() => {
                 Ok(Keep::Summary { summary, network: index, levels })
             }

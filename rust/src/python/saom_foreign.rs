@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::arrays::matrix;
 use crate::graph::Digraph;
-use crate::saom::data::{Covariate, Scene, or_zero};
+use crate::saom::data::{Covariate, StateView, or_zero};
 use crate::saom::effects::Arguments;
 use crate::saom::effects::foreign::{Callback, Question};
 
@@ -23,10 +23,10 @@ impl Raised {
 }
 
 /// Actors by the nodes that can receive a tie.
-fn dense<'py>(py: Python<'py>, scene: &Scene, graph: &Digraph) -> Bound<'py, PyAny> {
-    let first = Scene { graph, ..*scene }.first_alter();
+fn dense<'py>(py: Python<'py>, view: &StateView, graph: &Digraph) -> Bound<'py, PyAny> {
+    let first = StateView { graph, ..*view }.first_alter();
     let columns = graph.n() - first;
-    let mut ties = vec![0.0; scene.actors * columns];
+    let mut ties = vec![0.0; view.actors * columns];
     graph.for_each_tie(|i, j| ties[i * columns + j - first] = 1.0);
     matrix(py, ties, columns).into_any()
 }
@@ -37,19 +37,19 @@ fn observed(covariate: &Covariate) -> Vec<f64> {
 
 fn variable<'py>(
     py: Python<'py>,
-    scene: &Scene,
+    view: &StateView,
     takes: &str,
     at: Arguments,
 ) -> Option<Bound<'py, PyAny>> {
     Some(match takes {
-        "number" => observed(&scene.covariates[at.variable]).into_pyarray(py).into_any(),
-        "network" => dense(py, scene, &scene.networks[at.network]),
+        "number" => observed(&view.covariates[at.variable]).into_pyarray(py).into_any(),
+        "network" => dense(py, view, &view.networks[at.network]),
         "dyadic" => {
-            let (w, first) = (&scene.dyadic[at.variable], scene.first_alter());
+            let (w, first) = (&view.dyadic[at.variable], view.first_alter());
             let columns = w.values.n() - first;
-            let mut values = vec![-w.centre; scene.actors * columns];
+            let mut values = vec![-w.center; view.actors * columns];
             for (i, row) in values.chunks_mut(columns).enumerate() {
-                w.values.for_each_in_row(i, |j, value| row[j - first] = or_zero(value - w.centre));
+                w.values.for_each_in_row(i, |j, value| row[j - first] = or_zero(value - w.center));
             }
             matrix(py, values, columns).into_any()
         }
@@ -57,12 +57,12 @@ fn variable<'py>(
     })
 }
 
-/// `function` takes the ties, the behaviour or None, ego or None for the statistic, and the
+/// `function` takes the ties, the behavior or None, ego or None for the statistic, and the
 /// variable or None. It returns a vector.
 pub fn callback(function: Py<PyAny>, takes: String, at: Arguments, raised: Raised) -> Callback {
-    Arc::new(move |scene, question, out| {
+    Arc::new(move |view, question, out| {
         let answer = |py: Python| -> PyResult<()> {
-            let (behaviour, ego) = match question {
+            let (behavior, ego) = match question {
                 Question::Changes(ego) => (None, Some(ego)),
                 Question::Statistic => (None, None),
                 Question::Behaving(own, ego, value) => {
@@ -72,7 +72,7 @@ pub fn callback(function: Py<PyAny>, takes: String, at: Arguments, raised: Raise
                 }
             };
             let given =
-                (dense(py, scene, scene.graph), behaviour, ego, variable(py, scene, &takes, at));
+                (dense(py, view, view.graph), behavior, ego, variable(py, view, &takes, at));
             let found = function.call1(py, given)?;
             let found: PyReadonlyArray1<f64> = found.bind(py).extract()?;
             out.iter_mut().zip(found.as_array()).for_each(|(out, value)| *out += value);

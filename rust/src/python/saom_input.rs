@@ -12,10 +12,10 @@ use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
 use crate::saom::choice::fast::near::MAX_BIT_PACKED;
 use crate::saom::data::{
-    Allowed, Behaviour, Bound, Covariate, DyadicCovariate, Passage, Period, Presence, Relation,
-    Rule,
+    Allowed, Behavior, Bound, CompositionChange, Covariate, DyadicCovariate, ModelType, Network,
+    Period, Presence,
 };
-use crate::saom::effects::{Arguments, Role};
+use crate::saom::effects::{Arguments, EffectType};
 use crate::saom::model::{Source, Term};
 
 fn named<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
@@ -29,7 +29,7 @@ struct FactorInput {
     variable: usize,
     network: usize,
     parameter: f64,
-    centre: usize,
+    center: usize,
     /// For an effect written in Python: what its variable is, and the function.
     foreign: Option<(String, Py<PyAny>)>,
 }
@@ -38,24 +38,27 @@ struct FactorInput {
 pub struct TermInput {
     label: String,
     dependent: usize,
-    role: String,
+    effect_type: String,
     factors: Vec<FactorInput>,
 }
 
 impl TermInput {
     pub fn convert(self, raised: &Raised) -> Result<Term> {
-        let roles =
-            [("", Role::Evaluation), ("endow", Role::Endowment), ("creation", Role::Creation)];
-        let role = named(&self.role, &roles)?;
-        let factor = |FactorInput { name, variable, network, parameter, centre, foreign }| {
-            let arguments = Arguments { variable, network, parameter, centre };
+        let roles = [
+            ("", EffectType::Evaluation),
+            ("endow", EffectType::Endowment),
+            ("creation", EffectType::Creation),
+        ];
+        let effect_type = named(&self.effect_type, &roles)?;
+        let factor = |FactorInput { name, variable, network, parameter, center, foreign }| {
+            let arguments = Arguments { variable, network, parameter, center };
             let source = foreign.map_or(Source::Registry(name), |(takes, function)| {
                 Source::Foreign(callback(function, takes, arguments, raised.clone()))
             });
             (source, arguments)
         };
         let factors = self.factors.into_iter().map(factor).collect();
-        Ok(Term { label: self.label, dependent: self.dependent, role, factors })
+        Ok(Term { label: self.label, dependent: self.dependent, effect_type, factors })
     }
 }
 
@@ -97,7 +100,7 @@ impl CovariateInput<'_> {
 }
 
 #[derive(FromPyObject)]
-struct BehaviourInput<'py> {
+struct BehaviorInput<'py> {
     start: PyReadonlyArray1<'py, i32>,
     end: PyReadonlyArray1<'py, i32>,
     missing: PyReadonlyArray1<'py, bool>,
@@ -107,28 +110,28 @@ struct BehaviourInput<'py> {
     may_fall: bool,
 }
 
-impl BehaviourInput<'_> {
-    fn convert(&self, n: usize) -> Result<Behaviour> {
+impl BehaviorInput<'_> {
+    fn convert(&self, n: usize) -> Result<Behavior> {
         let (start, end, missing) = (to_vec(&self.start), to_vec(&self.end), to_vec(&self.missing));
         let top = i32::from(self.top);
         require(
             [start.len(), end.len(), missing.len()] == [n; 3],
-            "a behaviour has the wrong length",
+            "a behavior has the wrong length",
         )?;
         require(
             start.iter().chain(&end).all(|l| (0..=top).contains(l)),
             "a level is out of range",
         )?;
         let allowed = Allowed { create: self.may_rise, dissolve: self.may_fall };
-        Ok(Behaviour { start, end, missing, top, mean: self.mean, allowed })
+        Ok(Behavior { start, end, missing, top, mean: self.mean, allowed })
     }
 }
 
 #[derive(FromPyObject)]
-struct RelationInput<'py> {
+struct NetworkInput<'py> {
     /// The actors, and the nodes of a second mode.
     nodes: usize,
-    rule: String,
+    model_type: String,
     max_degree: i32,
     bounds: Vec<(usize, String)>,
     start: Pairs<'py>,
@@ -144,8 +147,8 @@ struct RelationInput<'py> {
     may_dissolve: bool,
 }
 
-impl RelationInput<'_> {
-    fn convert(&self, actors: usize, bit_packed: bool) -> Result<Relation> {
+impl NetworkInput<'_> {
+    fn convert(&self, actors: usize, bit_packed: bool) -> Result<Network> {
         let n = self.nodes;
         require((actors.max(2)..1 << 30).contains(&n), "the number of nodes is out of range")?;
         let layout = if bit_packed && n <= MAX_BIT_PACKED { Layout::Bits } else { Layout::Lists };
@@ -164,10 +167,10 @@ impl RelationInput<'_> {
         let mut forced: Vec<_> = absent.chain(present).collect();
         forced.sort_unstable();
         let rules = [
-            ("directed", Rule::Directed),
-            ("forcing", Rule::Forcing),
-            ("initiative", Rule::Initiative),
-            ("joint", Rule::Joint),
+            ("directed", ModelType::Directed),
+            ("forcing", ModelType::Forcing),
+            ("initiative", ModelType::Initiative),
+            ("joint", ModelType::Joint),
         ];
         let kinds = [
             ("disjoint", Bound::Disjoint),
@@ -175,8 +178,8 @@ impl RelationInput<'_> {
             ("within", Bound::Within),
         ];
         let bounds = self.bounds.iter().map(|(other, kind)| Ok((*other, named(kind, &kinds)?)));
-        Ok(Relation {
-            rule: named(&self.rule, &rules)?,
+        Ok(Network {
+            model_type: named(&self.model_type, &rules)?,
             max_degree: self.max_degree,
             bounds: bounds.collect::<Result<_>>()?,
             start: Digraph::from_ties(n, layout, &pairs(&self.start)?),
@@ -195,42 +198,44 @@ impl RelationInput<'_> {
 #[derive(FromPyObject)]
 pub struct PeriodInput<'py> {
     actors: usize,
-    networks: Vec<RelationInput<'py>>,
+    networks: Vec<NetworkInput<'py>>,
     covariates: Vec<CovariateInput<'py>>,
-    /// An index into the model's list of matrices, the centre, and the value to impute.
+    /// An index into the model's list of matrices, the center, and the value to impute.
     dyadic: Vec<(usize, f64, f64)>,
-    centres: Vec<f64>,
-    behaviours: Vec<BehaviourInput<'py>>,
+    centers: Vec<f64>,
+    behaviors: Vec<BehaviorInput<'py>>,
     present: PyReadonlyArray1<'py, bool>,
     present_at_end: PyReadonlyArray1<'py, bool>,
     strict_presence: bool,
     /// The time, the actor, and whether it joins.
-    passages: Vec<(f64, usize, bool)>,
+    composition_changes: Vec<(f64, usize, bool)>,
 }
 
 impl PeriodInput<'_> {
     pub fn convert(&self, bit_packed: bool, matrices: &[Arc<Sparse>]) -> Result<Period> {
         let n = self.actors;
-        let dyadic = |&(index, centre, stand_in): &(usize, f64, f64)| {
+        let dyadic = |&(index, center, stand_in): &(usize, f64, f64)| {
             let values = matrices.get(index).ok_or(Error::Invalid("a matrix is absent".into()))?;
-            Ok(DyadicCovariate { values: Arc::clone(values), centre, stand_in })
+            Ok(DyadicCovariate { values: Arc::clone(values), center, stand_in })
         };
         let (at_start, at_end) = (to_vec(&self.present), to_vec(&self.present_at_end));
-        let known = self.passages.iter().all(|&(_, actor, _)| actor < at_start.len());
+        let known = self.composition_changes.iter().all(|&(_, actor, _)| actor < at_start.len());
         require(
             known && n > 0 && [0, n].contains(&at_start.len()) && [0, n].contains(&at_end.len()),
             "presence has the wrong length",
         )?;
-        let changes =
-            self.passages.iter().map(|&(time, actor, joins)| Passage { time, actor, joins });
+        let changes = self
+            .composition_changes
+            .iter()
+            .map(|&(time, actor, joins)| CompositionChange { time, actor, joins });
         let networks = self.networks.iter().map(|network| network.convert(n, bit_packed));
         Ok(Period {
             actors: n,
-            centres: self.centres.clone(),
+            centers: self.centers.clone(),
             networks: networks.collect::<Result<_>>()?,
             covariates: self.covariates.iter().map(|c| c.convert(n)).collect::<Result<_>>()?,
             dyadic: self.dyadic.iter().map(dyadic).collect::<Result<_>>()?,
-            behaviours: self.behaviours.iter().map(|b| b.convert(n)).collect::<Result<_>>()?,
+            behaviors: self.behaviors.iter().map(|b| b.convert(n)).collect::<Result<_>>()?,
             presence: Presence {
                 at_start,
                 changes: changes.collect(),

@@ -32,15 +32,15 @@ impl<'a> Columns<'a> {
     pub fn fill(&mut self, graph: &Digraph, ego: usize) {
         let stride = self.stride;
         self.entries.fill(0);
-        graph.for_each_neighbour(ego, Out, |j| self.entries[TIE * stride + j] = 1);
-        graph.for_each_neighbour(ego, In, |j| self.entries[BACK * stride + j] = 1);
+        graph.for_each_neighbor(ego, Out, |j| self.entries[TIE * stride + j] = 1);
+        graph.for_each_neighbor(ego, In, |j| self.entries[BACK * stride + j] = 1);
         for (index, walk) in self.needs.walks.iter().enumerate() {
             let (known, rest) = self.entries.split_at_mut((FIRST_WALK + index) * stride);
             let counts = &mut rest[..graph.n()];
-            let mut leave = |h| graph.for_each_neighbour(h, walk.step, |j| counts[j] += 1);
+            let mut leave = |h| graph.for_each_neighbor(h, walk.step, |j| counts[j] += 1);
             match walk.via {
                 // Counting shared bits for every alter is quicker than walking a dense
-                // neighbourhood.
+                // neighborhood.
                 Via::Step(first)
                     if graph.layout() == Layout::Bits && graph.degree(ego, first) > 6 =>
                 {
@@ -48,8 +48,8 @@ impl<'a> Columns<'a> {
                         *count = graph.common(ego, first, j, walk.step.reversed());
                     }
                 }
-                Via::Step(first) => graph.for_each_neighbour(ego, first, leave),
-                Via::Mutual => graph.for_each_neighbour(ego, Out, |h| {
+                Via::Step(first) => graph.for_each_neighbor(ego, first, leave),
+                Via::Mutual => graph.for_each_neighbor(ego, Out, |h| {
                     if known[BACK * stride + h] == 1 {
                         leave(h);
                     }

@@ -1,4 +1,4 @@
-//! The data of one period, after Python has imputed and centred them.
+//! The data of one period, after Python has imputed and centered them.
 
 use std::sync::Arc;
 
@@ -12,9 +12,9 @@ pub struct Covariate {
     /// Missing values are imputed. The choices use them; the statistics leave them out.
     pub values: Vec<f64>,
     pub missing: Vec<bool>,
-    /// The mean of `values`, which is 0 if they are centred.
+    /// The mean of `values`, which is 0 if they are centered.
     pub mean: f64,
-    /// What a rate effect adds to a value: it takes a behaviour uncentred.
+    /// What a rate effect adds to a value: it takes a behavior uncentered.
     pub offset: f64,
     pub range: f64,
     pub mean_similarity: f64,
@@ -38,7 +38,7 @@ impl Covariate {
         self.known(i).zip(self.known(j)).map_or(0.0, |(a, b)| f(self, a, b))
     }
 
-    /// The similarity of two values, centred on its mean over pairs.
+    /// The similarity of two values, centered on its mean over pairs.
     #[inline(always)]
     pub fn similarity(&self, a: f64, b: f64) -> f64 {
         1.0 - (a - b).abs() / self.range - self.mean_similarity
@@ -47,23 +47,23 @@ impl Covariate {
 
 #[derive(Debug, Clone)]
 pub struct DyadicCovariate {
-    /// Uncentred, and NaN where missing.
+    /// Uncentered, and NaN where missing.
     pub values: Arc<Sparse>,
-    pub centre: f64,
-    /// What the choices use in place of a missing value, after centring.
+    pub center: f64,
+    /// What the choices use in place of a missing value, after centering.
     pub stand_in: f64,
 }
 
 impl DyadicCovariate {
-    /// A stored value as the choices see it, before centring.
+    /// A stored value as the choices see it, before centering.
     #[inline(always)]
     pub fn imputed(&self, value: f64) -> f64 {
-        if value.is_nan() { self.stand_in + self.centre } else { value }
+        if value.is_nan() { self.stand_in + self.center } else { value }
     }
 
     #[inline(always)]
     pub fn observed(&self, i: usize, j: usize) -> f64 {
-        or_zero(self.values.get(i, j) - self.centre)
+        or_zero(self.values.get(i, j) - self.center)
     }
 
     #[inline(always)]
@@ -77,9 +77,9 @@ pub fn or_zero(value: f64) -> f64 {
     if value.is_nan() { 0.0 } else { value }
 }
 
-/// A dependent behaviour, in levels from 0 to `top`.
+/// A dependent behavior, in levels from 0 to `top`.
 #[derive(Debug, Clone)]
-pub struct Behaviour {
+pub struct Behavior {
     pub start: Vec<i32>,
     pub end: Vec<i32>,
     /// At either end.
@@ -90,16 +90,16 @@ pub struct Behaviour {
     pub allowed: Allowed,
 }
 
-impl Behaviour {
+impl Behavior {
     #[inline(always)]
-    pub fn centred(&self, level: i32) -> f64 {
+    pub fn centered(&self, level: i32) -> f64 {
         f64::from(level) - self.mean
     }
 }
 
 /// An actor joins or leaves, at a time between 0 and 1.
 #[derive(Debug, Clone, Copy)]
-pub struct Passage {
+pub struct CompositionChange {
     pub time: f64,
     pub actor: usize,
     pub joins: bool,
@@ -110,7 +110,7 @@ pub struct Passage {
 pub struct Presence {
     pub at_start: Vec<bool>,
     /// In order of time.
-    pub changes: Vec<Passage>,
+    pub changes: Vec<CompositionChange>,
     /// At the wave that ends the period.
     pub at_end: Vec<bool>,
     /// Whether, unlike in RSiena, those who are absent have no ties and cannot be chosen.
@@ -126,7 +126,7 @@ pub struct Allowed {
 
 /// How a tie comes to change. Under all but the first rule, a graph holds each tie both ways.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Rule {
+pub enum ModelType {
     Directed,
     /// One actor decides for both.
     Forcing,
@@ -147,8 +147,8 @@ pub enum Bound {
 
 /// One dependent network. In a two-mode one, the second mode's nodes follow the actors.
 #[derive(Debug, Clone)]
-pub struct Relation {
-    pub rule: Rule,
+pub struct Network {
+    pub model_type: ModelType,
     /// An actor with this many outgoing ties cannot create another.
     pub max_degree: i32,
     /// Each with the other network's index.
@@ -172,19 +172,19 @@ pub struct Relation {
 #[derive(Debug, Clone)]
 pub struct Period {
     pub actors: usize,
-    pub networks: Vec<Relation>,
-    /// The behaviours come first, as the other variables' statistics see them.
+    pub networks: Vec<Network>,
+    /// The behaviors come first, as the other variables' statistics see them.
     pub covariates: Vec<Covariate>,
     pub dyadic: Vec<DyadicCovariate>,
-    /// The observed means on which some effects are centred.
-    pub centres: Vec<f64>,
-    pub behaviours: Vec<Behaviour>,
+    /// The observed means on which some effects are centered.
+    pub centers: Vec<f64>,
+    pub behaviors: Vec<Behavior>,
     pub presence: Presence,
 }
 
 /// All that an effect may look at.
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct StateView<'a> {
     /// The network that the effect is about, and its missing ties.
     pub graph: &'a Digraph,
     pub missing: Option<&'a Digraph>,
@@ -192,7 +192,7 @@ pub struct Scene<'a> {
     pub actors: usize,
     pub covariates: &'a [Covariate],
     pub dyadic: &'a [DyadicCovariate],
-    pub centres: &'a [f64],
+    pub centers: &'a [f64],
     /// These are as in [`super::state::State`] for a choice, and empty for a statistic.
     pub levels: &'a [Vec<i32>],
     pub present: &'a [bool],
@@ -200,7 +200,7 @@ pub struct Scene<'a> {
     pub eligible: &'a [bool],
 }
 
-impl Scene<'_> {
+impl StateView<'_> {
     /// The first node that can receive a tie.
     #[inline(always)]
     pub fn first_alter(&self) -> usize {
@@ -224,17 +224,17 @@ impl Scene<'_> {
 }
 
 impl Period {
-    /// The scene for a statistic about one of the `networks`.
+    /// The view for a statistic about one of the `networks`.
     #[inline(always)]
-    pub fn scene<'a>(&'a self, networks: &'a [Digraph], network: usize) -> Scene<'a> {
-        Scene {
+    pub fn view<'a>(&'a self, networks: &'a [Digraph], network: usize) -> StateView<'a> {
+        StateView {
             graph: &networks[network],
             missing: self.networks[network].missing.as_ref(),
             networks,
             actors: self.actors,
             covariates: &self.covariates,
             dyadic: &self.dyadic,
-            centres: &self.centres,
+            centers: &self.centers,
             levels: &[],
             present: &[],
             eligible: &[],

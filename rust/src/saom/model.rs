@@ -2,11 +2,11 @@
 
 use crate::error::{Error, Result, require};
 use crate::saom::choice::fast::plan::Plan;
-use crate::saom::data::{Period, Rule};
-use crate::saom::effects::behavior::BehaviourEffect;
+use crate::saom::data::{ModelType, Period};
+use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
 use crate::saom::effects::registry::{self, Definition, Takes};
-use crate::saom::effects::{Arguments, Define, Effect, Kind, RateEffect, Role, combine};
+use crate::saom::effects::{Arguments, Define, Effect, EffectType, Kind, RateEffect, combine};
 use crate::saom::walks::Needs;
 
 #[derive(Debug, Clone, Copy)]
@@ -29,15 +29,15 @@ pub enum Source {
 pub struct Term {
     /// Names it in errors.
     pub label: String,
-    /// The networks count from 0, and the behaviours follow.
+    /// The networks count from 0, and the behaviors follow.
     pub dependent: usize,
-    pub role: Role,
+    pub effect_type: EffectType,
     pub factors: Vec<(Source, Arguments)>,
 }
 
 /// The terms of one network.
 #[derive(Default)]
-pub struct Evolution {
+pub struct NetworkObjective {
     pub effects: Vec<Effect>,
     pub needs: Needs,
     /// For each period, its plan for a fast path; or else the effect that forces a sweep, if it is
@@ -45,7 +45,7 @@ pub struct Evolution {
     pub plans: Vec<std::result::Result<Plan, Option<usize>>>,
 }
 
-impl Evolution {
+impl NetworkObjective {
     /// The parts of all effects, each with its effect's index.
     pub fn parts(&self) -> impl Iterator<Item = (usize, &Kind)> {
         let effects = self.effects.iter().enumerate();
@@ -53,35 +53,35 @@ impl Evolution {
     }
 }
 
-/// The terms of one behaviour.
-pub type Conduct = Vec<(BehaviourEffect, Role)>;
+/// The terms of one behavior.
+pub type BehaviorObjective = Vec<(BehaviorEffect, EffectType)>;
 
 /// Within a period, parameters, statistics and scores are in this order, for each network and then
-/// for each behaviour: the basic rate, the rate effects, the objective function's effects.
+/// for each behavior: the basic rate, the rate effects, the objective function's effects.
 pub struct Model {
     pub periods: Vec<Period>,
     /// For each dependent variable.
     pub rate_effects: Vec<Vec<RateEffect>>,
-    pub networks: Vec<Evolution>,
-    pub conducts: Vec<Conduct>,
+    pub networks: Vec<NetworkObjective>,
+    pub behaviors: Vec<BehaviorObjective>,
     pub options: Options,
 }
 
 impl Model {
     pub fn new(periods: Vec<Period>, terms: &[Term], options: Options) -> Result<Self> {
         require(periods.first().is_some_and(|p| !p.networks.is_empty()), "a network is needed")?;
-        let (networks, behaviours) = (periods[0].networks.len(), periods[0].behaviours.len());
+        let (networks, behaviors) = (periods[0].networks.len(), periods[0].behaviors.len());
         let complete = |period: &Period| {
             let mut bounds = period.networks.iter().flat_map(|data| &data.bounds);
-            (period.networks.len(), period.behaviours.len()) == (networks, behaviours)
-                && period.covariates.len() >= behaviours
+            (period.networks.len(), period.behaviors.len()) == (networks, behaviors)
+                && period.covariates.len() >= behaviors
                 && bounds.all(|&(other, _)| other < networks)
         };
         require(periods.iter().all(complete), "a period lacks a variable")?;
         let mut model = Self {
-            rate_effects: (0..networks + behaviours).map(|_| Vec::new()).collect(),
-            networks: (0..networks).map(|_| Evolution::default()).collect(),
-            conducts: (0..behaviours).map(|_| Vec::new()).collect(),
+            rate_effects: (0..networks + behaviors).map(|_| Vec::new()).collect(),
+            networks: (0..networks).map(|_| NetworkObjective::default()).collect(),
+            behaviors: (0..behaviors).map(|_| Vec::new()).collect(),
             periods,
             options,
         };
@@ -105,7 +105,7 @@ impl Model {
         let most = graphs.map(|data| data.start.n()).max().unwrap_or(0);
         let networks = self.networks.len();
         let own = term.dependent.min(networks - 1);
-        let undirected = self.periods[0].networks[own].rule != Rule::Directed;
+        let undirected = self.periods[0].networks[own].model_type != ModelType::Directed;
         for &(ref source, arguments) in &term.factors {
             require(arguments.network < networks, "its network is absent")?;
             let define = Define::new(&mut self.networks[own].needs, arguments, most, undirected);
@@ -137,14 +137,13 @@ impl Model {
         match (term.dependent.checked_sub(networks), ties.len(), steps.len(), rates.len()) {
             (_, 0, 0, 1) => self.rate_effects[term.dependent].extend(rates),
             (None, 1.., 0, 0) => {
-                let effect = combine::in_role(combine::interaction(ties)?, term.role)?;
+                let effect = combine::of_type(combine::interaction(ties)?, term.effect_type)?;
                 self.networks[own].effects.push(effect);
             }
-            (Some(behaviour), 0, 1.., 0) => {
-                let product = steps
-                    .into_iter()
-                    .try_fold(BehaviourEffect::default(), BehaviourEffect::times)?;
-                self.conducts[behaviour].push((product, term.role));
+            (Some(behavior), 0, 1.., 0) => {
+                let product =
+                    steps.into_iter().try_fold(BehaviorEffect::default(), BehaviorEffect::times)?;
+                self.behaviors[behavior].push((product, term.effect_type));
             }
             _ => return Err(Error::Invalid("its effects are not of one kind".into())),
         }
@@ -157,14 +156,14 @@ impl Model {
         let period = &self.periods[period];
         matches!(&self.rate_effects[..], [effects] if effects.is_empty())
             && period.presence.at_start.is_empty()
-            && period.networks[0].rule != Rule::Joint
+            && period.networks[0].model_type != ModelType::Joint
             && !self.options.independent_arcs
     }
 
     /// For each dependent variable, the numbers of its rate parameters and of its other ones.
     pub fn widths(&self) -> impl Iterator<Item = [usize; 2]> {
         let networks = self.networks.iter().map(|network| network.effects.len());
-        let objectives = networks.chain(self.conducts.iter().map(Vec::len));
+        let objectives = networks.chain(self.behaviors.iter().map(Vec::len));
         self.rate_effects
             .iter()
             .zip(objectives)

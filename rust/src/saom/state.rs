@@ -1,17 +1,17 @@
-//! All that changes during a period: ties, behaviours, and who is present.
+//! All that changes during a period: ties, behaviors, and who is present.
 
-use super::data::{Covariate, Period, Relation, Scene};
+use super::data::{Covariate, Network, Period, StateView};
 use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 
 #[derive(Debug, Clone)]
 pub struct State {
     pub networks: Vec<Digraph>,
-    /// For each behaviour, the actors' levels from 0.
+    /// For each behavior, the actors' levels from 0.
     pub levels: Vec<Vec<i32>>,
     /// Empty if all actors are present throughout.
     pub present: Vec<bool>,
-    /// As the choices see them: the behaviours follow `levels`, and nothing is missing.
+    /// As the choices see them: the behaviors follow `levels`, and nothing is missing.
     covariates: Vec<Covariate>,
 }
 
@@ -21,7 +21,7 @@ impl State {
         covariates.iter_mut().for_each(|covariate| covariate.missing.fill(false));
         Self {
             networks: period.networks.iter().map(|data| data.start.clone()).collect(),
-            levels: period.behaviours.iter().map(|behaviour| behaviour.start.clone()).collect(),
+            levels: period.behaviors.iter().map(|behavior| behavior.start.clone()).collect(),
             present: period.presence.at_start.clone(),
             covariates,
         }
@@ -30,10 +30,10 @@ impl State {
     /// The observed end of the period.
     pub fn observed(period: &Period) -> Self {
         let end =
-            |data: &Relation| Digraph::from_ties(data.start.n(), data.start.layout(), &data.end);
+            |data: &Network| Digraph::from_ties(data.start.n(), data.start.layout(), &data.end);
         Self {
             networks: period.networks.iter().map(end).collect(),
-            levels: period.behaviours.iter().map(|behaviour| behaviour.end.clone()).collect(),
+            levels: period.behaviors.iter().map(|behavior| behavior.end.clone()).collect(),
             present: period.presence.at_end.clone(),
             covariates: Vec::new(),
         }
@@ -41,8 +41,8 @@ impl State {
 
     /// Goes back to the start of the period.
     pub fn reset(&mut self, period: &Period) {
-        for (index, behaviour) in period.behaviours.iter().enumerate() {
-            for (actor, &level) in behaviour.start.iter().enumerate() {
+        for (index, behavior) in period.behaviors.iter().enumerate() {
+            for (actor, &level) in behavior.start.iter().enumerate() {
                 self.set_level(period, index, actor, level);
             }
         }
@@ -53,7 +53,7 @@ impl State {
         }
     }
 
-    /// Gives those who are absent at the end their ties and behaviours of the start. RSiena does so
+    /// Gives those who are absent at the end their ties and behaviors of the start. RSiena does so
     /// only in a period in which someone joins or leaves.
     pub fn finish(&mut self, period: &Period) {
         let due = period.presence.strict || !period.presence.changes.is_empty();
@@ -62,28 +62,28 @@ impl State {
                 detach(graph, actor);
                 for_each_tie_of(&data.start, actor, |i, j| graph.set(i, j, true));
             }
-            for (levels, behaviour) in self.levels.iter_mut().zip(&period.behaviours) {
-                levels[actor] = behaviour.start[actor];
+            for (levels, behavior) in self.levels.iter_mut().zip(&period.behaviors) {
+                levels[actor] = behavior.start[actor];
             }
         }
     }
 
     #[inline(always)]
-    pub fn set_level(&mut self, period: &Period, behaviour: usize, actor: usize, level: i32) {
-        self.levels[behaviour][actor] = level;
-        self.covariates[behaviour].values[actor] = period.behaviours[behaviour].centred(level);
+    pub fn set_level(&mut self, period: &Period, behavior: usize, actor: usize, level: i32) {
+        self.levels[behavior][actor] = level;
+        self.covariates[behavior].values[actor] = period.behaviors[behavior].centered(level);
     }
 
     #[inline(always)]
-    pub fn scene<'a>(&'a self, period: &'a Period, network: usize) -> Scene<'a> {
-        Scene {
+    pub fn view<'a>(&'a self, period: &'a Period, network: usize) -> StateView<'a> {
+        StateView {
             graph: &self.networks[network],
             missing: None,
             networks: &self.networks,
             actors: period.actors,
             covariates: &self.covariates,
             dyadic: &period.dyadic,
-            centres: &period.centres,
+            centers: &period.centers,
             levels: &self.levels,
             present: &self.present,
             eligible: if period.presence.strict { &self.present } else { &[] },
@@ -103,6 +103,6 @@ pub fn detach(graph: &mut Digraph, actor: usize) {
 }
 
 pub fn for_each_tie_of(graph: &Digraph, actor: usize, mut visit: impl FnMut(usize, usize)) {
-    graph.for_each_neighbour(actor, Out, |j| visit(actor, j));
-    graph.for_each_neighbour(actor, In, |i| visit(i, actor));
+    graph.for_each_neighbor(actor, Out, |j| visit(actor, j));
+    graph.for_each_neighbor(actor, In, |i| visit(i, actor));
 }

@@ -19,7 +19,7 @@ use rand_distr::{Distribution, Exp1};
 use crate::batch::{self, Observer};
 use crate::coupling::{Draw, Room, Ties};
 use crate::ergm::model::Ergm;
-use crate::ergm::terms::{Census, Term};
+use crate::ergm::terms::{DyadDependent, Term};
 use crate::error::Result;
 use crate::graph::bits::BitRows;
 use crate::streams::{Key, Stream, below, uniform};
@@ -143,7 +143,7 @@ struct Workspace {
     growing: Cluster,
 }
 
-pub struct Planting {
+pub struct ClusterRejection {
     /// Each free tie's chance under the independent terms; and the greatest and least of any pair.
     chances: Vec<f64>,
     most: f64,
@@ -153,14 +153,16 @@ pub struct Planting {
     envelope: Envelope,
 }
 
-impl Planting {
+impl ClusterRejection {
     /// `None` unless the method applies and is quick, and the bounding chains would stay apart.
     /// That depends on the model alone, so the choice cannot bias a draw.
     pub fn new(model: &Ergm, base: &[f64], theta: &[f64]) -> Option<Self> {
         let n = model.n();
         let (mut rewards, mut slope) = (vec![0.0; n - 1], 0.0);
         for (term, &weight) in zip(&model.terms, theta).filter(|(_, weight)| **weight != 0.0) {
-            let Term::Census(Census::EdgewisePartners(decay)) = term else { return None };
+            let Term::DyadDependent(DyadDependent::EdgewisePartners(decay)) = term else {
+                return None;
+            };
             zip(&mut rewards, &decay.worth).for_each(|(sum, worth)| *sum += weight * worth);
             slope += (weight > 0.0).then_some(weight)?;
         }
@@ -356,9 +358,9 @@ mod tests {
     #[test]
     fn the_reward_of_a_ghost_is_taken_back() {
         let free: Ties = (0..6).flat_map(|i| (i + 1..6).map(move |j| [i, j])).collect();
-        let gwesp = Term::Census(Census::EdgewisePartners(Decay::new(0.0, 6)));
+        let gwesp = Term::DyadDependent(DyadDependent::EdgewisePartners(Decay::new(0.0, 6)));
         let model = Ergm::new(6, false, free, &[], vec![gwesp]).unwrap();
-        let planting = Planting::new(&model, &[-3.0; 15], &[1.0]).unwrap();
+        let planting = ClusterRejection::new(&model, &[-3.0; 15], &[1.0]).unwrap();
         let mut graph = Sparse::new(6);
         let planted = [([1, 2], false), ([3, 4], true)].map(|([a, b], ghost)| {
             let mut cluster = Cluster::default();

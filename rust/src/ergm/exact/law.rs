@@ -1,7 +1,7 @@
 //! An ERGM at given parameters: bounds on a tie's log-odds, over all graphs between two.
 
 use crate::ergm::model::Ergm;
-use crate::ergm::terms::{Census, Ends, Extremes, Term};
+use crate::ergm::terms::{DyadDependent, Ends, Extremes, Term};
 use crate::error::{Result, require};
 use crate::graph::Digraph;
 
@@ -14,9 +14,9 @@ pub struct Law<'a> {
     pub reciprocity: f64,
     /// The degree terms are summed before they are bounded, which is tighter than the reverse.
     degrees: Vec<(Ends, Extremes)>,
-    penalties: Vec<(&'a Census, f64)>,
+    penalties: Vec<(&'a DyadDependent, f64)>,
     /// With the weights and their inverses.
-    rewards: Vec<(&'a Census, f64, f64)>,
+    rewards: Vec<(&'a DyadDependent, f64, f64)>,
 }
 
 impl<'a> Law<'a> {
@@ -27,8 +27,10 @@ impl<'a> Law<'a> {
             (Vec::<(Ends, Vec<f64>)>::new(), vec![], vec![]);
         for (term, &weight) in model.terms.iter().zip(theta).filter(|(_, weight)| **weight != 0.0) {
             match term {
-                Term::Census(census) if weight < 0.0 => penalties.push((census, weight)),
-                Term::Census(census) => rewards.push((census, weight, 1.0 / weight)),
+                Term::DyadDependent(dependent) if weight < 0.0 => {
+                    penalties.push((dependent, weight))
+                }
+                Term::DyadDependent(dependent) => rewards.push((dependent, weight, 1.0 / weight)),
                 Term::Degree(ends, steps) => {
                     let place =
                         sums.iter().position(|(known, _)| known == ends).unwrap_or_else(|| {
@@ -82,13 +84,13 @@ impl<'a> Law<'a> {
         tie: [usize; 2],
         enough: f64,
     ) -> f64 {
-        for &(census, weight) in &self.penalties {
-            sum += weight * census.change(other, own, tie[0], tie[1], f64::INFINITY);
+        for &(dependent, weight) in &self.penalties {
+            sum += weight * dependent.change(other, own, tie[0], tie[1], f64::INFINITY);
         }
-        for &(census, weight, inverse) in &self.rewards {
+        for &(dependent, weight, inverse) in &self.rewards {
             // The margin keeps rounding from bringing a score that was cut short back under.
             let needed = (enough - sum + 1.0) * inverse;
-            sum += weight * census.change(own, other, tie[0], tie[1], needed);
+            sum += weight * dependent.change(own, other, tie[0], tie[1], needed);
         }
         sum
     }

@@ -1,13 +1,13 @@
-//! One actor's multinomial logit choice to move a behaviour one level down or up, or to keep it.
+//! One actor's multinomial logit choice to move a behavior one level down or up, or to keep it.
 
 use crate::numeric::lanes;
-use crate::saom::data::{Behaviour, Scene};
-use crate::saom::model::Conduct;
+use crate::saom::data::{Behavior, StateView};
+use crate::saom::model::BehaviorObjective;
 
 /// Arrays of three are for a step down, none, and a step up.
 pub struct Stepper<'a> {
-    model: &'a Conduct,
-    data: &'a Behaviour,
+    model: &'a BehaviorObjective,
+    data: &'a Behavior,
     index: usize,
     beta: &'a [f64],
     /// For each effect, what each step adds to ego's statistic.
@@ -18,30 +18,35 @@ pub struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(model: &'a Conduct, data: &'a Behaviour, index: usize, beta: &'a [f64]) -> Self {
+    pub fn new(
+        model: &'a BehaviorObjective,
+        data: &'a Behavior,
+        index: usize,
+        beta: &'a [f64],
+    ) -> Self {
         let changes = vec![[0.0; 3]; beta.len()];
         Self { model, data, index, beta, changes, gains: [0.0; 3], weights: [0.0; 3], total: 0.0 }
     }
 
     /// Each effect's statistic for ego, after each step.
     #[inline(always)]
-    pub fn statistics(&self, scene: &Scene, ego: usize, k: usize) -> [f64; 3] {
-        let level = scene.levels[self.index][ego];
-        let values = [-1, 0, 1].map(|step| self.data.centred(level + step));
-        self.model[k].0.at(scene, &scene.covariates[self.index], ego, values)
+    pub fn statistics(&self, view: &StateView, ego: usize, k: usize) -> [f64; 3] {
+        let level = view.levels[self.index][ego];
+        let values = [-1, 0, 1].map(|step| self.data.centered(level + step));
+        self.model[k].0.at(view, &view.covariates[self.index], ego, values)
     }
 
     /// Returns false if the objective function overflowed.
-    pub fn prepare(&mut self, scene: &Scene, ego: usize) -> bool {
+    pub fn prepare(&mut self, view: &StateView, ego: usize) -> bool {
         let mut gains = [0.0; 3];
         for (k, beta) in self.beta.iter().enumerate() {
-            let [below, here, above] = self.statistics(scene, ego, k);
+            let [below, here, above] = self.statistics(view, ego, k);
             let [up, down] = self.model[k].1.applies().map(f64::from);
             let changes = [down * (below - here), 0.0, up * (above - here)];
             gains = [gains[0] + beta * changes[0], 0.0, gains[2] + beta * changes[2]];
             self.changes[k] = changes;
         }
-        let (level, allowed) = (scene.levels[self.index][ego], self.data.allowed);
+        let (level, allowed) = (view.levels[self.index][ego], self.data.allowed);
         let open = [allowed.dissolve && level > 0, true, allowed.create && level < self.data.top];
         let gains = [0, 1, 2].map(|step| if open[step] { gains[step] } else { f64::NEG_INFINITY });
         let best = gains[0].max(gains[2]).max(0.0);

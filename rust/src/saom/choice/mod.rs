@@ -10,26 +10,29 @@ use crate::error::{Error, Result};
 use crate::graph::{Digraph, Direction::Out};
 use crate::saom::choice::fast::Fast;
 use crate::saom::choice::sweep::Sweep;
-use crate::saom::data::{Bound, Relation, Rule, Scene};
-use crate::saom::model::{Evolution, Model};
+use crate::saom::data::{Bound, ModelType, Network, StateView};
+use crate::saom::model::{Model, NetworkObjective};
 
 /// An actor about to choose.
-pub struct Situation<'a> {
-    pub scene: Scene<'a>,
+pub struct EgoContext<'a> {
+    pub view: StateView<'a>,
     pub ego: usize,
-    pub data: &'a Relation,
+    pub data: &'a Network,
     /// Whether ego may toggle a tie that is absent, and one that is present.
     pub open: [bool; 2],
 }
 
-impl Situation<'_> {
+impl EgoContext<'_> {
     /// Whether a toggle would keep the network within its bounds.
     pub fn keeps_bounds(&self, alter: usize, present: bool) -> bool {
         self.data.bounds.iter().all(|&(other, bound)| {
-            let other = &self.scene.networks[other];
+            let other = &self.view.networks[other];
             let there = other.has(self.ego, alter);
-            let back =
-                if self.data.rule == Rule::Directed { there } else { other.has(alter, self.ego) };
+            let back = if self.data.model_type == ModelType::Directed {
+                there
+            } else {
+                other.has(alter, self.ego)
+            };
             match bound {
                 Bound::Disjoint => present || !(there || back),
                 Bound::Contains => !present || !(there || back),
@@ -63,10 +66,10 @@ impl Toggle {
 
 /// Throughout, a choice of `None` is to change nothing.
 pub struct Chooser<'a> {
-    network: &'a Evolution,
+    network: &'a NetworkObjective,
     allow_no_change: bool,
     index: usize,
-    pub data: &'a Relation,
+    pub data: &'a Network,
     pub beta: &'a [f64],
     fast: Option<Fast<'a>>,
     /// Made when it is first needed.
@@ -95,9 +98,9 @@ impl<'a> Chooser<'a> {
         Self { network, allow_no_change, index, data, beta, fast, sweep: None, swept: false }
     }
 
-    pub fn reset(&mut self, scene: &Scene) {
+    pub fn reset(&mut self, view: &StateView) {
         if let Some(fast) = &mut self.fast {
-            fast.far.reset(scene);
+            fast.far.reset(view);
         }
     }
 
@@ -110,47 +113,47 @@ impl<'a> Chooser<'a> {
 
     /// Follows the toggle of a tie.
     #[inline(always)]
-    pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
+    pub fn toggled(&mut self, view: &StateView, ego: usize, alter: usize) {
         if let Some(fast) = &mut self.fast {
-            fast.far.toggled(scene, ego, alter);
+            fast.far.toggled(view, ego, alter);
         }
     }
 
     /// Follows the toggle of a tie in another network.
-    pub fn saw_toggle(&mut self, scene: &Scene, ego: usize, alter: usize) {
+    pub fn saw_toggle(&mut self, view: &StateView, ego: usize, alter: usize) {
         if self.network.needs.other_degrees {
-            self.changed(scene, ego);
-            self.changed(scene, alter);
+            self.changed(view, ego);
+            self.changed(view, alter);
         }
     }
 
     /// Follows a change in anything else about a node.
-    pub fn changed(&mut self, scene: &Scene, node: usize) {
-        if let Some(fast) = self.fast.as_mut().filter(|_| node < scene.graph.n()) {
-            fast.far.changed(scene, node);
+    pub fn changed(&mut self, view: &StateView, node: usize) {
+        if let Some(fast) = self.fast.as_mut().filter(|_| node < view.graph.n()) {
+            fast.far.changed(view, node);
         }
     }
 
     #[inline(always)]
-    pub fn situation<'b>(&self, scene: Scene<'b>, ego: usize) -> Situation<'b>
+    pub fn context<'b>(&self, view: StateView<'b>, ego: usize) -> EgoContext<'b>
     where
         'a: 'b,
     {
         let (data, allowed) = (self.data, self.data.allowed);
-        let room = scene.graph.degree(ego, Out) < data.max_degree;
-        Situation { scene, ego, data, open: [allowed.create && room, allowed.dissolve] }
+        let room = view.graph.degree(ego, Out) < data.max_degree;
+        EgoContext { view, ego, data, open: [allowed.create && room, allowed.dissolve] }
     }
 
     /// Weighs all of ego's options.
     #[inline(always)]
-    pub fn prepare(&mut self, scene: Scene, ego: usize) -> Result<()> {
-        let at = self.situation(scene, ego);
+    pub fn prepare(&mut self, view: StateView, ego: usize) -> Result<()> {
+        let at = self.context(view, ego);
         self.swept = match &mut self.fast {
             Some(fast) => !fast.prepare(&at),
             None => true,
         };
         if self.swept {
-            let new = || Sweep::new(self.network, scene.graph.n(), self.beta, self.allow_no_change);
+            let new = || Sweep::new(self.network, view.graph.n(), self.beta, self.allow_no_change);
             if !prepare_sweep(self.sweep.get_or_insert_with(new), &at) {
                 return Err(Error::Overflow { period: self.index });
             }
@@ -159,8 +162,8 @@ impl<'a> Chooser<'a> {
     }
 
     /// The same, for a caller outside the main loop.
-    pub fn prepare_apart(&mut self, scene: Scene, ego: usize) -> Result<()> {
-        prepare_apart(self, scene, ego)
+    pub fn prepare_apart(&mut self, view: StateView, ego: usize) -> Result<()> {
+        prepare_apart(self, view, ego)
     }
 
     /// Makes the choice, from a uniform number and a seed for any further draws.
@@ -191,13 +194,13 @@ impl<'a> Chooser<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn prepare_apart(chooser: &mut Chooser, scene: Scene, ego: usize) -> Result<()> {
-    chooser.prepare(scene, ego)
+fn prepare_apart(chooser: &mut Chooser, view: StateView, ego: usize) -> Result<()> {
+    chooser.prepare(view, ego)
 }
 
 // Its own function, to keep the fast path's loop small.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 #[inline(never)]
-fn prepare_sweep(sweep: &mut Sweep, at: &Situation) -> bool {
+fn prepare_sweep(sweep: &mut Sweep, at: &EgoContext) -> bool {
     sweep.prepare(at)
 }

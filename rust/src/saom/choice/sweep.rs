@@ -1,4 +1,4 @@
-//! The plain way to weigh an actor's options: a vectorised pass over all alters.
+//! The plain way to weigh an actor's options: a vectorized pass over all alters.
 //!
 //! It takes any effect and any finite parameters.
 
@@ -6,13 +6,13 @@ use std::array::from_fn;
 
 use crate::graph::Direction::Out;
 use crate::numeric::lanes::{self, Block, LANES};
-use crate::saom::choice::{Situation, Toggle};
+use crate::saom::choice::{EgoContext, Toggle};
 use crate::saom::columns::Columns;
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 use crate::saom::walks::TIE;
 
 pub struct Sweep<'a> {
-    network: &'a Evolution,
+    network: &'a NetworkObjective,
     allow_no_change: bool,
     beta: &'a [f64],
     columns: Columns<'a>,
@@ -30,7 +30,12 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(network: &'a Evolution, n: usize, beta: &'a [f64], allow_no_change: bool) -> Self {
+    pub fn new(
+        network: &'a NetworkObjective,
+        n: usize,
+        beta: &'a [f64],
+        allow_no_change: bool,
+    ) -> Self {
         let blocks = |times: usize| vec![[0.0; LANES]; times * n.div_ceil(LANES)];
         Self {
             network,
@@ -49,14 +54,14 @@ impl<'a> Sweep<'a> {
 
     /// Returns false if the objective function overflowed.
     #[inline(always)]
-    pub fn prepare(&mut self, at: &Situation) -> bool {
-        let (blocks, n) = (self.signs.len(), at.scene.graph.n());
-        self.columns.fill(at.scene.graph, at.ego);
+    pub fn prepare(&mut self, at: &EgoContext) -> bool {
+        let (blocks, n) = (self.signs.len(), at.view.graph.n());
+        self.columns.fill(at.view.graph, at.ego);
         self.changes.fill([0.0; LANES]);
         for (k, effect) in self.network.effects.iter().enumerate() {
             let out = self.changes[k * blocks..][..blocks].as_flattened_mut();
             let scratch = &mut self.weights.as_flattened_mut()[..n];
-            effect.sweep(&at.scene, at.ego, &self.columns, &mut out[..n], scratch);
+            effect.sweep(&at.view, at.ego, &self.columns, &mut out[..n], scratch);
             out[at.ego] = 0.0;
         }
         let (up, down) = (f64::from(at.open[0]), -f64::from(at.open[1]));
@@ -65,17 +70,17 @@ impl<'a> Sweep<'a> {
             *sign = if tie == 1 { down } else { up };
         }
         signs[at.ego] = 0.0;
-        for (sign, &eligible) in signs.iter_mut().zip(at.scene.eligible) {
+        for (sign, &eligible) in signs.iter_mut().zip(at.view.eligible) {
             *sign *= f64::from(eligible);
         }
-        signs[..at.scene.first_alter()].fill(0.0);
+        signs[..at.view.first_alter()].fill(0.0);
         if !at.data.bounds.is_empty() {
             for (alter, sign) in signs[..n].iter_mut().enumerate() {
                 *sign *= f64::from(at.keeps_bounds(alter, *sign < 0.0));
             }
         }
         if let Some(frozen) = &at.data.frozen {
-            frozen.for_each_neighbour(at.ego, Out, |j| signs[j] = 0.0);
+            frozen.for_each_neighbor(at.ego, Out, |j| signs[j] = 0.0);
         }
 
         let mut best = [f64::MIN; LANES];

@@ -7,9 +7,9 @@ use crate::saom::walks::Column::Tie;
 fn assortativity(define: Define, own: Direction, other: Direction) -> Effect {
     let root = define.root();
     define
-        .row([Tie], move |scene, i, [ties], out| {
-            let (graph, mut sum) = (scene.graph, 0.0);
-            graph.for_each_neighbour(i, Out, |j| sum += root(graph.degree(j, other)));
+        .row([Tie], move |view, i, [ties], out| {
+            let (graph, mut sum) = (view.graph, 0.0);
+            graph.for_each_neighbor(i, Out, |j| sum += root(graph.degree(j, other)));
             // Ego's factor without the tie and with it, if that is absent now and if it is present.
             let factors = [0, 1].map(|tie| {
                 let moves = i32::from(own == Out);
@@ -22,8 +22,8 @@ fn assortativity(define: Define, own: Direction, other: Direction) -> Effect {
                 *out += with * (rest + alter) - without * rest;
             }
         })
-        .per_tie(move |scene, i, j| {
-            root(scene.graph.degree(i, own)) * root(scene.graph.degree(j, other))
+        .per_tie(move |view, i, j| {
+            root(view.graph.degree(i, own)) * root(view.graph.degree(j, other))
         })
 }
 

@@ -3,35 +3,38 @@
 use std::sync::Arc;
 
 use super::define::sum_over_ties;
-use super::{Effect, Kind, PairValue, Role, SidedValue};
+use super::{Effect, EffectType, Kind, PairValue, SidedValue};
 use crate::error::{Result, require};
-use crate::saom::data::Scene;
+use crate::saom::data::StateView;
 use crate::saom::walks::TIE;
 
 /// The change statistics multiply, and so do the ties' worths. An effect whose ties have none can
 /// still be weighted by effects of ego alone.
 pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
-    effects.sort_by_key(|effect| effect.worth.is_some());
+    effects.sort_by_key(|effect| effect.contribution.is_some());
     let mut first = effects.remove(0);
     if effects.is_empty() {
         return Ok(first);
     }
     let of_ego = effects.iter().flat_map(|e| &e.parts).all(|p| matches!(p.kind, Kind::Ego(_)));
-    let worths: Vec<PairValue> = effects.iter_mut().filter_map(|e| e.worth.take()).collect();
+    let contributions: Vec<PairValue> =
+        effects.iter_mut().filter_map(|e| e.contribution.take()).collect();
     require(
-        worths.len() == effects.len() && (first.worth.is_some() || first.share.is_some() && of_ego),
+        contributions.len() == effects.len()
+            && (first.contribution.is_some() || first.share.is_some() && of_ego),
         "its statistic is not defined, because one of its effects is no sum over ties",
     )?;
-    let weight = move |scene: &Scene, i, j| worths.iter().map(|w| w(scene, i, j)).product::<f64>();
-    if let Some(own) = first.worth.take() {
-        let worth = Arc::new(move |scene: &Scene, i, j| own(scene, i, j) * weight(scene, i, j));
-        let same = Arc::clone(&worth);
-        first.statistic = Box::new(move |scene| sum_over_ties(scene, &*same));
-        first.worth = Some(Box::new(move |scene, i, j| worth(scene, i, j)));
+    let weight =
+        move |view: &StateView, i, j| contributions.iter().map(|w| w(view, i, j)).product::<f64>();
+    if let Some(own) = first.contribution.take() {
+        let contribution =
+            Arc::new(move |view: &StateView, i, j| own(view, i, j) * weight(view, i, j));
+        let same = Arc::clone(&contribution);
+        first.statistic = Box::new(move |view| sum_over_ties(view, &*same));
+        first.contribution = Some(Box::new(move |view, i, j| contribution(view, i, j)));
     } else if let Some(own) = first.share.take() {
-        first.statistic = Box::new(move |scene| {
-            (0..scene.actors).map(|i| own(scene, i) * weight(scene, i, i)).sum()
-        });
+        first.statistic =
+            Box::new(move |view| (0..view.actors).map(|i| own(view, i) * weight(view, i, i)).sum());
     }
     first.parts.iter_mut().for_each(|part| part.kind = Kind::Other);
     first.factors = effects.into_iter().map(|effect| effect.parts).collect();
@@ -39,18 +42,18 @@ pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
 }
 
 /// Restricts an effect to dissolutions or to creations.
-pub fn in_role(mut effect: Effect, role: Role) -> Result<Effect> {
-    if role == Role::Evaluation {
+pub fn of_type(mut effect: Effect, effect_type: EffectType) -> Result<Effect> {
+    if effect_type == EffectType::Evaluation {
         return Ok(effect);
     }
     require(
-        effect.worth.is_some(),
+        effect.contribution.is_some(),
         "its statistic is not defined, because the effect is no sum over ties",
     )?;
-    let applies = role.applies().map(f64::from);
+    let applies = effect_type.applies().map(f64::from);
     let sided = |value: SidedValue| -> SidedValue {
-        Box::new(move |scene, actor| {
-            let [absent, present] = value(scene, actor);
+        Box::new(move |view, actor| {
+            let [absent, present] = value(view, actor);
             [absent * applies[0], present * applies[1]]
         })
     };
@@ -65,5 +68,5 @@ pub fn in_role(mut effect: Effect, role: Role) -> Result<Effect> {
             Kind::Pair { .. } | Kind::Other => Kind::Other,
         };
     }
-    Ok(Effect { role, ..effect })
+    Ok(Effect { effect_type, ..effect })
 }

@@ -4,13 +4,13 @@
 
 use super::{Define, Effect, Form, Formula};
 use crate::graph::Direction::In;
-use crate::saom::data::{Covariate, Scene};
+use crate::saom::data::{Covariate, StateView};
 
 fn of_ego(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
     let v = define.arguments.variable;
     define
-        .ego(move |scene, i, _| f(scene.covariates[v].values[i]))
-        .per_tie(move |scene, i, _| f(scene.covariates[v].observed(i)))
+        .ego(move |view, i, _| f(view.covariates[v].values[i]))
+        .per_tie(move |view, i, _| f(view.covariates[v].observed(i)))
 }
 
 pub fn ego_x(define: Define) -> Effect {
@@ -24,8 +24,8 @@ pub fn ego_sq_x(define: Define) -> Effect {
 fn of_alter(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
     let v = define.arguments.variable;
     define
-        .alter(&[], move |scene, j, _| f(scene.covariates[v].values[j]))
-        .per_tie(move |scene, _, j| f(scene.covariates[v].observed(j)))
+        .alter(&[], move |view, j, _| f(view.covariates[v].values[j]))
+        .per_tie(move |view, _, j| f(view.covariates[v].observed(j)))
 }
 
 pub fn alt_x(define: Define) -> Effect {
@@ -56,25 +56,24 @@ fn product(_: &Covariate, a: f64, b: f64) -> f64 {
 fn comparison(define: Define, form: Form, f: impl Comparison) -> Effect {
     let v = define.arguments.variable;
     define
-        .pair(form, move |scene, i, j| {
-            let covariate = &scene.covariates[v];
+        .pair(form, move |view, i, j| {
+            let covariate = &view.covariates[v];
             f(covariate, covariate.values[i], covariate.values[j])
         })
-        .per_tie(move |scene, i, j| scene.covariates[v].compare(i, j, f))
+        .per_tie(move |view, i, j| view.covariates[v].compare(i, j, f))
 }
 
 /// The same, for mutual ties only.
 fn mutual_comparison(define: Define, f: impl Comparison) -> Effect {
     let v = define.arguments.variable;
     define
-        .spread(move |scene, i, sink| {
-            scene
-                .graph
-                .for_each_neighbour(i, In, |j| sink.add(j, scene.covariates[v].compare(i, j, f)));
+        .spread(move |view, i, sink| {
+            view.graph
+                .for_each_neighbor(i, In, |j| sink.add(j, view.covariates[v].compare(i, j, f)));
         })
         .per_tie(
-            move |scene, i, j| {
-                if scene.graph.has(j, i) { scene.covariates[v].compare(i, j, f) } else { 0.0 }
+            move |view, i, j| {
+                if view.graph.has(j, i) { view.covariates[v].compare(i, j, f) } else { 0.0 }
             },
         )
 }
@@ -83,9 +82,9 @@ fn mutual_comparison(define: Define, f: impl Comparison) -> Effect {
 fn signed_sum(define: Define, sign: f64) -> Effect {
     let v = define.arguments.variable;
     define
-        .ego(move |scene, i, _| sign * scene.covariates[v].values[i])
-        .alter(&[], move |scene, j, _| scene.covariates[v].values[j])
-        .per_tie(move |scene, i, j| scene.covariates[v].compare(i, j, |_, a, b| b + sign * a))
+        .ego(move |view, i, _| sign * view.covariates[v].values[i])
+        .alter(&[], move |view, j, _| view.covariates[v].values[j])
+        .per_tie(move |view, i, j| view.covariates[v].compare(i, j, |_, a, b| b + sign * a))
 }
 
 pub fn diff_x(define: Define) -> Effect {
@@ -115,15 +114,15 @@ pub fn ego_x_alt_x(define: Define) -> Effect {
 pub fn higher(define: Define) -> Effect {
     let v = define.arguments.variable;
     // A tie with a missing value counts as one between equals.
-    let worth = move |scene: &Scene, i, j| {
-        0.5 + scene.covariates[v]
+    let contribution = move |view: &StateView, i, j| {
+        0.5 + view.covariates[v]
             .compare(i, j, |_, a, b| 0.5 * (f64::from(a > b) - f64::from(a < b)))
     };
-    let imputed = move |scene: &Scene, i: usize, j: usize| {
-        let values = &scene.covariates[v].values;
+    let imputed = move |view: &StateView, i: usize, j: usize| {
+        let values = &view.covariates[v].values;
         if values[i] == values[j] { 0.5 } else { (values[i] > values[j]).into() }
     };
-    define.pair(Form::Both, imputed).per_tie(worth)
+    define.pair(Form::Both, imputed).per_tie(contribution)
 }
 
 pub fn sim_x(define: Define) -> Effect {

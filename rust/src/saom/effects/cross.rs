@@ -3,7 +3,7 @@
 use super::{Define, Effect, Formula};
 use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
-use crate::saom::data::Scene;
+use crate::saom::data::StateView;
 
 /// A step along X, along W, or along a mutual tie of W.
 #[derive(Clone, Copy)]
@@ -18,9 +18,9 @@ impl Step {
     #[inline(always)]
     fn each(self, x: &Digraph, w: &Digraph, from: usize, mut visit: impl FnMut(usize)) {
         match self {
-            X(direction) => x.for_each_neighbour(from, direction, visit),
-            W(direction) => w.for_each_neighbour(from, direction, visit),
-            Mutual => w.for_each_neighbour(from, Out, |to| {
+            X(direction) => x.for_each_neighbor(from, direction, visit),
+            W(direction) => w.for_each_neighbor(from, direction, visit),
+            Mutual => w.for_each_neighbor(from, Out, |to| {
                 if w.has(to, from) {
                     visit(to);
                 }
@@ -44,10 +44,10 @@ impl Step {
 fn alongside(define: Define, step: Step) -> Effect {
     let w = define.arguments.network;
     define
-        .spread(move |scene, i, sink| {
-            step.each(scene.graph, &scene.networks[w], i, |j| sink.add(j, 1.0))
+        .spread(move |view, i, sink| {
+            step.each(view.graph, &view.networks[w], i, |j| sink.add(j, 1.0))
         })
-        .per_tie(move |scene, i, j| step.leads(scene.graph, &scene.networks[w], i, j).into())
+        .per_tie(move |view, i, j| step.leads(view.graph, &view.networks[w], i, j).into())
 }
 
 pub fn crprod(define: Define) -> Effect {
@@ -66,12 +66,12 @@ pub fn crprod_mutual(define: Define) -> Effect {
 fn closing(define: Define, first: Step, second: Step) -> Effect {
     let w = define.arguments.network;
     define
-        .spread(move |scene, i, sink| {
-            let (x, w) = (scene.graph, &scene.networks[w]);
+        .spread(move |view, i, sink| {
+            let (x, w) = (view.graph, &view.networks[w]);
             first.each(x, w, i, |h| second.each(x, w, h, |j| sink.add(j, 1.0)));
         })
-        .per_tie(move |scene, i, j| {
-            let (x, w, mut walks) = (scene.graph, &scene.networks[w], 0.0);
+        .per_tie(move |view, i, j| {
+            let (x, w, mut walks) = (view.graph, &view.networks[w], 0.0);
             first.each(x, w, i, |h| walks += f64::from(second.leads(x, w, h, j)));
             walks
         })
@@ -114,25 +114,23 @@ pub fn shared_in(define: Define) -> Effect {
 }
 
 /// A node's degree in W, or its root, less that of the mean degree.
-fn centred(
+fn centered(
     define: &Define,
     direction: Direction,
-) -> impl Fn(&Scene, usize) -> f64 + Formula + Copy + use<> {
-    let (w, root, centre) = (define.arguments.network, define.root(), define.arguments.centre);
-    move |scene, node| root(scene.networks[w].degree(node, direction)) - scene.centres[centre]
+) -> impl Fn(&StateView, usize) -> f64 + Formula + Copy + use<> {
+    let (w, root, center) = (define.arguments.network, define.root(), define.arguments.center);
+    move |view, node| root(view.networks[w].degree(node, direction)) - view.centers[center]
 }
 
 fn popularity(define: Define, direction: Direction) -> Effect {
-    let degree = centred(&define, direction);
+    let degree = centered(&define, direction);
     define.needs.other_degrees = true;
-    define
-        .alter(&[], move |scene, j, _| degree(scene, j))
-        .per_tie(move |scene, _, j| degree(scene, j))
+    define.alter(&[], move |view, j, _| degree(view, j)).per_tie(move |view, _, j| degree(view, j))
 }
 
 fn activity(define: Define, direction: Direction) -> Effect {
-    let degree = centred(&define, direction);
-    define.ego(move |scene, i, _| degree(scene, i)).per_tie(move |scene, i, _| degree(scene, i))
+    let degree = centered(&define, direction);
+    define.ego(move |view, i, _| degree(view, i)).per_tie(move |view, i, _| degree(view, i))
 }
 
 pub fn in_pop(define: Define) -> Effect {

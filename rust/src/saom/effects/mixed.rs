@@ -3,7 +3,7 @@
 use super::covariate::{Comparison, same, unequal};
 use super::{Define, Effect, Formula, Kind};
 use crate::graph::Direction::{In, Out};
-use crate::saom::data::{Covariate, Scene};
+use crate::saom::data::{Covariate, StateView};
 use crate::saom::walks::Column::Tie;
 
 /// Each triplet i → h → j ← i is worth `weight(covariate, i, h, j)`.
@@ -13,16 +13,16 @@ fn triplets(
 ) -> Effect {
     let v = define.arguments.variable;
     define
-        .spread(move |scene, i, sink| {
-            let (graph, covariate) = (scene.graph, &scene.covariates[v]);
-            graph.for_each_neighbour(i, Out, |h| {
-                graph.for_each_neighbour(h, Out, |j| sink.add(j, weight(covariate, i, h, j)));
-                graph.for_each_neighbour(h, In, |j| sink.add(j, weight(covariate, i, j, h)));
+        .spread(move |view, i, sink| {
+            let (graph, covariate) = (view.graph, &view.covariates[v]);
+            graph.for_each_neighbor(i, Out, |h| {
+                graph.for_each_neighbor(h, Out, |j| sink.add(j, weight(covariate, i, h, j)));
+                graph.for_each_neighbor(h, In, |j| sink.add(j, weight(covariate, i, j, h)));
             });
         })
-        .per_tie(move |scene, i, j| {
-            scene.graph.sum_over_neighbours(i, Out, |h| {
-                if scene.graph.has(h, j) { weight(&scene.covariates[v], i, h, j) } else { 0.0 }
+        .per_tie(move |view, i, j| {
+            view.graph.sum_over_neighbors(i, Out, |h| {
+                if view.graph.has(h, j) { weight(&view.covariates[v], i, h, j) } else { 0.0 }
             })
         })
 }
@@ -51,15 +51,15 @@ pub fn jump_x_trans_trip(define: Define) -> Effect {
 /// statistic imputes ego's value.
 fn popularity(define: Define, f: impl Comparison) -> Effect {
     let (v, root) = (define.arguments.variable, define.root());
-    let worth = move |scene: &Scene, i: usize, j: usize, tie: i32| {
-        let covariate = &scene.covariates[v];
+    let contribution = move |view: &StateView, i: usize, j: usize, tie: i32| {
+        let covariate = &view.covariates[v];
         let counts =
             |h| covariate.known(h).is_some_and(|v| f(covariate, covariate.values[i], v) == 1.0);
-        root(scene.graph.count_neighbours(j, In, counts) + (1 - tie) * i32::from(counts(i)))
+        root(view.graph.count_neighbors(j, In, counts) + (1 - tie) * i32::from(counts(i)))
     };
     define
-        .part(Kind::Other, [Tie], move |scene, i, j, [tie]| worth(scene, i, j, tie))
-        .per_tie(move |scene, i, j| worth(scene, i, j, 1))
+        .part(Kind::Other, [Tie], move |view, i, j, [tie]| contribution(view, i, j, tie))
+        .per_tie(move |view, i, j| contribution(view, i, j, 1))
 }
 
 pub fn same_x_in_pop(define: Define) -> Effect {
@@ -73,17 +73,17 @@ pub fn diff_x_in_pop(define: Define) -> Effect {
 /// Ego's out-degree, to the alters that compare so with it.
 fn activity(define: Define, f: impl Comparison) -> Effect {
     let (v, root) = (define.arguments.variable, define.root());
-    let counts = move |scene: &Scene, i, j| scene.covariates[v].compare(i, j, f) == 1.0;
+    let counts = move |view: &StateView, i, j| view.covariates[v].compare(i, j, f) == 1.0;
     let degree =
-        move |scene: &Scene, i| scene.graph.count_neighbours(i, Out, |h| counts(scene, i, h));
+        move |view: &StateView, i| view.graph.count_neighbors(i, Out, |h| counts(view, i, h));
     define
-        .row([Tie], move |scene, i, [ties], out| {
-            let (degree, total) = (degree(scene, i), |k: i32| f64::from(k) * root(k));
-            for j in (0..out.len()).filter(|&j| counts(scene, i, j)) {
+        .row([Tie], move |view, i, [ties], out| {
+            let (degree, total) = (degree(view, i), |k: i32| f64::from(k) * root(k));
+            for j in (0..out.len()).filter(|&j| counts(view, i, j)) {
                 out[j] += total(degree - ties[j] + 1) - total(degree - ties[j]);
             }
         })
-        .per_tie(move |scene, i, j| if counts(scene, i, j) { root(degree(scene, i)) } else { 0.0 })
+        .per_tie(move |view, i, j| if counts(view, i, j) { root(degree(view, i)) } else { 0.0 })
 }
 
 pub fn same_x_out_act(define: Define) -> Effect {
@@ -95,9 +95,9 @@ pub fn diff_x_out_act(define: Define) -> Effect {
 }
 
 /// The mean of the covariate over j's alters, `except` one; None if all of theirs are missing.
-fn alters_mean(scene: &Scene, v: &Covariate, j: usize, except: usize) -> Option<f64> {
+fn alters_mean(view: &StateView, v: &Covariate, j: usize, except: usize) -> Option<f64> {
     let (mut sum, mut count, mut any) = (0.0, 0, false);
-    scene.graph.for_each_neighbour(j, Out, |h| {
+    view.graph.for_each_neighbor(j, Out, |h| {
         any |= h != except;
         if let Some(value) = v.known(h).filter(|_| h != except) {
             (sum, count) = (sum + value, count + 1);
@@ -108,29 +108,35 @@ fn alters_mean(scene: &Scene, v: &Covariate, j: usize, except: usize) -> Option<
 
 pub fn alt_dist2(define: Define) -> Effect {
     let (v, without_ego) = (define.arguments.variable, define.arguments.parameter == 2.0);
-    let worth = move |scene: &Scene, i: usize, j: usize| {
-        alters_mean(scene, &scene.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
+    let contribution = move |view: &StateView, i: usize, j: usize| {
+        alters_mean(view, &view.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
     };
-    define.part(Kind::Other, [], move |scene, i, j, []| worth(scene, i, j)).per_tie(worth)
+    define
+        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
+        .per_tie(contribution)
 }
 
 /// The sum, or the mean, of the covariate over the others who choose the alter.
 pub fn in_dist2<const MEAN: bool>(define: Define) -> Effect {
     let v = define.arguments.variable;
-    let worth = move |scene: &Scene, i: usize, j: usize| {
-        let (v, graph) = (&scene.covariates[v], scene.graph);
-        let sum = graph.sum_over_neighbours(j, In, |h| if h == i { 0.0 } else { v.observed(h) });
-        if MEAN { sum / f64::from(graph.count_neighbours(j, In, |h| h != i).max(1)) } else { sum }
+    let contribution = move |view: &StateView, i: usize, j: usize| {
+        let (v, graph) = (&view.covariates[v], view.graph);
+        let sum = graph.sum_over_neighbors(j, In, |h| if h == i { 0.0 } else { v.observed(h) });
+        if MEAN { sum / f64::from(graph.count_neighbors(j, In, |h| h != i).max(1)) } else { sum }
     };
-    define.part(Kind::Other, [], move |scene, i, j, []| worth(scene, i, j)).per_tie(worth)
+    define
+        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
+        .per_tie(contribution)
 }
 
 pub fn sim_dist2(define: Define) -> Effect {
     let v = define.arguments.variable;
-    let worth = move |scene: &Scene, i: usize, j: usize| {
-        let v = &scene.covariates[v];
-        let means = alters_mean(scene, v, i, i).zip(alters_mean(scene, v, j, j));
+    let contribution = move |view: &StateView, i: usize, j: usize| {
+        let v = &view.covariates[v];
+        let means = alters_mean(view, v, i, i).zip(alters_mean(view, v, j, j));
         means.map_or(0.0, |(own, other)| v.similarity(own, other))
     };
-    define.part(Kind::Other, [], move |scene, i, j, []| worth(scene, i, j)).per_tie(worth)
+    define
+        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
+        .per_tie(contribution)
 }

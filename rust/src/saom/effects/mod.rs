@@ -26,17 +26,17 @@ pub use define::Define;
 pub use sink::Sink;
 
 use super::columns::Columns;
-use super::data::Scene;
+use super::data::StateView;
 use crate::graph::Direction;
 
-type ActorValue = Box<dyn Fn(&Scene, usize) -> f64 + Send + Sync>;
+type ActorValue = Box<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
 /// A value for an actor if the tie is absent, and if it is present.
-pub type SidedValue = Box<dyn Fn(&Scene, usize) -> [f64; 2] + Send + Sync>;
-pub type PairValue = Box<dyn Fn(&Scene, usize, usize) -> f64 + Send + Sync>;
-pub type Spread = Box<dyn Fn(&Scene, usize, &mut Sink) + Send + Sync>;
+pub type SidedValue = Box<dyn Fn(&StateView, usize) -> [f64; 2] + Send + Sync>;
+pub type PairValue = Box<dyn Fn(&StateView, usize, usize) -> f64 + Send + Sync>;
+pub type Spread = Box<dyn Fn(&StateView, usize, &mut Sink) + Send + Sync>;
 type LocalValue = Box<dyn Fn(&[i32]) -> f64 + Send + Sync>;
-type Sweep = Box<dyn Fn(&Scene, usize, &Columns, &mut [f64]) + Send + Sync>;
-type Statistic = Box<dyn Fn(&Scene) -> f64 + Send + Sync>;
+type Sweep = Box<dyn Fn(&StateView, usize, &Columns, &mut [f64]) + Send + Sync>;
+type Statistic = Box<dyn Fn(&StateView) -> f64 + Send + Sync>;
 
 /// A function that a definition may pass on.
 pub trait Formula: Clone + Send + Sync + 'static {}
@@ -49,7 +49,7 @@ pub enum Kind {
     /// Ego, and whether the tie is present.
     Ego(SidedValue),
     /// The alter, and whether the tie is present. The value changes only with the alter's own
-    /// behaviour, and its ties in the listed directions.
+    /// behavior, and its ties in the listed directions.
     Alter { value: SidedValue, follows: &'static [Direction] },
     /// Ego's and the alter's values of one covariate.
     Pair { value: PairValue, covariate: usize, form: Form },
@@ -77,7 +77,7 @@ pub struct Part {
 
 /// The changes on which an effect bears.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum EffectType {
     Evaluation,
     /// Dissolving a tie, or a step down.
     Endowment,
@@ -85,7 +85,7 @@ pub enum Role {
     Creation,
 }
 
-impl Role {
+impl EffectType {
     /// Whether it bears on a change upward, and on one downward.
     pub fn applies(self) -> [bool; 2] {
         [self != Self::Endowment, self != Self::Creation]
@@ -97,37 +97,37 @@ pub struct Effect {
     pub parts: Vec<Part>,
     /// In an interaction: the parts of each further effect, by whose sum the change is multiplied.
     pub factors: Vec<Vec<Part>>,
-    pub role: Role,
+    pub effect_type: EffectType,
     statistic: Statistic,
     /// What each tie adds to the statistic, if that is a sum over ties.
-    pub worth: Option<PairValue>,
+    pub contribution: Option<PairValue>,
     /// What each actor adds to it, if it is a sum over egos.
     share: Option<ActorValue>,
 }
 
 impl Effect {
-    pub fn statistic(&self, scene: &Scene) -> f64 {
-        (self.statistic)(scene)
+    pub fn statistic(&self, view: &StateView) -> f64 {
+        (self.statistic)(view)
     }
 
     /// Writes the change statistic of each alter to `out`, which holds zeros.
     #[inline(always)]
     pub fn sweep(
         &self,
-        scene: &Scene,
+        view: &StateView,
         ego: usize,
         columns: &Columns,
         out: &mut [f64],
         scratch: &mut [f64],
     ) {
-        self.parts.iter().for_each(|part| (part.sweep)(scene, ego, columns, out));
+        self.parts.iter().for_each(|part| (part.sweep)(view, ego, columns, out));
         for parts in &self.factors {
             scratch.fill(0.0);
-            parts.iter().for_each(|part| (part.sweep)(scene, ego, columns, scratch));
+            parts.iter().for_each(|part| (part.sweep)(view, ego, columns, scratch));
             out.iter_mut().zip(&*scratch).for_each(|(out, factor)| *out *= factor);
         }
-        if self.role != Role::Evaluation {
-            let counts = i32::from(self.role == Role::Endowment);
+        if self.effect_type != EffectType::Evaluation {
+            let counts = i32::from(self.effect_type == EffectType::Endowment);
             for (out, &tie) in out.iter_mut().zip(columns.ties()) {
                 *out = if tie == counts { *out } else { 0.0 };
             }
@@ -135,8 +135,11 @@ impl Effect {
     }
 
     /// Adds each tie's worth to a statistic that has a quicker form.
-    fn with_worth(self, worth: impl Fn(&Scene, usize, usize) -> f64 + Formula) -> Self {
-        Self { worth: Some(Box::new(worth)), ..self }
+    fn with_contribution(
+        self,
+        contribution: impl Fn(&StateView, usize, usize) -> f64 + Formula,
+    ) -> Self {
+        Self { contribution: Some(Box::new(contribution)), ..self }
     }
 }
 
@@ -150,14 +153,14 @@ pub struct RateEffect {
 impl RateEffect {
     fn new(
         follows: &'static [Direction],
-        value: impl Fn(&Scene, usize) -> f64 + Send + Sync + 'static,
+        value: impl Fn(&StateView, usize) -> f64 + Send + Sync + 'static,
     ) -> Self {
         Self { value: Box::new(value), follows }
     }
 
     #[inline(always)]
-    pub fn value(&self, scene: &Scene, actor: usize) -> f64 {
-        (self.value)(scene, actor)
+    pub fn value(&self, view: &StateView, actor: usize) -> f64 {
+        (self.value)(view, actor)
     }
 }
 
@@ -170,6 +173,6 @@ pub struct Arguments {
     pub network: usize,
     /// RSiena's internal effect parameter.
     pub parameter: f64,
-    /// The index of the observed mean on which it is centred, if it is.
-    pub centre: usize,
+    /// The index of the observed mean on which it is centered, if it is.
+    pub center: usize,
 }

@@ -5,8 +5,8 @@ use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
 
 pub fn rate_x(arguments: Arguments) -> RateEffect {
-    RateEffect::new(&[], move |scene, i| {
-        let covariate = &scene.covariates[arguments.variable];
+    RateEffect::new(&[], move |view, i| {
+        let covariate = &view.covariates[arguments.variable];
         covariate.values[i] + covariate.offset
     })
 }
@@ -16,7 +16,7 @@ fn of_degrees(
     follows: &'static [Direction],
     f: impl Fn(&Digraph, usize) -> f64 + Formula,
 ) -> RateEffect {
-    RateEffect::new(follows, move |scene, i| f(&scene.networks[arguments.network], i))
+    RateEffect::new(follows, move |view, i| f(&view.networks[arguments.network], i))
 }
 
 pub fn out_rate(arguments: Arguments) -> RateEffect {

@@ -1,6 +1,6 @@
 //! Every effect by name. Python's formulas, the docs' catalogue and the property tests read this.
 
-use super::behavior::{self, BehaviourEffect, MUTUAL, RECEIVED, SENT};
+use super::behavior::{self, BehaviorEffect, MUTUAL, RECEIVED, SENT};
 use super::{Arguments, Define, Effect, Form, Kind, RateEffect};
 use super::{
     assortative, covariate, cross, degree, distance, dyadic, equivalence, mixed, rate, triadic,
@@ -10,7 +10,7 @@ use crate::saom::walks::Needs;
 #[derive(Clone, Copy)]
 pub enum Definition {
     Ties(fn(Define) -> Effect),
-    Steps(fn(Arguments) -> BehaviourEffect),
+    Steps(fn(Arguments) -> BehaviorEffect),
     Rate(fn(Arguments) -> RateEffect),
 }
 

@@ -21,7 +21,7 @@ impl Sink<'_> {
     /// Adds one value to all who are a step from `node`.
     #[inline(always)]
     pub fn add_around(&mut self, graph: &Digraph, node: usize, step: Direction, value: f64) {
-        graph.for_each_neighbour(node, step, |alter| self.add(alter, value));
+        graph.for_each_neighbor(node, step, |alter| self.add(alter, value));
     }
 
     /// Adds `f` of each entry in a row or a column, where `f` keeps zero.

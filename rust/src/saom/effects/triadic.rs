@@ -3,25 +3,25 @@
 use super::{Define, Effect, Formula, Kind};
 use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
-use crate::saom::data::Scene;
+use crate::saom::data::StateView;
 use crate::saom::walks::Column::{Back, Tie};
 use crate::saom::walks::{BACK_PATHS, IN_STARS, OUT_STARS, TWO_PATHS, Via, walk};
 
-fn two_paths(scene: &Scene, i: usize, j: usize) -> i32 {
-    scene.graph.common(i, Out, j, In)
+fn two_paths(view: &StateView, i: usize, j: usize) -> i32 {
+    view.graph.common(i, Out, j, In)
 }
 
 pub fn recip(define: Define) -> Effect {
     define
         .local([Back], |[back]| back.into())
-        .per_actor(|scene, i| scene.graph.mutual_degree(i).into())
-        .with_worth(|scene, i, j| scene.graph.has(j, i).into())
+        .per_actor(|view, i| view.graph.mutual_degree(i).into())
+        .with_contribution(|view, i, j| view.graph.has(j, i).into())
 }
 
 pub fn trans_trip(define: Define) -> Effect {
     define
         .local([TWO_PATHS, IN_STARS], |[paths, stars]| (paths + stars).into())
-        .per_tie(|scene, i, j| two_paths(scene, i, j).into())
+        .per_tie(|view, i, j| two_paths(view, i, j).into())
 }
 
 /// A tie is worth `f` of the number of walks of two steps alongside it, whatever it does for
@@ -30,13 +30,13 @@ fn closure(define: Define, steps: [Direction; 2], f: impl Fn(i32) -> f64 + Formu
     let same = f.clone();
     define
         .local([walk(Via::Step(steps[0]), steps[1])], move |[count]| f(count))
-        .per_tie(move |scene, i, j| same(scene.graph.common(i, steps[0], j, steps[1].reversed())))
+        .per_tie(move |view, i, j| same(view.graph.common(i, steps[0], j, steps[1].reversed())))
 }
 
 pub fn trans_triads(define: Define) -> Effect {
     define
         .local([TWO_PATHS], |[paths]| paths.into())
-        .per_tie(|scene, i, j| f64::from(two_paths(scene, i, j)) / 6.0)
+        .per_tie(|view, i, j| f64::from(two_paths(view, i, j)) / 6.0)
 }
 
 pub fn trans_trip1(define: Define) -> Effect {
@@ -53,28 +53,28 @@ pub fn trans_med_trip(define: Define) -> Effect {
 
 pub fn trans_rec_trip(define: Define) -> Effect {
     let columns = [Back, TWO_PATHS, walk(Via::Mutual, In)];
-    define.local(columns, |[back, paths, stars]| (back * paths + stars).into()).per_tie(
-        |scene, i, j| if scene.graph.has(j, i) { two_paths(scene, i, j).into() } else { 0.0 },
-    )
+    define
+        .local(columns, |[back, paths, stars]| (back * paths + stars).into())
+        .per_tie(|view, i, j| if view.graph.has(j, i) { two_paths(view, i, j).into() } else { 0.0 })
 }
 
 /// The number of i's alters that have a mutual tie with j, and that `keep` accepts.
 fn mutual_partners(graph: &Digraph, i: usize, j: usize, keep: impl Fn(usize) -> bool) -> i32 {
-    graph.count_neighbours(i, Out, |h| graph.has(h, j) && graph.has(j, h) && keep(h))
+    graph.count_neighbors(i, Out, |h| graph.has(h, j) && graph.has(j, h) && keep(h))
 }
 
 pub fn trans_rec_trip2(define: Define) -> Effect {
     define
-        .part(Kind::Other, [TWO_PATHS], |scene, i, j, [paths]| {
-            if paths == 0 { 0.0 } else { mutual_partners(scene.graph, i, j, |_| true).into() }
+        .part(Kind::Other, [TWO_PATHS], |view, i, j, [paths]| {
+            if paths == 0 { 0.0 } else { mutual_partners(view.graph, i, j, |_| true).into() }
         })
-        .per_tie(|scene, i, j| mutual_partners(scene.graph, i, j, |_| true).into())
+        .per_tie(|view, i, j| mutual_partners(view.graph, i, j, |_| true).into())
 }
 
 pub fn cycle3(define: Define) -> Effect {
     define
         .local([BACK_PATHS], |[paths]| paths.into())
-        .per_tie(|scene, i, j| f64::from(two_paths(scene, j, i)) * (1.0 / 3.0))
+        .per_tie(|view, i, j| f64::from(two_paths(view, j, i)) * (1.0 / 3.0))
 }
 
 pub fn trans_ties(define: Define) -> Effect {
@@ -85,41 +85,41 @@ pub fn trans_ties(define: Define) -> Effect {
         .local([Tie, TWO_PATHS, bare, single], |[tie, paths, bare, single]| {
             (i32::from(paths > 0) + if tie == 1 { single } else { bare }).into()
         })
-        .per_tie(|scene, i, j| (two_paths(scene, i, j) > 0).into())
+        .per_tie(|view, i, j| (two_paths(view, i, j) > 0).into())
 }
 
 pub fn between(define: Define) -> Effect {
     define
-        .ego(|scene, i, _| scene.graph.degree(i, In).into())
+        .ego(|view, i, _| view.graph.degree(i, In).into())
         .local([Back, OUT_STARS], |[back, stars]| (-back - stars).into())
-        .per_tie(|scene, i, j| {
-            let graph = scene.graph;
+        .per_tie(|view, i, j| {
+            let graph = view.graph;
             graph
-                .count_neighbours(i, In, |h| h != j && !graph.has(h, j) && !scene.is_missing(h, j))
+                .count_neighbors(i, In, |h| h != j && !graph.has(h, j) && !view.is_missing(h, j))
                 .into()
         })
 }
 
 /// The sum over third actors h of `f(x_ih, the triad's ties with that from i to j)`, among those
 /// who have a tie with i.
-fn over_triads(scene: &Scene, i: usize, j: usize, f: impl Fn(i32, i32) -> i32) -> f64 {
-    let tie = |a, b| i32::from(scene.graph.has(a, b));
+fn over_triads(view: &StateView, i: usize, j: usize, f: impl Fn(i32, i32) -> i32) -> f64 {
+    let tie = |a, b| i32::from(view.graph.has(a, b));
     let value = |h| {
         let ties = 1 + tie(j, i) + tie(i, h) + tie(h, i) + tie(j, h) + tie(h, j);
         if h == j { 0.0 } else { f(tie(i, h), ties).into() }
     };
-    let senders = scene.graph.sum_over_neighbours(i, In, |h| f64::from(1 - tie(i, h)) * value(h));
-    scene.graph.sum_over_neighbours(i, Out, value) + senders
+    let senders = view.graph.sum_over_neighbors(i, In, |h| f64::from(1 - tie(i, h)) * value(h));
+    view.graph.sum_over_neighbors(i, Out, value) + senders
 }
 
 pub fn dense_triads(define: Define) -> Effect {
     let least = define.arguments.parameter as i32;
     let gain = move |other, ties| i32::from(ties >= least) + other * i32::from(ties == least);
     define
-        .part(Kind::Other, [TWO_PATHS, BACK_PATHS], move |scene, i, j, [forth, back]| {
-            if forth + back == 0 { 0.0 } else { over_triads(scene, i, j, gain) }
+        .part(Kind::Other, [TWO_PATHS, BACK_PATHS], move |view, i, j, [forth, back]| {
+            if forth + back == 0 { 0.0 } else { over_triads(view, i, j, gain) }
         })
-        .per_tie(move |scene, i, j| over_triads(scene, i, j, |_, ties| (ties >= least).into()))
+        .per_tie(move |view, i, j| over_triads(view, i, j, |_, ties| (ties >= least).into()))
 }
 
 fn gwesp(define: Define, steps: [Direction; 2]) -> Effect {
@@ -145,17 +145,17 @@ pub fn gwesp_bf(define: Define) -> Effect {
 
 pub fn gwesp_rr(define: Define) -> Effect {
     let weight = define.geometric_weights();
-    let worth = move |scene: &Scene, i: usize, j: usize| {
-        weight(mutual_partners(scene.graph, i, j, |h| scene.graph.has(h, i)))
+    let contribution = move |view: &StateView, i: usize, j: usize| {
+        weight(mutual_partners(view.graph, i, j, |h| view.graph.has(h, i)))
     };
-    let same = worth.clone();
+    let same = contribution.clone();
     define
         .part(
             Kind::Other,
             [TWO_PATHS],
-            move |scene, i, j, [paths]| {
-                if paths == 0 { 0.0 } else { same(scene, i, j) }
+            move |view, i, j, [paths]| {
+                if paths == 0 { 0.0 } else { same(view, i, j) }
             },
         )
-        .per_tie(worth)
+        .per_tie(contribution)
 }

@@ -10,21 +10,21 @@ use crate::saom::state::State;
 pub enum Keep {
     #[default]
     Nothing,
-    /// The ties and the behaviours.
+    /// The ties and the behaviors.
     State,
-    /// The same, less what is missing or absent. Such a behaviour has the level -1.
+    /// The same, less what is missing or absent. Such a behavior has the level -1.
     Comparable,
     /// So many levels of a distribution, in one comparable network.
     Summary { summary: Summary, network: usize, levels: usize },
-    /// The comparable actors at each level of one behaviour.
-    Behaviour(usize),
+    /// The comparable actors at each level of one behavior.
+    Behavior(usize),
 }
 
 /// The optional results of one period of one replicate.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Kept {
     pub networks: Vec<Vec<Pair>>,
-    /// Behaviour after behaviour.
+    /// Behavior after behavior.
     pub levels: Vec<i32>,
     pub counts: Vec<f64>,
     pub events: Vec<Event>,
@@ -33,7 +33,7 @@ pub struct Kept {
 impl Kept {
     pub fn take(&mut self, keep: Keep, period: &Period, end: &State, scratch: &mut Scratch) {
         let known = |index: usize| {
-            let missing = &period.behaviours[index].missing;
+            let missing = &period.behaviors[index].missing;
             let hidden =
                 move |i: usize| missing[i] || period.presence.at_end.get(i) == Some(&false);
             end.levels[index].iter().enumerate().map(move |(i, &l)| if hidden(i) { -1 } else { l })
@@ -60,8 +60,8 @@ impl Kept {
                     _ => 0.0,
                 };
             }
-            Keep::Behaviour(index) => {
-                self.counts = vec![0.0; period.behaviours[index].top as usize + 1];
+            Keep::Behavior(index) => {
+                self.counts = vec![0.0; period.behaviors[index].top as usize + 1];
                 known(index).filter(|&l| l >= 0).for_each(|l| self.counts[l as usize] += 1.0);
             }
         }

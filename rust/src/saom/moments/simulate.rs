@@ -7,7 +7,7 @@ use crate::error::{Result, require};
 use crate::saom::model::Model;
 use crate::saom::moments::controls::{Bracket, Variation};
 use crate::saom::moments::ending::{Keep, Kept};
-use crate::saom::moments::statistics::{Ruler, Scratch};
+use crate::saom::moments::statistics::{Scratch, Statistics};
 use crate::saom::process::chain::{Chain, Event, Recorder};
 use crate::saom::process::trajectory::{Clock, Until, advance, replay};
 use crate::saom::state::State;
@@ -93,8 +93,8 @@ impl<'a> Worker<'a> {
             events: (request.keep_events || !request.others.is_empty()).then(Vec::new),
             ..Totals::default()
         };
-        let chains = simulator.rulers.iter().map(|_| None).collect();
-        let scratch = vec![Scratch::default(); simulator.rulers.len()];
+        let chains = simulator.statistics.iter().map(|_| None).collect();
+        let scratch = vec![Scratch::default(); simulator.statistics.len()];
         Self { simulator, request, chains, totals, scratch, measured: vec![0.0; width] }
     }
 
@@ -114,7 +114,7 @@ impl<'a> Worker<'a> {
             self.chains[period] = None;
         }
         let chain = self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta));
-        let (ruler, data) = (&self.simulator.rulers[period], &model.periods[period]);
+        let (of_period, data) = (&self.simulator.statistics[period], &model.periods[period]);
         let scratch = &mut self.scratch[period];
         let (statistics, row) = row.split_at_mut(width);
         let (basics, row) = row.split_at_mut(width + 1);
@@ -143,13 +143,13 @@ impl<'a> Worker<'a> {
             let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
             if advance(chain, &mut clock, pause, totals, pulse)? && !totals.closed {
                 chain.state.finish(data);
-                ruler.measure(model, data, &chain.state, scratch, statistics);
+                of_period.measure(model, data, &chain.state, scratch, statistics);
                 basics[..width].copy_from_slice(&totals.score);
                 basics[width] = clock.time;
                 kept.take(request.keep, data, &chain.state, scratch);
                 (totals.closed, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
-                ruler.measure(model, data, &chain.state, scratch, &mut self.measured);
+                of_period.measure(model, data, &chain.state, scratch, &mut self.measured);
                 let weight = weight * data.actors as f64;
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
@@ -178,23 +178,24 @@ impl<'a> Worker<'a> {
 /// A model that is ready to be simulated.
 pub struct Simulator {
     pub model: Model,
-    rulers: Vec<Ruler>,
+    statistics: Vec<Statistics>,
 }
 
 impl Simulator {
     pub fn new(model: Model) -> Self {
-        let rulers = model.periods.iter().map(|period| Ruler::new(&model, period)).collect();
-        Self { model, rulers }
+        let statistics =
+            model.periods.iter().map(|period| Statistics::new(&model, period)).collect();
+        Self { model, statistics }
     }
 
     /// The observed statistics, period after period.
     pub fn targets(&self) -> Vec<f64> {
         let width = self.model.width();
-        let mut targets = vec![0.0; width * self.rulers.len()];
-        for ((period, ruler), out) in
-            self.model.periods.iter().zip(&self.rulers).zip(targets.chunks_mut(width))
+        let mut targets = vec![0.0; width * self.statistics.len()];
+        for ((period, of_period), out) in
+            self.model.periods.iter().zip(&self.statistics).zip(targets.chunks_mut(width))
         {
-            ruler.measure(
+            of_period.measure(
                 &self.model,
                 period,
                 &State::observed(period),
@@ -216,13 +217,13 @@ impl Simulator {
     }
 
     pub fn chain<'a>(&'a self, period: usize, theta: &'a [f64]) -> Result<Chain<'a>> {
-        require(period < self.rulers.len(), "there is no such period")?;
+        require(period < self.statistics.len(), "there is no such period")?;
         require(theta.len() == self.model.width(), "theta has the wrong length")?;
         Ok(Chain::new(&self.model, period, theta))
     }
 
     pub fn simulate(&self, request: &Request, observer: Observer) -> Result<Batch> {
-        let (width, periods) = (self.model.width(), self.rulers.len());
+        let (width, periods) = (self.model.width(), self.statistics.len());
         require(request.distances.is_none_or(|d| d.len() == periods), "a distance is absent")?;
         require(request.others.len().is_multiple_of(width * periods), "a theta is incomplete")?;
         let entries = request.replicates.clone().count() * periods;

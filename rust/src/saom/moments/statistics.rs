@@ -4,14 +4,14 @@
 
 use crate::graph::Digraph;
 use crate::graph::Direction::Out;
-use crate::saom::data::{Covariate, Period, Relation, Scene};
-use crate::saom::effects::{Effect, RateEffect, Role};
-use crate::saom::model::{Conduct, Model};
+use crate::saom::data::{Covariate, Network, Period, StateView};
+use crate::saom::effects::{Effect, EffectType, RateEffect};
+use crate::saom::model::{BehaviorObjective, Model};
 use crate::saom::state::{State, absent, detach};
 
 /// Measures the ends of one period.
 #[derive(Debug, Clone)]
-pub struct Ruler {
+pub struct Statistics {
     /// The networks at the start, without the ties that are missing at either end.
     starts: Vec<Digraph>,
     /// The same, without only those that are missing there; empty if no statistic needs them.
@@ -27,10 +27,10 @@ pub struct Scratch {
     covariates: Option<Vec<Covariate>>,
 }
 
-impl Ruler {
+impl Statistics {
     pub fn new(model: &Model, period: &Period) -> Self {
-        let without = |unknown: fn(&Relation) -> &Option<Digraph>| -> Vec<Digraph> {
-            let known = |data: &Relation| {
+        let without = |unknown: fn(&Network) -> &Option<Digraph>| -> Vec<Digraph> {
+            let known = |data: &Network| {
                 let mut graph = data.start.clone();
                 clear(unknown(data), &mut graph);
                 graph
@@ -39,17 +39,17 @@ impl Ruler {
         };
         let starts = without(|data| &data.missing);
         let mut effects = model.networks.iter().flat_map(|network| &network.effects);
-        let needed = effects.any(|effect| effect.role == Role::Endowment)
+        let needed = effects.any(|effect| effect.effect_type == EffectType::Endowment)
             || model.rate_effects[starts.len()..].iter().any(|effects| !effects.is_empty());
         let as_observed = if needed { without(|data| &data.missing_at_start) } else { Vec::new() };
         let mut imputed = State::new(period);
         imputed.reset(period);
         let values = |(variable, effects): (usize, &Vec<RateEffect>)| -> Vec<Vec<f64>> {
             let networks = if variable < starts.len() { &starts } else { &as_observed };
-            let scene = Scene { networks, ..imputed.scene(period, 0) };
+            let view = StateView { networks, ..imputed.view(period, 0) };
             effects
                 .iter()
-                .map(|e| (0..period.actors).map(|i| e.value(&scene, i)).collect())
+                .map(|e| (0..period.actors).map(|i| e.value(&view, i)).collect())
                 .collect()
         };
         let weights = model.rate_effects.iter().enumerate().map(values).collect();
@@ -70,8 +70,8 @@ impl Ruler {
             (own, out) = out.split_at_mut(rates + effects);
             let Some(data) = period.networks.get(k) else {
                 let index = k - period.networks.len();
-                self.measure_behaviour(
-                    &model.conducts[index],
+                self.measure_behavior(
+                    &model.behaviors[index],
                     index,
                     period,
                     &end.levels[index],
@@ -84,13 +84,13 @@ impl Ruler {
             self.weigh_changes(k, period, rates, |i| distance(data, end, i));
             let altered = data.missing.is_some() || !data.forced.is_empty();
             let graph = if altered { masked(period, k, end, scratch) } else { end };
-            let scene = Scene { graph, ..period.scene(&self.starts, k) };
+            let view = StateView { graph, ..period.view(&self.starts, k) };
             for (statistic, effect) in effects.iter_mut().zip(&model.networks[k].effects) {
-                *statistic = match effect.role {
-                    Role::Evaluation => effect.statistic(&scene),
-                    Role::Creation => gained(effect, data, &scene),
-                    Role::Endowment => {
-                        -lost(effect, data, &Scene { graph: &self.as_observed[k], ..scene }, end)
+                *statistic = match effect.effect_type {
+                    EffectType::Evaluation => effect.statistic(&view),
+                    EffectType::Creation => gained(effect, data, &view),
+                    EffectType::Endowment => {
+                        -lost(effect, data, &StateView { graph: &self.as_observed[k], ..view }, end)
                     }
                 };
             }
@@ -115,31 +115,31 @@ impl Ruler {
         }
     }
 
-    fn measure_behaviour(
+    fn measure_behavior(
         &self,
-        conduct: &Conduct,
+        objective: &BehaviorObjective,
         index: usize,
         period: &Period,
         levels: &[i32],
         scratch: &mut Scratch,
         out: &mut [f64],
     ) {
-        let data = &period.behaviours[index];
+        let data = &period.behaviors[index];
         let change = |i: usize| if data.missing[i] { 0 } else { levels[i] - data.start[i] };
-        let (rates, effects) = out.split_at_mut(out.len() - conduct.len());
+        let (rates, effects) = out.split_at_mut(out.len() - objective.len());
         self.weigh_changes(self.starts.len() + index, period, rates, |i| change(i).abs());
         let own = &mut scratch.covariates.get_or_insert_with(|| period.covariates.clone())[index];
         own.missing[..levels.len()].copy_from_slice(&data.missing);
         for (i, value) in own.values[..levels.len()].iter_mut().enumerate() {
-            *value = if data.missing[i] { 0.0 } else { data.centred(levels[i]) };
+            *value = if data.missing[i] { 0.0 } else { data.centered(levels[i]) };
         }
-        let scene = period.scene(&self.starts, 0);
-        for (statistic, (effect, role)) in effects.iter_mut().zip(conduct) {
-            let share = |i: usize| match (role, change(i).signum()) {
-                (Role::Evaluation, _) => effect.at(&scene, own, i, [own.values[i]])[0],
-                (Role::Endowment, -1) | (Role::Creation, 1) => {
-                    let values = [data.centred(data.start[i]), own.values[i]];
-                    let [before, after] = effect.at(&scene, own, i, values);
+        let view = period.view(&self.starts, 0);
+        for (statistic, (effect, effect_type)) in effects.iter_mut().zip(objective) {
+            let share = |i: usize| match (effect_type, change(i).signum()) {
+                (EffectType::Evaluation, _) => effect.at(&view, own, i, [own.values[i]])[0],
+                (EffectType::Endowment, -1) | (EffectType::Creation, 1) => {
+                    let values = [data.centered(data.start[i]), own.values[i]];
+                    let [before, after] = effect.at(&view, own, i, values);
                     after - before
                 }
                 _ => 0.0,
@@ -150,22 +150,26 @@ impl Ruler {
 }
 
 /// The worth at the start of the ties that were lost. As in RSiena, an imputed one counts.
-fn lost(effect: &Effect, data: &Relation, start: &Scene, end: &Digraph) -> f64 {
-    let (worth, mut sum) = (effect.worth.as_ref().expect("its role was checked"), 0.0);
+fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -> f64 {
+    let (contribution, mut sum) =
+        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
     data.start.for_each_tie(|i, j| {
         let forced = data.forced.binary_search_by_key(&[i as u32, j as u32], |&(pair, _)| pair);
         let unknown = data.missing_at_end.as_ref().is_some_and(|missing| missing.has(i, j));
         if !unknown && !forced.map_or_else(|_| end.has(i, j), |index| data.forced[index].1) {
-            sum += worth(start, i, j);
+            sum += contribution(start, i, j);
         }
     });
     sum
 }
 
 /// The worth at the end of the ties that were gained.
-fn gained(effect: &Effect, data: &Relation, end: &Scene) -> f64 {
-    let (worth, mut sum) = (effect.worth.as_ref().expect("its role was checked"), 0.0);
-    end.graph.for_each_tie(|i, j| sum += if data.start.has(i, j) { 0.0 } else { worth(end, i, j) });
+fn gained(effect: &Effect, data: &Network, end: &StateView) -> f64 {
+    let (contribution, mut sum) =
+        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
+    end.graph.for_each_tie(|i, j| {
+        sum += if data.start.has(i, j) { 0.0 } else { contribution(end, i, j) }
+    });
     sum
 }
 
@@ -205,12 +209,12 @@ fn clear(unknown: &Option<Digraph>, graph: &mut Digraph) {
 }
 
 /// The number of an actor's counted tie variables that differ from the start.
-fn distance(data: &Relation, end: &Digraph, i: usize) -> i32 {
+fn distance(data: &Network, end: &Digraph, i: usize) -> i32 {
     let start = &data.start;
     let kept = start.common_with(i, Out, end, i, Out);
     let mut changes = start.degree(i, Out) + end.degree(i, Out) - 2 * kept;
     if let Some(uncounted) = &data.uncounted {
-        changes -= uncounted.count_neighbours(i, Out, |j| start.has(i, j) != end.has(i, j));
+        changes -= uncounted.count_neighbors(i, Out, |j| start.has(i, j) != end.has(i, j));
     }
     changes
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::error::{Error, Result, require};
 use crate::saom::choice::behavior::Stepper;
 use crate::saom::choice::{Chooser, Toggle};
-use crate::saom::data::{Period, Rule};
+use crate::saom::data::{ModelType, Period};
 use crate::saom::model::Model;
-use crate::saom::process::confirmation::{self, Consent};
+use crate::saom::process::confirmation::{self, Confirmation};
 use crate::saom::process::rates::Rates;
 use crate::saom::state::{State, for_each_tie_of};
 
@@ -22,7 +22,7 @@ pub struct Event {
     pub ego: u32,
     /// Ego itself, unless a tie changes or is proposed.
     pub alter: u32,
-    /// What is added to the tie, the behaviour or ego's presence: -1, 0 or 1.
+    /// What is added to the tie, the behavior or ego's presence: -1, 0 or 1.
     pub step: i32,
 }
 
@@ -45,11 +45,11 @@ pub struct Chain<'a> {
     pub(super) choosers: Vec<Chooser<'a>>,
     steppers: Vec<Stepper<'a>>,
     pub state: State,
-    /// How many of the period's passages have been made.
+    /// How many of the period's composition_changes have been made.
     pub(super) passed: usize,
     /// The score of the latest stretch.
     score: Vec<f64>,
-    /// The signed change statistics of a tie that awaits consent.
+    /// The signed change statistics of a tie that awaits confirmation.
     pending: Vec<f64>,
     /// Whether there is one directed network, whose actors all have the basic rate. Methods that
     /// are told so by `PLAIN` skip all else.
@@ -69,13 +69,14 @@ impl<'a> Chain<'a> {
             match k.checked_sub(model.networks.len()) {
                 None => choosers.push(Chooser::new(model, index, k, beta)),
                 Some(b) => {
-                    steppers.push(Stepper::new(&model.conducts[b], &period.behaviours[b], b, beta));
+                    steppers.push(Stepper::new(&model.behaviors[b], &period.behaviors[b], b, beta));
                 }
             }
             let rates = Rates::new(model, index, k, &theta[all.clone()]);
             variables.push(Variable { rates, all, objective });
         }
-        let plain = model.has_constant_rates(index) && period.networks[0].rule == Rule::Directed;
+        let plain =
+            model.has_constant_rates(index) && period.networks[0].model_type == ModelType::Directed;
         let (state, score) = (State::new(period), vec![0.0; theta.len()]);
         let pending = score.clone();
         Self {
@@ -95,10 +96,10 @@ impl<'a> Chain<'a> {
     /// Goes back to the start of the period.
     pub fn reset(&mut self) {
         self.state.reset(self.period);
-        let scene = self.state.scene(self.period, 0);
-        self.variables.iter_mut().for_each(|variable| variable.rates.reset(&scene));
+        let view = self.state.view(self.period, 0);
+        self.variables.iter_mut().for_each(|variable| variable.rates.reset(&view));
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
-            chooser.reset(&self.state.scene(self.period, k));
+            chooser.reset(&self.state.view(self.period, k));
         }
         self.passed = 0;
     }
@@ -130,8 +131,8 @@ impl<'a> Chain<'a> {
             let score = &mut self.score[all.clone()];
             rates.score_wait(wait, score);
             if let Some(Event { ego, alter, .. }) = event.filter(|event| event.variable == k) {
-                let scene = self.state.scene(self.period, 0);
-                rates.score_opportunity(&scene, ego as usize, alter as usize, score);
+                let view = self.state.view(self.period, 0);
+                rates.score_opportunity(&view, ego as usize, alter as usize, score);
             }
         }
         recorder.record(wait, event, &self.score);
@@ -141,36 +142,36 @@ impl<'a> Chain<'a> {
     #[inline(always)]
     fn flip<const PLAIN: bool>(&mut self, network: usize, ego: usize, alter: usize, present: bool) {
         self.state.networks[network].toggle(ego, alter, present);
-        let scene = self.state.scene(self.period, network);
+        let view = self.state.view(self.period, network);
         for variable in self.variables.iter_mut().filter(|_| !PLAIN) {
-            variable.rates.toggled(&scene, ego, alter);
+            variable.rates.toggled(&view, ego, alter);
         }
-        self.choosers[network].toggled(&scene, ego, alter);
+        self.choosers[network].toggled(&view, ego, alter);
         if !PLAIN && self.choosers.len() > 1 {
             for k in (0..self.choosers.len()).filter(|&k| k != network) {
-                self.choosers[k].saw_toggle(&self.state.scene(self.period, k), ego, alter);
+                self.choosers[k].saw_toggle(&self.state.view(self.period, k), ego, alter);
             }
         }
     }
 
     fn changed(&mut self, actor: usize) {
-        let scene = self.state.scene(self.period, 0);
-        self.variables.iter_mut().for_each(|variable| variable.rates.changed(&scene, actor));
+        let view = self.state.view(self.period, 0);
+        self.variables.iter_mut().for_each(|variable| variable.rates.changed(&view, actor));
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
-            chooser.changed(&self.state.scene(self.period, k), actor);
+            chooser.changed(&self.state.view(self.period, k), actor);
         }
     }
 
     #[inline(always)]
     pub(super) fn weigh_ties(&mut self, network: usize, ego: usize) -> Result<&mut Chooser<'a>> {
         let chooser = &mut self.choosers[network];
-        chooser.prepare(self.state.scene(self.period, network), ego)?;
+        chooser.prepare(self.state.view(self.period, network), ego)?;
         Ok(chooser)
     }
 
-    /// Scores and makes a choice for which the chooser is prepared; under the joint rule the
+    /// Scores and makes a choice for which the chooser is prepared; under the joint type the
     /// `choice` is only who meets ego. Returns the step, and the log-probability of the answer to
-    /// a choice that needs consent, which `agrees` gives from its chance.
+    /// a choice that needs confirmation, which `agrees` gives from its chance.
     #[inline(always)]
     pub(super) fn step<const PLAIN: bool>(
         &mut self,
@@ -180,32 +181,33 @@ impl<'a> Chain<'a> {
         recorder: &mut impl Recorder,
     ) -> Result<(i32, f64)> {
         let (network, ego) = (event.variable as usize, event.ego as usize);
-        let rule = if PLAIN { Rule::Directed } else { self.period.networks[network].rule };
+        let model_type =
+            if PLAIN { ModelType::Directed } else { self.period.networks[network].model_type };
         let mut log_chance = 0.0;
         if !PLAIN {
             self.score.fill(0.0);
         }
         let score = &mut self.score[self.variables[network].objective.clone()];
-        if rule != Rule::Joint {
+        if model_type != ModelType::Joint {
             self.choosers[network].score(choice, score);
         }
         (event.alter, event.step) =
             choice.map_or((event.ego, 0), |c| (c.alter as u32, 1 - 2 * i32::from(c.present)));
-        if let Some(toggle) = choice.filter(|_| rule != Rule::Directed) {
-            let (scene, pending) = (self.state.scene(self.period, network), &mut self.pending);
+        if let Some(toggle) = choice.filter(|_| model_type != ModelType::Directed) {
+            let (view, pending) = (self.state.view(self.period, network), &mut self.pending);
             let pending = &mut pending[..score.len()];
-            let consent =
-                confirmation::ask(&mut self.choosers[network], scene, ego, toggle, pending)?;
-            let agreed = agrees(consent.chance(true));
-            if let Consent::LogOdds(_) = consent {
-                let surprise = f64::from(agreed) - consent.chance(true);
+            let confirmation =
+                confirmation::ask(&mut self.choosers[network], view, ego, toggle, pending)?;
+            let agreed = agrees(confirmation.chance(true));
+            if let Confirmation::LogOdds(_) = confirmation {
+                let surprise = f64::from(agreed) - confirmation.chance(true);
                 score
                     .iter_mut()
                     .zip(pending)
                     .for_each(|(score, change)| *score += surprise * *change);
             }
             (event.step, log_chance) =
-                (event.step * i32::from(agreed), consent.chance(agreed).ln());
+                (event.step * i32::from(agreed), confirmation.chance(agreed).ln());
         }
         if PLAIN {
             self.score[0] = self.variables[0].rates.plain_score(event.wait);
@@ -215,7 +217,7 @@ impl<'a> Chain<'a> {
         }
         if event.step != 0 {
             self.flip::<PLAIN>(network, ego, event.alter as usize, event.step < 0);
-            if rule != Rule::Directed {
+            if model_type != ModelType::Directed {
                 self.flip_back(network, event);
             }
         }
@@ -229,11 +231,11 @@ impl<'a> Chain<'a> {
 
     pub(super) fn weigh_steps(&mut self, variable: usize, ego: usize) -> Result<&Stepper<'a>> {
         let stepper = &mut self.steppers[variable - self.choosers.len()];
-        let finite = stepper.prepare(&self.state.scene(self.period, 0), ego);
+        let finite = stepper.prepare(&self.state.view(self.period, 0), ego);
         if finite { Ok(stepper) } else { Err(Error::Overflow { period: self.index }) }
     }
 
-    /// Scores and makes a step in a behaviour, for which its stepper is prepared.
+    /// Scores and makes a step in a behavior, for which its stepper is prepared.
     #[inline(always)]
     pub(super) fn behave(&mut self, event: Event, recorder: &mut impl Recorder) {
         let (variable, ego) = (event.variable as usize, event.ego as usize);
@@ -264,9 +266,9 @@ impl<'a> Chain<'a> {
         self.state.present[actor] = joins;
         self.changed(actor);
         for (k, data) in self.period.networks.iter().enumerate() {
-            let (mut ties, scene) = (Vec::new(), self.state.scene(self.period, k));
-            for_each_tie_of(if joins { &data.start } else { scene.graph }, actor, |i, j| {
-                if !joins || scene.is_present(i) && scene.is_present(j) && !scene.graph.has(i, j) {
+            let (mut ties, view) = (Vec::new(), self.state.view(self.period, k));
+            for_each_tie_of(if joins { &data.start } else { view.graph }, actor, |i, j| {
+                if !joins || view.is_present(i) && view.is_present(j) && !view.graph.has(i, j) {
                     ties.push((i, j));
                 }
             });
@@ -282,7 +284,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Ego's options at the start, with the log-probability of each. In a network they are the
-    /// nodes, ego itself for no change, each with its change statistics. In a behaviour they are
+    /// nodes, ego itself for no change, each with its change statistics. In a behavior they are
     /// the three steps, each with ego's statistics after it.
     pub fn options(&mut self, variable: usize, ego: usize) -> Result<(Vec<f64>, Vec<f64>)> {
         require(variable < self.variables.len() && ego < self.period.actors, "no such choice")?;
@@ -290,8 +292,8 @@ impl<'a> Chain<'a> {
         let width = self.variables[variable].objective.len();
         if let Some(index) = variable.checked_sub(self.choosers.len()) {
             self.weigh_steps(variable, ego)?;
-            let (scene, stepper) = (self.state.scene(self.period, 0), &self.steppers[index]);
-            let each: Vec<_> = (0..width).map(|k| stepper.statistics(&scene, ego, k)).collect();
+            let (view, stepper) = (self.state.view(self.period, 0), &self.steppers[index]);
+            let each: Vec<_> = (0..width).map(|k| stepper.statistics(&view, ego, k)).collect();
             let rows = (0..3).flat_map(|step| each.iter().map(move |statistics| statistics[step]));
             return Ok((
                 (-1..=1).map(|step| stepper.log_probability(step)).collect(),

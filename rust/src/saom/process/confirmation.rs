@@ -3,15 +3,15 @@
 use crate::error::Result;
 use crate::graph::Direction::Out;
 use crate::saom::choice::{Chooser, Toggle};
-use crate::saom::data::{Rule, Scene};
+use crate::saom::data::{ModelType, StateView};
 
 #[derive(Debug, Clone, Copy)]
-pub enum Consent {
+pub enum Confirmation {
     Certain(bool),
     LogOdds(f64),
 }
 
-impl Consent {
+impl Confirmation {
     pub fn chance(self, agreed: bool) -> f64 {
         match self {
             Self::Certain(outcome) => (outcome == agreed).into(),
@@ -25,25 +25,25 @@ impl Consent {
 #[inline(never)]
 pub fn ask(
     chooser: &mut Chooser,
-    scene: Scene,
+    view: StateView,
     ego: usize,
     toggle: Toggle,
     changes: &mut [f64],
-) -> Result<Consent> {
+) -> Result<Confirmation> {
     let (data, alter) = (chooser.data, toggle.alter);
-    let full = !toggle.present && scene.graph.degree(alter, Out) >= data.max_degree;
+    let full = !toggle.present && view.graph.degree(alter, Out) >= data.max_degree;
     changes.fill(0.0);
-    match data.rule {
-        _ if full => return Ok(Consent::Certain(false)),
-        Rule::Initiative if !toggle.present => {}
-        Rule::Joint if chooser.situation(scene, ego).permits(alter, toggle.present) => {
+    match data.model_type {
+        _ if full => return Ok(Confirmation::Certain(false)),
+        ModelType::Initiative if !toggle.present => {}
+        ModelType::Joint if chooser.context(view, ego).permits(alter, toggle.present) => {
             chooser.add_changes(toggle, 1.0, changes);
         }
-        rule => return Ok(Consent::Certain(rule != Rule::Joint)),
+        model_type => return Ok(Confirmation::Certain(model_type != ModelType::Joint)),
     }
-    chooser.prepare_apart(scene, alter)?;
+    chooser.prepare_apart(view, alter)?;
     chooser.add_changes(chooser.toggle(ego), 1.0, changes);
-    Ok(Consent::LogOdds(
+    Ok(Confirmation::LogOdds(
         chooser.beta.iter().zip(changes).map(|(beta, change)| beta * *change).sum(),
     ))
 }

@@ -6,8 +6,8 @@ use crate::graph::{
     Digraph,
     Direction::{In, Out},
 };
-use crate::numeric::{lanes, sum_tree::Pool};
-use crate::saom::data::{Rule, Scene};
+use crate::numeric::{lanes, sum_tree::SumTree};
+use crate::saom::data::{ModelType, StateView};
 use crate::saom::effects::RateEffect;
 use crate::saom::model::Model;
 use crate::streams::{below, uniform};
@@ -24,18 +24,18 @@ enum Law<'a> {
 impl Law<'_> {
     /// Returns an actor's factor, and writes the gradient of its logarithm.
     #[inline(always)]
-    fn factor(&self, scene: &Scene, actor: usize, gradient: &mut [f64]) -> f64 {
+    fn factor(&self, view: &StateView, actor: usize, gradient: &mut [f64]) -> f64 {
         match *self {
             Self::LogLinear { effects, alpha } => {
                 let mut exponent = 0.0;
                 for ((slope, effect), alpha) in gradient.iter_mut().zip(effects).zip(alpha) {
-                    *slope = effect.value(scene, actor);
+                    *slope = effect.value(view, actor);
                     exponent += alpha * *slope;
                 }
-                if scene.is_present(actor) { lanes::exp(exponent) } else { 0.0 }
+                if view.is_present(actor) { lanes::exp(exponent) } else { 0.0 }
             }
             Self::IndependentArcs { up, down, frozen } => {
-                let (graph, others) = (scene.graph, scene.graph.n() as i32 - 1);
+                let (graph, others) = (view.graph, view.graph.n() as i32 - 1);
                 let (held, held_present) = frozen.map_or((0, 0), |frozen| {
                     (frozen.degree(actor, Out), graph.common_with(actor, Out, frozen, actor, Out))
                 });
@@ -49,14 +49,14 @@ impl Law<'_> {
     }
 }
 
-/// An actor's rate is the basic rate times its factor. Under the joint rule, an ordered pair meets
+/// An actor's rate is the basic rate times its factor. Under the joint type, an ordered pair meets
 /// at the product of its rates; a pair of an actor with itself does nothing.
 pub struct Rates<'a> {
     law: Law<'a>,
     basic: f64,
     n: usize,
     /// The factors, with the gradients of their logarithms; absent when they are all 1.
-    pool: Option<Pool>,
+    tree: Option<SumTree>,
     /// Whether factors follow the actors' outgoing ties, and their incoming ties.
     moving: [bool; 2],
     paired: bool,
@@ -80,43 +80,44 @@ impl<'a> Rates<'a> {
         };
         let unequal = parameters > 0 || !period.presence.at_start.is_empty();
         let (n, gradient) = (period.actors, vec![0.0; parameters]);
-        let paired = period.networks.get(variable).is_some_and(|data| data.rule == Rule::Joint);
-        let pool = unequal.then(|| Pool::new(n, parameters));
-        Self { law, basic: theta[0], n, pool, moving, paired, gradient }
+        let paired =
+            period.networks.get(variable).is_some_and(|data| data.model_type == ModelType::Joint);
+        let tree = unequal.then(|| SumTree::new(n, parameters));
+        Self { law, basic: theta[0], n, tree, moving, paired, gradient }
     }
 
-    pub fn reset(&mut self, scene: &Scene) {
-        if let Some(pool) = &mut self.pool {
+    pub fn reset(&mut self, view: &StateView) {
+        if let Some(tree) = &mut self.tree {
             for actor in 0..self.n {
-                let factor = self.law.factor(scene, actor, &mut self.gradient);
-                pool.stage(actor, factor, &self.gradient);
+                let factor = self.law.factor(view, actor, &mut self.gradient);
+                tree.stage(actor, factor, &self.gradient);
             }
-            pool.rebuild();
+            tree.rebuild();
         }
     }
 
     /// Follows the toggle of a tie.
     #[inline(always)]
-    pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
+    pub fn toggled(&mut self, view: &StateView, ego: usize, alter: usize) {
         for (actor, moving) in [ego, alter].into_iter().zip(self.moving) {
             if moving {
-                self.changed(scene, actor);
+                self.changed(view, actor);
             }
         }
     }
 
     /// Follows a change in anything that one actor's rate depends on.
     #[inline(always)]
-    pub fn changed(&mut self, scene: &Scene, actor: usize) {
-        if let Some(pool) = self.pool.as_mut().filter(|_| actor < self.n) {
-            let factor = self.law.factor(scene, actor, &mut self.gradient);
-            pool.set(actor, factor, &self.gradient);
+    pub fn changed(&mut self, view: &StateView, actor: usize) {
+        if let Some(tree) = self.tree.as_mut().filter(|_| actor < self.n) {
+            let factor = self.law.factor(view, actor, &mut self.gradient);
+            tree.set(actor, factor, &self.gradient);
         }
     }
 
     #[inline(always)]
     fn factors(&self) -> f64 {
-        self.pool.as_ref().map_or(self.n as f64, |pool| pool.totals()[0])
+        self.tree.as_ref().map_or(self.n as f64, |tree| tree.totals()[0])
     }
 
     /// The rate of all opportunities.
@@ -128,8 +129,8 @@ impl<'a> Rates<'a> {
 
     #[inline(always)]
     pub fn draw(&self, rng: &mut impl Rng) -> usize {
-        match &self.pool {
-            Some(pool) => pool.draw(uniform(rng)),
+        match &self.tree {
+            Some(tree) => tree.draw(uniform(rng)),
             None => below(rng, self.n),
         }
     }
@@ -138,18 +139,18 @@ impl<'a> Rates<'a> {
     #[inline(always)]
     pub fn prefetch_draw(&self, rng: &mut impl Rng) -> usize {
         let pick = uniform(rng);
-        self.pool.iter().for_each(|pool| pool.prefetch_draw(pick));
+        self.tree.iter().for_each(|tree| tree.prefetch_draw(pick));
         0
     }
 
     /// Asks for what a change in an actor's factor writes.
     #[inline(always)]
     pub fn prefetch(&self, actor: usize) {
-        self.pool.iter().for_each(|pool| pool.prefetch(actor));
+        self.tree.iter().for_each(|tree| tree.prefetch(actor));
     }
 
-    pub fn log_rate(&mut self, scene: &Scene, actor: usize) -> f64 {
-        (self.basic * self.law.factor(scene, actor, &mut self.gradient)).ln()
+    pub fn log_rate(&mut self, view: &StateView, actor: usize) -> f64 {
+        (self.basic * self.law.factor(view, actor, &mut self.gradient)).ln()
     }
 
     /// The score of a wait and an opportunity, if all actors have the basic rate.
@@ -164,18 +165,18 @@ impl<'a> Rates<'a> {
     pub fn score_wait(&self, wait: f64, score: &mut [f64]) {
         let wait = if self.paired { 2.0 * wait * self.basic * self.factors() } else { wait };
         score[0] = if self.basic > 0.0 { -wait * self.factors() } else { 0.0 };
-        if let Some(pool) = &self.pool {
-            for (score, sum) in score[1..].iter_mut().zip(&pool.totals()[1..]) {
+        if let Some(tree) = &self.tree {
+            for (score, sum) in score[1..].iter_mut().zip(&tree.totals()[1..]) {
                 *score -= wait * self.basic * sum;
             }
         }
     }
 
-    /// Adds the score of an opportunity for `ego`, who under the joint rule meets `alter`.
+    /// Adds the score of an opportunity for `ego`, who under the joint type meets `alter`.
     #[inline(always)]
     pub fn score_opportunity(
         &mut self,
-        scene: &Scene,
+        view: &StateView,
         ego: usize,
         alter: usize,
         score: &mut [f64],
@@ -183,7 +184,7 @@ impl<'a> Rates<'a> {
         for &actor in &[ego, alter][..1 + usize::from(self.paired)] {
             score[0] += 1.0 / self.basic;
             if !self.gradient.is_empty() {
-                self.law.factor(scene, actor, &mut self.gradient);
+                self.law.factor(view, actor, &mut self.gradient);
                 score[1..]
                     .iter_mut()
                     .zip(&self.gradient)

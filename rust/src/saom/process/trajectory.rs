@@ -7,7 +7,7 @@ use rand_distr::{Distribution, Exp1};
 use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
 use crate::memory::{CACHED_NODES, NEARBY_NODES};
-use crate::saom::data::Rule;
+use crate::saom::data::ModelType;
 use crate::saom::process::chain::{Chain, Event, PRESENCE, Recorder};
 use crate::saom::process::rates::Rates;
 use crate::streams::{Stream, below, uniform};
@@ -60,9 +60,9 @@ struct Draws {
     /// For the choice, with a seed for any further draws that it needs.
     pick: f64,
     seed: u64,
-    /// Under the joint rule, whom ego meets.
+    /// Under the joint type, whom ego meets.
     met: Option<usize>,
-    /// For the consent to an undirected tie.
+    /// For the confirmation to an undirected tie.
     answer: f64,
 }
 
@@ -77,10 +77,11 @@ impl Draws {
         let variable =
             if chain.variables.len() > 1 { chain.variable_at(total * uniform(rng)) } else { 0 };
         let rates = &chain.variables[variable].rates;
-        let rule = chain.period.networks.get(variable).map_or(Rule::Directed, |data| data.rule);
+        let model_type =
+            chain.period.networks.get(variable).map_or(ModelType::Directed, |data| data.model_type);
         let (ego, pick, seed) = (actor(rates, rng), uniform(rng), rng.next_u64());
-        let met = if rule == Rule::Joint { Some(actor(rates, rng)) } else { None };
-        let answer = if rule == Rule::Directed { 0.0 } else { uniform(rng) };
+        let met = if model_type == ModelType::Joint { Some(actor(rates, rng)) } else { None };
+        let answer = if model_type == ModelType::Directed { 0.0 } else { uniform(rng) };
         Self { variable, ego, pick, seed, met, answer }
     }
 }
@@ -104,7 +105,7 @@ fn prefetch(chain: &Chain, [next, later]: [usize; 2], variable: usize) {
         chooser.prefetch(graph, (k == variable).then_some(next), later);
     }
     chain.variables.iter().for_each(|variable| variable.rates.prefetch(later));
-    for covariate in chain.state.scene(chain.period, 0).covariates {
+    for covariate in chain.state.view(chain.period, 0).covariates {
         crate::memory::prefetch(&covariate.values[later]);
     }
 }
@@ -152,11 +153,11 @@ fn run<R: Recorder, const PLAIN: bool>(
             return Err(Error::Overflow { period: chain.index });
         }
         if !PLAIN
-            && let Some(passage) = period.presence.changes.get(chain.passed)
-            && (clock.time + wait >= passage.time || total == 0.0)
+            && let Some(change) = period.presence.changes.get(chain.passed)
+            && (clock.time + wait >= change.time || total == 0.0)
         {
-            chain.pass(passage.time - clock.time, passage.actor, passage.joins, recorder);
-            clock.time = passage.time;
+            chain.pass(change.time - clock.time, change.actor, change.joins, recorder);
+            clock.time = change.time;
             continue;
         }
         if clock.time + wait >= horizon || total == 0.0 {
@@ -213,7 +214,8 @@ fn run<R: Recorder, const PLAIN: bool>(
         if let (Some(_), Some(toggle)) = (target, choice)
             && !data.missing.as_ref().is_some_and(|missing| missing.has(ego, toggle.alter))
         {
-            let size = i64::from(step.abs()) * if data.rule == Rule::Directed { 1 } else { 2 };
+            let size =
+                i64::from(step.abs()) * if data.model_type == ModelType::Directed { 1 } else { 2 };
             let away = data.start.has(ego, toggle.alter) == toggle.present;
             clock.distance += if away { size } else { -size };
         }
@@ -252,17 +254,17 @@ pub fn replay<R: Recorder>(
             chain.pass(event.wait, ego, event.step > 0, recorder);
             continue;
         }
-        let (variable, scene) = (event.variable as usize, chain.state.scene(period, 0));
+        let (variable, view) = (event.variable as usize, chain.state.view(period, 0));
         let rates = &mut chain.variables[variable].rates;
-        log_likelihood += rates.log_rate(&scene, ego);
+        log_likelihood += rates.log_rate(&view, ego);
         let Some(data) = period.networks.get(variable) else {
             let chance = chain.weigh_steps(variable, ego)?.log_probability(event.step);
-            require(chance > f64::NEG_INFINITY, "a behaviour cannot take that step")?;
+            require(chance > f64::NEG_INFINITY, "a behavior cannot take that step")?;
             log_likelihood += chance;
             chain.behave(event, recorder);
             continue;
         };
-        let met = (data.rule == Rule::Joint).then(|| rates.log_rate(&scene, alter));
+        let met = (data.model_type == ModelType::Joint).then(|| rates.log_rate(&view, alter));
         let chooser = chain.weigh_ties(variable, ego)?;
         let choice = (alter != ego).then(|| chooser.toggle(alter));
         log_likelihood += met.unwrap_or_else(|| chooser.log_probability(choice));

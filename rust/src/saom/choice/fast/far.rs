@@ -10,10 +10,10 @@ use super::plan::Plan;
 use super::records::{Records, plain};
 use crate::graph::Direction::{In, Out};
 use crate::numeric::lanes::{Block, LANES, add_scaled};
-use crate::numeric::sum_tree::Pool;
-use crate::saom::data::Scene;
+use crate::numeric::sum_tree::SumTree;
+use crate::saom::data::StateView;
 use crate::saom::effects::Kind;
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 use crate::streams::{below, uniform};
 
 /// A cell's sums are rebuilt once the factors that have passed through them add up to this many
@@ -29,7 +29,7 @@ pub struct Far<'a> {
     /// For each cell and absent ties: the sum of the factors, then of the factors times the values.
     pub sums: Vec<Block>,
     churn: Vec<f64>,
-    pools: Vec<Pool>,
+    pools: Vec<SumTree>,
     /// On the indexed path, it takes the place of the sums and the pools.
     pub index: Option<Index<'a>>,
     /// Whether the records have been filled.
@@ -37,7 +37,7 @@ pub struct Far<'a> {
 }
 
 impl<'a> Far<'a> {
-    pub fn new(network: &'a Evolution, plan: &'a Plan, n: usize, beta: &'a [f64]) -> Self {
+    pub fn new(network: &'a NetworkObjective, plan: &'a Plan, n: usize, beta: &'a [f64]) -> Self {
         let (mut parts, mut moves) = (Vec::new(), [false; 2]);
         for (k, kind) in network.parts() {
             if let Kind::Alter { value, follows } = kind {
@@ -55,7 +55,7 @@ impl<'a> Far<'a> {
             follows: moves,
             sums: sizes().map(plain).collect(),
             churn: vec![0.0; plan.cells()],
-            pools: sizes().filter(|_| pooled).map(|size| Pool::new(size, 0)).collect(),
+            pools: sizes().filter(|_| pooled).map(|size| SumTree::new(size, 0)).collect(),
             placed: false,
         }
     }
@@ -79,14 +79,14 @@ impl<'a> Far<'a> {
         self.churn[cell] = 0.0;
     }
 
-    pub fn reset(&mut self, scene: &Scene) {
+    pub fn reset(&mut self, view: &StateView) {
         if std::mem::replace(&mut self.placed, true) && self.records.is_uniform() {
             return;
         }
         for node in 0..self.records.cell_of.len() {
-            self.records.cell_of[node] = self.plan.cell(scene.levels, node);
+            self.records.cell_of[node] = self.plan.cell(view.levels, node);
             if !self.records.is_uniform() {
-                self.records.renew(scene, node);
+                self.records.renew(view, node);
             }
         }
         self.index.iter_mut().for_each(|index| index.rebuild(&self.records));
@@ -107,37 +107,37 @@ impl<'a> Far<'a> {
     }
 
     /// Follows a change in anything about a node.
-    pub fn changed(&mut self, scene: &Scene, node: usize) {
+    pub fn changed(&mut self, view: &StateView, node: usize) {
         if self.records.is_uniform() {
             return;
         }
         // Else the changes would pile up where a network has no ministeps.
         self.settle();
-        let (old, new) = (self.records.cell(node), self.plan.cell(scene.levels, node));
+        let (old, new) = (self.records.cell(node), self.plan.cell(view.levels, node));
         if old == usize::from(new) {
-            return self.refresh(scene, node);
+            return self.refresh(view, node);
         }
         let share = self.records.weighted(node);
         self.records.cell_of[node] = new;
-        self.records.renew(scene, node);
+        self.records.renew(view, node);
         self.replace(node, old, share, [0.0; LANES]);
         self.replace(node, new.into(), [0.0; LANES], self.records.weighted(node));
     }
 
     /// Follows the toggle of a tie.
     #[inline(always)]
-    pub fn toggled(&mut self, scene: &Scene, ego: usize, alter: usize) {
+    pub fn toggled(&mut self, view: &StateView, ego: usize, alter: usize) {
         for (node, direction) in [(ego, Out), (alter, In)] {
             if self.follows[direction as usize] {
-                self.refresh(scene, node);
+                self.refresh(view, node);
             }
         }
     }
 
     #[inline(always)]
-    fn refresh(&mut self, scene: &Scene, node: usize) {
+    fn refresh(&mut self, view: &StateView, node: usize) {
         let old = self.records.weighted(node);
-        self.records.renew(scene, node);
+        self.records.renew(view, node);
         self.replace(node, self.records.cell(node), old, self.records.weighted(node));
     }
 
@@ -167,7 +167,7 @@ impl<'a> Far<'a> {
         for _ in 0..MAX_REJECTIONS {
             let node = match (&self.index, self.pools.get(region)) {
                 (Some(index), _) => index.propose(&self.records, region, ego, &mut rng),
-                (_, Some(pool)) => Some(self.plan.members(region)[pool.draw(uniform(&mut rng))]),
+                (_, Some(tree)) => Some(self.plan.members(region)[tree.draw(uniform(&mut rng))]),
                 _ => {
                     let members = self.plan.members(region);
                     Some(members[below(&mut rng, members.len())])

@@ -7,12 +7,12 @@ use super::index::Sums;
 use super::layers::MAX_PATTERNS;
 use super::near::TIED;
 use crate::numeric::lanes::{LANES, UNITS, add_scaled};
-use crate::saom::choice::Situation;
+use crate::saom::choice::EgoContext;
 
 /// Weighs the options, and returns the weight from which that of the far alters was subtracted.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
 #[inline(never)]
-pub fn weigh(fast: &mut Fast, at: &Situation) -> f64 {
+pub fn weigh(fast: &mut Fast, at: &EgoContext) -> f64 {
     let Some(index) = &fast.far.index else { return f64::NAN };
     let (records, ego, patterns) = (&fast.far.records, at.ego, index.layers.patterns());
     let (ego_factors, common) = (fast.ego_factors, fast.distant.weight * fast.ego_factors[0]);

@@ -1,4 +1,4 @@
-//! Weighs an actor's options at the cost of its neighbourhood, however many actors there are.
+//! Weighs an actor's options at the cost of its neighborhood, however many actors there are.
 //!
 //! The weight of toggling a tie is a product with a factor for each kind of part. The local factor
 //! is looked up in a [`table`] by the key that [`near`] gives the alter; the alter's factor is kept
@@ -27,9 +27,9 @@ use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 use crate::memory::{CACHED_NODES, prefetch};
 use crate::numeric::lanes::{self, Block, LANES, add_scaled};
-use crate::saom::choice::{Situation, Toggle};
+use crate::saom::choice::{EgoContext, Toggle};
 use crate::saom::effects::{Kind, SidedValue};
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 use far::Far;
 use near::{Near, TIED};
 use plan::Plan;
@@ -90,7 +90,7 @@ pub struct Fast<'a> {
 
 impl<'a> Fast<'a> {
     pub fn new(
-        network: &'a Evolution,
+        network: &'a NetworkObjective,
         plan: &'a Plan,
         graph: &Digraph,
         beta: &'a [f64],
@@ -148,7 +148,7 @@ impl<'a> Fast<'a> {
         self.far.index.iter().for_each(|index| index.layers.prefetch(later));
         let Some(next) = next else { return };
         for direction in [Out, In] {
-            graph.for_each_neighbour(next, direction, |node| {
+            graph.for_each_neighbor(next, direction, |node| {
                 graph.prefetch(node);
                 self.near.prefetch(node);
                 self.far.prefetch(node);
@@ -164,13 +164,13 @@ impl<'a> Fast<'a> {
 
     /// Returns false to decline.
     #[inline(always)]
-    pub fn prepare(&mut self, at: &Situation) -> bool {
+    pub fn prepare(&mut self, at: &EgoContext) -> bool {
         self.ego = at.ego;
         self.ego_factors = [f64::from(at.open[0]), f64::from(at.open[1])];
         if !self.ego_parts.is_empty() {
             let mut gains = [0.0; 2];
             for (values, &(k, value)) in self.ego_values.iter_mut().zip(&self.ego_parts) {
-                *values = value(&at.scene, at.ego);
+                *values = value(&at.view, at.ego);
                 gains = [gains[0] + self.beta[k] * values[0], gains[1] - self.beta[k] * values[1]];
             }
             self.ego_factors = from_fn(|tied| self.ego_factors[tied] * factor(gains[tied]));
@@ -178,7 +178,7 @@ impl<'a> Fast<'a> {
         if !self.near.gather(at) {
             return false;
         }
-        if !self.lean && at.scene.graph.n() > CACHED_NODES {
+        if !self.lean && at.view.graph.n() > CACHED_NODES {
             self.near.alters().iter().for_each(|&alter| self.far.prefetch(alter as usize));
         }
         self.far.settle();

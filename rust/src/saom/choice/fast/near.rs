@@ -10,7 +10,7 @@ use super::tally::Tally;
 use crate::graph::Direction::{In, Out};
 use crate::graph::bits::{BitRows, count_common, for_each_bit};
 use crate::graph::{Digraph, Layout, Storage, lists::Lists};
-use crate::saom::choice::Situation;
+use crate::saom::choice::EgoContext;
 use crate::saom::walks::{FIRST_WALK, Needs, TWO_PATHS, Via, Walk};
 
 /// The most actors that the bit-packed kernels handle.
@@ -111,8 +111,8 @@ impl<'a> Near<'a> {
 
     /// Returns false if a count might not fit its field.
     #[inline(always)]
-    pub fn gather(&mut self, at: &Situation) -> bool {
-        match at.scene.graph.storage() {
+    pub fn gather(&mut self, at: &EgoContext) -> bool {
+        match at.view.graph.storage() {
             Storage::Bits(rows) => match rows[0].words_per_row() {
                 1 => self.gather_bits::<1>(rows, at),
                 2 => self.gather_bits::<2>(rows, at),
@@ -123,7 +123,7 @@ impl<'a> Near<'a> {
     }
 
     #[inline(always)]
-    fn gather_bits<const W: usize>(&mut self, rows: &[BitRows; 2], at: &Situation) -> bool {
+    fn gather_bits<const W: usize>(&mut self, rows: &[BitRows; 2], at: &EgoContext) -> bool {
         let ego = at.ego % (64 * W);
         let rows = [&rows[0].rows::<W>()[..64 * W], &rows[1].rows::<W>()[..64 * W]];
         let (out, into) = (rows[Out as usize][ego], rows[In as usize][ego]);
@@ -198,7 +198,7 @@ impl<'a> Near<'a> {
     }
 
     #[inline(always)]
-    fn gather_lists(&mut self, rows: &[Lists; 2], at: &Situation) -> bool {
+    fn gather_lists(&mut self, rows: &[Lists; 2], at: &EgoContext) -> bool {
         let (ego, tally, mut fits) = (at.ego, &mut self.tally, true);
         let (packing, paths, tied) = (self.packing, self.paths, rows[Out as usize].row(ego));
         tally.list(&rows[Out as usize], &[ego as u32], TIED);
@@ -211,8 +211,8 @@ impl<'a> Near<'a> {
                 Via::Mutual => {
                     tally.pick(ego, tied.len(), &mut self.middles, |key| key & BACK != 0)
                 }
-                Via::Reach(rule) => tally.pick(ego, usize::MAX, &mut self.middles, |key| {
-                    rule[(key & TIED) as usize][packing.count(key, paths).min(2) as usize]
+                Via::Reach(picks) => tally.pick(ego, usize::MAX, &mut self.middles, |key| {
+                    picks[(key & TIED) as usize][packing.count(key, paths).min(2) as usize]
                 }),
             };
             fits &= packing.fits(via.len());

@@ -3,9 +3,9 @@
 use super::index::MAX_CLASSES;
 use super::layers::{Layers, MAX_CLASSINGS, classes};
 use crate::numeric::lanes::LANES;
-use crate::saom::data::{Covariate, Period, Scene};
+use crate::saom::data::{Covariate, Period, StateView};
 use crate::saom::effects::{Form, Kind, PairValue, Sink, Spread};
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 use crate::saom::state::State;
 
 /// A ministep visits every cell, and tables have an entry for every pair of cells.
@@ -30,14 +30,14 @@ impl Comparison<'_> {
     pub fn table(&self, period: &Period, values: Vec<f64>) -> Vec<f64> {
         let (n, graph) = (values.len(), &period.networks[0].start);
         let own = Covariate { values, missing: vec![], ..period.covariates[self.covariate] };
-        let scene = period.scene(std::slice::from_ref(graph), 0);
-        let scene = Scene { covariates: &vec![own; self.covariate + 1], ..scene };
-        (0..n * n).map(|pair| (self.value)(&scene, pair / n, pair % n)).collect()
+        let view = period.view(std::slice::from_ref(graph), 0);
+        let view = StateView { covariates: &vec![own; self.covariate + 1], ..view };
+        (0..n * n).map(|pair| (self.value)(&view, pair / n, pair % n)).collect()
     }
 }
 
 /// Nodes are split into groups by their values of the covariates that pair parts compare, and each
-/// group into cells by the levels of the behaviours that they compare. Covariates with too many
+/// group into cells by the levels of the behaviors that they compare. Covariates with too many
 /// values for that go to the `layers`.
 pub struct Plan {
     groups: Vec<Vec<u32>>,
@@ -46,7 +46,7 @@ pub struct Plan {
     pub place_of: Vec<u32>,
     cells: usize,
     cells_per_group: usize,
-    /// Each compared behaviour, with what one level of it adds to the cell's number.
+    /// Each compared behavior, with what one level of it adds to the cell's number.
     strides: Vec<(usize, usize)>,
     /// Whether nodes move between cells, or some cannot be chosen.
     pub shifting: bool,
@@ -63,7 +63,7 @@ impl Plan {
     pub fn new(
         period: &Period,
         index: usize,
-        network: &Evolution,
+        network: &NetworkObjective,
         always_index: bool,
     ) -> Result<Self, Option<usize>> {
         let data = &period.networks[index];
@@ -121,12 +121,12 @@ impl Plan {
         let (mut group_of, mut count, mut cells_per_group) = (vec![0; n], 1, 1);
         let mut strides: Vec<(usize, usize)> = Vec::new();
         for (pair, _) in pairs.iter().zip(layered).filter(|&(_, layered)| !layered) {
-            match period.behaviours.get(pair.covariate) {
+            match period.behaviors.get(pair.covariate) {
                 None => (group_of, count) = classes(&group_of, &period.covariates[pair.covariate]),
                 Some(_) if strides.iter().any(|&(known, _)| known == pair.covariate) => {}
-                Some(behaviour) => {
+                Some(behavior) => {
                     strides.push((pair.covariate, cells_per_group));
-                    cells_per_group *= behaviour.top as usize + 1;
+                    cells_per_group *= behavior.top as usize + 1;
                 }
             }
             if count * cells_per_group > MAX_CELLS {
@@ -144,8 +144,8 @@ impl Plan {
             .find(|s| s.0 == covariate)
         {
             Some(&(_, stride)) => {
-                let behaviour = &period.behaviours[covariate];
-                behaviour.centred((cell / stride) as i32 % (behaviour.top + 1))
+                let behavior = &period.behaviors[covariate];
+                behavior.centered((cell / stride) as i32 % (behavior.top + 1))
             }
             None => period.covariates[covariate].values[groups[cell / cells_per_group][0] as usize],
         };
@@ -182,7 +182,7 @@ impl Plan {
         &self.groups[if self.strides.is_empty() { cell } else { cell / self.cells_per_group }]
     }
 
-    /// A node's cell, given the behaviours' levels.
+    /// A node's cell, given the behaviors' levels.
     pub fn cell(&self, levels: &[Vec<i32>], node: usize) -> u8 {
         let within =
             self.strides.iter().map(|&(index, stride)| stride * levels[index][node] as usize);
@@ -207,7 +207,7 @@ fn to_layers(
 ) -> Vec<bool> {
     let richest = |form: Form, more_than: usize, most: usize| -> Vec<usize> {
         let fixed =
-            |pair: &&Comparison| pair.form == form && pair.covariate >= period.behaviours.len();
+            |pair: &&Comparison| pair.form == form && pair.covariate >= period.behaviors.len();
         let counted = pairs.iter().filter(fixed).map(|pair| {
             let covariate = &period.covariates[pair.covariate];
             (classes(&vec![0; covariate.values.len()], covariate).1, pair.covariate)
@@ -232,14 +232,14 @@ fn to_layers(
 /// Whether a spread part names few enough alters, for a sample of egos at the start.
 fn is_narrow(period: &Period, network: usize, fill: &Spread) -> bool {
     let state = State::new(period);
-    let (scene, mut touched, mut named) = (state.scene(period, network), Vec::new(), 0);
-    let mut values = vec![0.0; scene.graph.n()];
+    let (view, mut touched, mut named) = (state.view(period, network), Vec::new(), 0);
+    let mut values = vec![0.0; view.graph.n()];
     let egos = (0..period.actors).step_by(period.actors.div_ceil(32));
     for ego in egos.clone() {
-        fill(&scene, ego, &mut Sink { values: &mut values, touched: Some(&mut touched) });
+        fill(&view, ego, &mut Sink { values: &mut values, touched: Some(&mut touched) });
         named +=
             touched.drain(..).filter(|&j| std::mem::take(&mut values[j as usize]) != 0.0).count();
     }
     // On a small network the sweep is the quicker anyway.
-    scene.graph.n() > 100 && 8 * named <= egos.len() * scene.graph.n()
+    view.graph.n() > 100 && 8 * named <= egos.len() * view.graph.n()
 }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::factor;
 use crate::numeric::lanes::{Block, LANES, Line};
-use crate::saom::data::Scene;
+use crate::saom::data::StateView;
 use crate::saom::effects::SidedValue;
 
 pub struct Records<'a> {
@@ -53,17 +53,16 @@ impl<'a> Records<'a> {
     }
 
     #[inline(always)]
-    pub fn renew(&mut self, scene: &Scene, node: usize) {
+    pub fn renew(&mut self, view: &StateView, node: usize) {
         let (absent, present) = self.blocks.split_at_mut(self.cell_of.len());
         let (absent, present) = (&mut absent[node].0, &mut present[node].0);
         let mut gains = [0.0; 2];
         for (lane, &(k, value)) in (1..LANES).zip(&self.parts) {
-            [absent[lane], present[lane]] = value(scene, node);
+            [absent[lane], present[lane]] = value(view, node);
             gains =
                 [gains[0] + self.beta[k] * absent[lane], gains[1] - self.beta[k] * present[lane]];
         }
-        [absent[0], present[0]] =
-            if scene.is_eligible(node) { gains.map(factor) } else { [0.0; 2] };
+        [absent[0], present[0]] = if view.is_eligible(node) { gains.map(factor) } else { [0.0; 2] };
     }
 }
 

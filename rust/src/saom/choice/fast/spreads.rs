@@ -2,9 +2,9 @@
 
 use super::near::Near;
 use crate::numeric::lanes::{Block, LANES};
-use crate::saom::choice::Situation;
+use crate::saom::choice::EgoContext;
 use crate::saom::effects::{Kind, Sink, Spread};
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 
 const FAR: u32 = u32::MAX;
 
@@ -20,7 +20,7 @@ pub struct Spreads<'a> {
 }
 
 impl<'a> Spreads<'a> {
-    pub fn new(network: &'a Evolution, n: usize) -> Self {
+    pub fn new(network: &'a NetworkObjective, n: usize) -> Self {
         let spread = |(k, kind): (usize, &'a Kind)| match kind {
             Kind::Spread { fill, applies } => Some((k, fill, *applies)),
             _ => None,
@@ -44,13 +44,13 @@ impl<'a> Spreads<'a> {
     }
 
     #[inline(always)]
-    pub fn gather(&mut self, at: &Situation, near: &mut Near) {
+    pub fn gather(&mut self, at: &EgoContext, near: &mut Near) {
         self.values.clear();
         self.values.resize(near.alters().len(), [0.0; LANES]);
         (0..).zip(near.alters()).for_each(|(slot, &alter)| self.slot_of[alter as usize] = slot);
         for (lane, (_, fill, applies)) in self.parts.iter().enumerate() {
             let mut sink = Sink { values: &mut self.sums, touched: Some(&mut self.touched) };
-            fill(&at.scene, at.ego, &mut sink);
+            fill(&at.view, at.ego, &mut sink);
             self.sums[at.ego] = 0.0;
             for alter in self.touched.drain(..) {
                 let value = std::mem::take(&mut self.sums[alter as usize]);

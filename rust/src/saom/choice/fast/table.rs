@@ -4,7 +4,7 @@ use super::factor;
 use super::near::{FROZEN, Packing, TIED};
 use crate::numeric::lanes::{Block, LANES};
 use crate::saom::effects::Kind;
-use crate::saom::model::Evolution;
+use crate::saom::model::NetworkObjective;
 
 /// No key has the frozen flag and every count at its maximum.
 const VACANT: u64 = u64::MAX;
@@ -22,7 +22,7 @@ pub struct Entry {
 
 /// An open-addressed hash table, kept so sparse that the first probe nearly always hits.
 pub struct Table<'a> {
-    network: &'a Evolution,
+    network: &'a NetworkObjective,
     beta: &'a [f64],
     /// The effect to which each lane of `changes` belongs.
     pub effects: Vec<usize>,
@@ -37,7 +37,7 @@ fn home(key: u64, shift: u32) -> usize {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(network: &'a Evolution, beta: &'a [f64]) -> Self {
+    pub fn new(network: &'a NetworkObjective, beta: &'a [f64]) -> Self {
         let local = network.parts().filter(|(_, kind)| matches!(kind, Kind::Local(_)));
         let effects = local.map(|(k, _)| k).collect();
         let mut table = Self { network, beta, effects, entries: Vec::new(), bits: 0, filled: 0 };

@@ -1,4 +1,4 @@
-//! Adds up keys over neighbour lists, and then lists the nodes that got one.
+//! Adds up keys over neighbor lists, and then lists the nodes that got one.
 //!
 //! Many virtual machines make a load wait until the addresses of all earlier stores are known. So
 //! each loop here reads its nodes a chunk at a time, and no store's address depends on a key.

@@ -1,4 +1,4 @@
-//! Exact conditional means and their gradients, by uniformisation.
+//! Exact conditional means and their gradients, by uniformization.
 //!
 //! With Λ at least every exit rate, P = I + Q / Λ is a transition matrix, and exp(tQ) f is the mean
 //! of Pᵏ f over a Poisson k with mean Λt. No term is subtracted, so small probabilities keep their
