@@ -11,6 +11,12 @@ from netdyn import DataWarning
 
 # A normal deviate exceeds this with probability 7e-6.
 Z = 4.5
+# Both layouts of a graph; all alters weighed, or only the near ones.
+PATHS = [
+    {"bit_packed": packed, "near": near, "single_precision": False}
+    for packed in (True, False)
+    for near in (False, True)
+]
 
 
 def slow(*values, **options):

@@ -20,8 +20,8 @@ class Saom:
         allow_no_change: bool,
         independent_arcs: bool = False,
         bit_packed: bool = True,
-        always_sweep: bool = False,
-        always_index: bool = False,
+        near: bool | None = None,
+        single_precision: bool | None = None,
     ) -> Self: ...
     def targets(self) -> Floats: ...
     def simulate(
@@ -34,15 +34,16 @@ class Saom:
         count: int,
         max_steps: int,
         threads: int,
-        distances: Sequence[int] | None = None,
+        distances: tuple[int, Sequence[int]] | None = None,
         controls: bool = False,
+        exact_scores: bool = False,
         others: Floats | None = None,
         keep: tuple[str, int, int] | None = None,
         keep_events: bool = False,
         progress: Callable[[int], object] | None = None,
     ) -> tuple[Floats, list[_Kept]]: ...
     def observed(self, keep: tuple[str, int, int]) -> list[_Kept]: ...
-    def sweeps(self) -> list[tuple[int, int | None]]: ...
+    def paths(self) -> list[list[str]]: ...
     def replay(
         self, period: int, theta: Sequence[float], waits: Floats, events: Ints, last_wait: float
     ) -> tuple[float, Floats]: ...

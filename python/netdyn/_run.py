@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from netdyn._checks import flag, resolve_seed, resolve_threads
 from netdyn._executors import Parcel, Workers
+from netdyn._typing import Floats
 
 if TYPE_CHECKING:
     from netdyn.storage.checkpoint import Checkpoint
@@ -59,6 +60,14 @@ class Run:
         quiet = copy.copy(self)
         quiet._wanted, quiet._bar = False, None
         return quiet
+
+    def here(self) -> Run:
+        """A run with the same seed that needs no executor, for work that is left until later."""
+        return Run(self.seed, None if self._workers else self._threads, self._wanted, self._unit)
+
+    def condensed(self, request: object, compute: Callable[[], list[Floats]]) -> list[Floats]:
+        """The result of `compute`. A checkpoint keeps it, in place of the simulations behind it."""
+        return self.checkpoint.condensed(request, compute) if self.checkpoint else compute()
 
     @property
     def width(self) -> int:

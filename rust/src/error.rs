@@ -17,7 +17,7 @@ pub enum Error {
     Interrupted,
 }
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Fails with [`Error::Invalid`] unless the condition holds.
 pub fn require(condition: bool, message: &str) -> Result<()> {

@@ -15,11 +15,10 @@ from netdyn._run import Run
 from netdyn.saom.registry import EFFECTS
 from reference.coevolution import Coevolution
 from reference.saom import derivative
-from support import assert_mean, assert_within_error, ignoring_notes, random_waves
+from support import PATHS, assert_mean, assert_within_error, ignoring_notes, random_waves
 
 ON_BEHAVIOR = [name for name, effect in EFFECTS.items() if effect.kind != "network"]
 SELECTION = ["egoX", "altX", "simX", "sameX", "egoXaltX", "simRecipX", "altDist2", "RateX"]
-PATHS = [{}, {"bit_packed": False}, {"always_sweep": True}, {"always_index": True}]
 
 
 def random_behavior(seed, n, waves=3, missing=0.0):
@@ -73,7 +72,14 @@ def test_each_effect(name, seed, n, missing, selection, turnover):
         order = engine.placement[1][:, own]
         targets = reference.statistics(reference.network.observed, reference.observed)
         assert_allclose(engine.period_targets[1] @ order, targets, atol=1e-8)
-        sample = engine.run(full, 2, Run(seed, 1, False), keep=("state", 0, 0), events=True)
+        sample = engine.run(
+            full,
+            2,
+            Run(seed, 1, False),
+            keep=("state", 0, 0),
+            events=True,
+            exact_scores=engine.estimates_scores,
+        )
         (ties,), levels, _, waits, events = sample.kept[-1]
         x, z, log_likelihood = reference.replay(theta, waits, events)
         assert_array_equal(ties, np.argwhere(x))
@@ -138,7 +144,7 @@ def model_of(values=VALUES, formulas=FORMULAS, **options):
 def test_the_fast_path_follows_behaviours_without_drift():
     model = model_of(formulas={"x": "density + inPop + altX(z) + simX(z)", "z": "linear + avAlt"})
     theta = np.array([1, 1500, -2, 0.1, 1, 3, 1, 1500, 0, 1.0])
-    fast, plain = model._build(), model._build(always_sweep=True)
+    fast, plain = model._build(near=True), model._build(near=False)
     kept, local = (
         fast.run(theta, 1, Run(1, 1, False), events=True).kept[1],
         list(fast.local(theta)[1]),
@@ -269,7 +275,8 @@ def test_the_description_of_a_panel():
         (lambda: model_of(formulas={"x": "density", "z": "avSin"}), "avSim"),
         (lambda: model_of(formulas={"x": "density", "z": "effFrom(z)"}), "on itself is quad"),
         (lambda: model_of(formulas={"x": "density", "z": "quad:avSim"}), "must be linear"),
-        (lambda: model_of().fit(conditional=True), "conditional=False"),
+        (lambda: model_of().fit(conditional="y"), r"dependent variable \('x', 'z'\), not 'y'"),
+        (lambda: model_of(presence={4: (1, 2)}).fit(conditional=True), "conditional=False"),
         (lambda: model_of(presence=[(1, 3)] * 29), "30 actors, but has 29"),
         (lambda: model_of(presence={4: (0, 3)}), "actor 4"),
         (lambda: model_of(presence={40: (1, 3)}), "40"),

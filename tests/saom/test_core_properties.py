@@ -13,12 +13,9 @@ from netdyn import Panel, saom
 from netdyn._run import Run
 from netdyn.saom.registry import EFFECTS
 from reference.saom import Period
-from support import frequency_p_value, ignoring_notes, random_waves, slow
+from support import PATHS, frequency_p_value, ignoring_notes, random_waves, slow
 
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
-# Both layouts of the graph, by each path.
-PATHS = [{"bit_packed": b, "always_sweep": s} for b in (True, False) for s in (False, True)]
-PATHS += [{"bit_packed": b, "always_index": True} for b in (True, False)]
 ON_NETWORK = [
     name for name, effect in EFFECTS.items() if effect.kind != "behavior" and "D" in effect.suits
 ]
@@ -114,7 +111,14 @@ def check_trajectory(case):
     """The core records a trajectory; the reference follows it."""
     theta, truths = case.full_theta(), {}
     for engine in case.engines():
-        sample = engine.run(theta, 2, Run(1, 1, False), keep=("state", 0, 0), events=True)
+        sample = engine.run(
+            theta,
+            2,
+            Run(1, 1, False),
+            keep=("state", 0, 0),
+            events=True,
+            exact_scores=engine.estimates_scores,
+        )
         (ties,), _, _, waits, events = sample.kept[-1]
         # The reference is slow, and several paths take the same trajectory.
         if (key := (tuple(waits), events.tobytes())) not in truths:
@@ -150,10 +154,10 @@ def test_effects_together(case):
     check_trajectory(case)
 
 
-ALL_FAST = [
+ALL_TERMS = [
     (name, VARIABLES[effect.takes][0], effect.parameter)
     for name, effect in EFFECTS.items()
-    if name in ON_NETWORK and effect.reach not in ("walks", "all")
+    if name in ON_NETWORK
 ]
 
 
@@ -193,7 +197,7 @@ def assert_same_scores(fast, plain, theta):
 
 @pytest.mark.parametrize("n", [40, slow(256), slow(257)])
 def test_all_effects_at_once(n):
-    case = build_case(n, n, ALL_FAST, scale=0.1, structural=0.02)
+    case = build_case(n, n, ALL_TERMS, scale=0.1, structural=0.02)
     check_options(case)
     check_trajectory(case)
 
@@ -226,10 +230,10 @@ def test_alters_are_drawn_with_their_probabilities(path, allow_no_change):
     scale=st.sampled_from([0.3, 3, 50]),
     chosen=st.sets(st.integers(0, 10), min_size=2),
 )
-def test_the_index_gives_what_the_sweep_does(seed, n, scale, chosen):
+def test_the_near_path_gives_what_the_sweep_does(seed, n, scale, chosen):
     model, theta = rich_model(seed, n, [RICH[k] for k in sorted(chosen)], scale)
-    fast, plain = model._build(always_index=True), model._build(always_sweep=True)
-    assert not fast.core.sweeps()
+    fast, plain = model._build(near=True), model._build(near=False)
+    assert fast.core.paths() != [["sweep"]]
     for ego in range(0, n, 4):
         found, truth = (
             e.core.options(0, list(fast.local(theta)[0]), 0, ego) for e in (fast, plain)
@@ -240,11 +244,11 @@ def test_the_index_gives_what_the_sweep_does(seed, n, scale, chosen):
 
 
 @pytest.mark.parametrize("terms", [RICH, slow(RICH[2:5]), slow(RICH[:2])])
-def test_the_index_draws_alters_with_their_probabilities(terms):
+def test_thinning_draws_alters_with_their_probabilities(terms):
     model, theta = rich_model(1, 45, terms, 0.7)
-    engine, theta[0], theta[-2] = model._build(always_index=True), 0.1, 0
+    engine, theta[0], theta[-2] = model._build(near=True), 0.1, 0
     local = list(engine.local(theta)[0])
-    plain = model._build(always_sweep=True).core
+    plain = model._build(near=False).core
     chances = np.exp([plain.options(0, local, 0, ego)[0] for ego in range(45)]).ravel() / 45
     kept = engine.run(theta, 60_000, Run(1, 1, False), events=True).kept
     firsts = [each.events[0, 1:3] @ [45, 1] for each in kept if len(each.events)]
@@ -257,10 +261,7 @@ def test_a_million_updates_leave_no_trace(terms):
     model, theta = rich_model(2, 12, terms, 0.2)
     theta[[0, -2]] = 70_000, 20_000
     assert (
-        assert_same_scores(
-            model._build(always_index=terms is RICH), model._build(always_sweep=True), theta
-        )
-        > 1e6
+        assert_same_scores(model._build(near=terms is RICH), model._build(near=False), theta) > 1e6
     )
 
 
@@ -268,8 +269,8 @@ def test_a_million_updates_leave_no_trace(terms):
 def test_the_layouts_of_large_networks_give_the_same_scores(n):
     model, theta = rich_model(3, n, RICH[:-2], 0.3)
     theta[[0, 1, -2]] = 0.1, -4, 0.05
-    assert not model._engine.core.sweeps()
-    assert_same_scores(model._engine, model._build(always_sweep=True), theta)
+    assert model._engine.core.paths() == [["thinning"]]
+    assert_same_scores(model._build(near=True), model._build(near=False), theta)
 
 
 @pytest.mark.parametrize("scale", [0.2, 3.0])
@@ -278,7 +279,7 @@ def test_the_fast_path_does_not_drift(scale):
     case = build_case(5, 70, [*terms, ("sameX", "few", None)], scale=scale)
     theta = case.full_theta()
     theta[:3] = 1, 1500, -3
-    fast, plain = case.model._build(), case.model._build(always_sweep=True)
+    fast, plain = case.model._build(near=True), case.model._build(near=False)
     *_, waits, events = fast.run(theta, 1, Run(1, 1, False), events=True).kept[1]
     assert len(waits) > 100_000
     found, truth = (e.core.replay(1, list(theta[1:]), waits, events, 0.0) for e in (fast, plain))

@@ -65,7 +65,7 @@ def test_a_python_effect_reproduces_its_built_in_twin(network, twin, effect):
     )
     assert_allclose(own.targets, built_in.targets, atol=1e-9)
     for model in (own, built_in):
-        model._engine = model._build(always_sweep=True)
+        model._engine = model._build(near=False, single_precision=False)
     theta = np.where(
         own._engine.is_rate, 2, [-1 if "density" in name else 0.3 for name in own.names]
     )

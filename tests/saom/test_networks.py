@@ -13,9 +13,8 @@ from netdyn.saom.registry import EFFECTS
 from reference.networks import Networks
 from reference.saom import derivative
 from reference.saom_effects import BEHAVIOR, Variable, ratio
-from support import assert_mean, assert_within_error, ignoring_notes, waves_of
+from support import PATHS, assert_mean, assert_within_error, ignoring_notes, waves_of
 
-PATHS = [{}, {"bit_packed": False}, {"always_sweep": True}, {"always_index": True}]
 TYPES = ["forcing", "initiative", "joint"]
 USES = [
     (name, shapes)
@@ -97,7 +96,14 @@ def test_each_effect(name, shapes, seed):
 
 
 def check_trajectory(engine, reference, theta, seed):
-    sample = engine.run(theta, 1, Run(seed, 1, False), keep=("state", 0, 0), events=True)
+    sample = engine.run(
+        theta,
+        1,
+        Run(seed, 1, False),
+        keep=("state", 0, 0),
+        events=True,
+        exact_scores=engine.estimates_scores,
+    )
     (ties, _, _, waits, events), order = sample.kept[0], engine.placement[0]
     end, log_likelihood = reference.replay(theta, waits, events)
     for found, (name, x) in zip(ties, end.items(), strict=True):

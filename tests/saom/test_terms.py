@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from netdyn import InputError, Panel, SpeedWarning, saom
+from netdyn import InputError, Panel, saom
 from netdyn.saom.registry import EFFECTS
 from reference import saom_effects as effects
 from reference.saom import Period
-from support import ignoring_notes, random_waves
+from support import PATHS, ignoring_notes, random_waves
 
 SUMS_OVER_TIES = [
     name
@@ -43,7 +43,7 @@ def test_products_and_roles_against_the_reference(seed, names, role):
         reference.changes(x, ego).prod(axis=1)
         * {"": 1, "endow": x[ego], "creation": 1 - x[ego]}[role]
     )
-    for path in ({}, {"always_sweep": True}, {"always_index": True}):
+    for path in PATHS:
         found = model._build(**path).core.options(0, [1, 0.01], 0, ego)[1]
         assert_allclose(found, changes, atol=1e-9)
     counted = {"": y, "endow": -x * (1 - y), "creation": y * (1 - x)}[role]
@@ -75,12 +75,6 @@ def test_a_period_effect_acts_in_that_period_alone():
         assert_allclose(found[column], same[column])
     last = random_waves(1, 14)[2]
     assert model.targets["recip:period(2)"] == np.sum(last * last.T)
-
-
-def test_a_large_model_names_the_term_that_slows_it():
-    panel = Panel({"x": random_waves(1, 1000, 2)})
-    with pytest.warns(SpeedWarning, match="With Jout, each ministep visits all 1,000 actors"):
-        saom.Model(panel, "density + outRate + Jout + recip")
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,16 @@ import numpy as np
 
 from netdyn import _core
 from netdyn._executors import Parcel
+from netdyn._messages import listing, show
 from netdyn._run import Run
-from netdyn._typing import Floats, Ints, Pairs
+from netdyn._typing import Flags, Floats, Ints, Pairs
 from netdyn.data.periods import Period
 from netdyn.errors import InputError, SimulationError
 from netdyn.gradients.groups import GROUPS, dealt
 from netdyn.saom.layout import Layout
+
+# False, True for the first dependent variable, or the name of one.
+Conditional = bool | str
 
 MAX_RESULT_BYTES = 2**32
 _CHUNK_BYTES = 2**26
@@ -84,9 +88,7 @@ class Engine:
             [1 + (model_types.get(name) == "joint") for name in layout.dependents], self.periods
         )
         self._ties = sum(len(p.networks[name].end) for p in periods for name in layout.networks)
-        self._may_condition = len(layout.dependents) == 1 and not any(
-            p.panel._presence for p in periods
-        )
+        self._has_presence = any(p.panel._presence for p in periods)
         self._calls_python = any(
             f.effect.custom for term in layout.slots if term for f in term.factors
         )
@@ -98,6 +100,11 @@ class Engine:
     @property
     def core(self) -> _core.Saom:
         return self._parcel.content
+
+    @cached_property
+    def estimates_scores(self) -> bool:
+        """Whether simulations give unbiased estimates of the scores, unless asked for more."""
+        return any("thinning" in paths for paths in self.core.paths())
 
     @cached_property
     def period_targets(self) -> Floats:
@@ -138,22 +145,41 @@ class Engine:
         summed: Floats = (self.placement.mT @ by_period @ self.placement).sum(axis=-3)
         return summed
 
-    def check(self, theta: Floats, *, conditional: bool) -> None:
-        if conditional and not self._may_condition:
+    def conditioned(self, conditional: Conditional) -> int | None:
+        """The dependent variable whose observed changes end each period, if one's do."""
+        names = self.layout.dependents
+        if isinstance(conditional, bool | np.bool_):
+            return 0 if conditional else None
+        if not isinstance(conditional, str) or conditional not in names:
             raise InputError(
-                "A model with several dependent variables, joiners or leavers runs for a fixed "
-                "time. Use conditional=False."
+                "conditional must be True or False, or the name of a dependent variable "
+                f"({listing(names)}), not {show(conditional)}."
+            )
+        return names.index(conditional)
+
+    def timed(self, conditional: Conditional) -> Flags:
+        """That variable's basic rates. They only set the unit of time."""
+        timed, variable = np.zeros(len(self.names), dtype=bool), self.conditioned(conditional)
+        if variable is not None:
+            timed[np.flatnonzero(self.is_rate).reshape(-1, self.periods)[variable]] = True
+        return timed
+
+    def check(self, theta: Floats, *, conditional: Conditional) -> None:
+        timed = self.timed(conditional)
+        if conditional and self._has_presence:
+            raise InputError(
+                "A model with joiners or leavers runs for a fixed time. Use conditional=False."
             )
         names = np.array(self.names)[self.is_rate]
         rows = zip(
             names,
             theta[self.is_rate],
-            self.changes,
+            self.changes * timed[self.is_rate],
             self.ministeps(theta.clip(max=1e100)),
             strict=True,
         )
         for name, rate, changes, steps in rows:
-            if rate < 0 or (rate == 0 and conditional and changes):
+            if rate < 0 or (rate == 0 and changes):
                 raise InputError(f"{name} is {rate:g}, but a rate must be positive.")
             if steps > self.max_steps and not conditional:
                 raise InputError(
@@ -167,11 +193,12 @@ class Engine:
         count: int,
         run: Run,
         *,
-        conditional: bool = False,
+        conditional: Conditional = False,
         purpose: int = Purpose.SIMULATE,
         first: int = 0,
         max_steps: int | None = None,
         controls: bool = False,
+        exact_scores: bool = False,
         others: Sequence[Floats] = (),
         keep: tuple[str, int, int] | None = None,
         events: bool = False,
@@ -206,17 +233,20 @@ class Engine:
                 f"limit is {MAX_RESULT_BYTES >> 30}. Use a smaller n_sims, in several calls with "
                 f"different seeds if need be."
             )
+        variable = self.conditioned(conditional)
+        distances = [int(distance) for distance in self.targets[self.timed(conditional)]]
         options = {
             "seed": run.seed,
             "purpose": int(purpose),
             "max_steps": max_steps or self.max_steps,
-            "distances": [int(distance) for distance in self.changes] if conditional else None,
+            "distances": None if variable is None else (variable, distances),
             "controls": controls,
+            "exact_scores": exact_scores,
             "others": np.reshape([self.local(other) for other in others], (-1, width)),
             "keep": keep,
             "keep_events": events,
         } | ({"threads": 1} if self._calls_python else {})
-        steps *= (1 + len(others)) * (_PYTHON_STEP if self._calls_python else 1)
+        steps *= (1 + len(others) + exact_scores) * (_PYTHON_STEP if self._calls_python else 1)
         chunk = GROUPS * max(1, _CHUNK_BYTES // (8 * GROUPS * self.periods * sum(lengths)))
         variation = np.zeros((min(count, GROUPS), self.periods, lengths[4]))
         pieces, kept = [], list[Kept]()
@@ -282,7 +312,7 @@ class Engine:
 
 
 @contextmanager
-def _explained(conditional: bool) -> Iterator[None]:
+def _explained(conditional: Conditional) -> Iterator[None]:
     try:
         yield
     except SimulationError as error:

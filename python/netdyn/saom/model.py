@@ -89,13 +89,13 @@ class Model(PanelModel):
         )
         self._periods = periods_of(groups, strict_presence=strict_presence)
         self._engine = self._build()
+        _ = self._engine.core  # The core refuses some terms, and should do so now.
         self._notes = (
             *monotone_notes(self._periods, self._engine.layout.dependents),
             *options.bound_notes(self._rules.bounds),
         )
         warn_notes(self._notes)
-        slow = speed.sweep_notes(self._engine)
-        for note in self._audit() or slow:
+        for note in self._audit():
             warn(note, SpeedWarning)
 
     def _resolve(self, formula: str | Mapping[str, str], networks: Sequence[str]) -> list[Term]:

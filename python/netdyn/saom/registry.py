@@ -19,7 +19,7 @@ class Entry:
     kind: str  # "network", "behavior" or "rate"
     takes: str  # "nothing", "number", "category", "dyadic" or "network"
     suits: tuple[str, ...]  # the shapes of network, as the core's registry explains them
-    reach: str  # a key of COSTS
+    reach: str  # "ego", "alter", "pair", "near" or "walks", as the catalogue explains
     parameter: float | None = None
     choices: tuple[float, ...] = ()  # if the parameter has only a few values
     may_be_zero: bool = False
@@ -29,15 +29,6 @@ class Entry:
 
 
 EFFECTS = {row["name"]: Entry(**row) for row in _core.saom_effects()}
-COSTS = {
-    "ego": "ego",
-    "alter": "log n",
-    "near": "near",
-    "sorted": "log n",
-    "cells": "values",
-    "walks": "walks",
-    "all": "n",
-}
 
 
 def effects() -> pd.DataFrame:
@@ -53,7 +44,7 @@ def effects() -> pd.DataFrame:
                 term,
                 entry.kind,
                 " ".join(entry.suits),
-                COSTS[entry.reach],
+                entry.reach,
                 entry.formula,
                 entry.meaning,
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from netdyn._run import Run
 from netdyn._saving import Saveable
 from netdyn._typing import Floats, Pairs
 from netdyn.data.periods import Period
-from netdyn.saom.engine import Kept
+from netdyn.saom.engine import Engine, Kept
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -53,8 +54,18 @@ class Simulations(Saveable):
     behaviors: dict[str, Any] | None
     events: tuple[pd.DataFrame, ...] | None
     theta: pd.Series[float] | pd.DataFrame
-    conditional: bool
+    conditional: bool | str
     seed: int
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """On a large network, the exact scores are computed when they are first needed."""
+            if name != "scores" or "_find_scores" not in vars(self):
+                raise AttributeError(f"'Simulations' object has no attribute {name!r}")
+            vars(self)["scores"] = vars(self)["_find_scores"]()
+            del vars(self)["_find_scores"]
+            return self.scores
 
     def __repr__(self) -> str:
         kind = "conditional simulations" if self.conditional else "simulations"
@@ -67,7 +78,7 @@ def simulate(
     count: int,
     run: Run,
     *,
-    conditional: bool,
+    conditional: bool | str,
     networks: bool,
     events: bool,
 ) -> Simulations:
@@ -78,7 +89,7 @@ def simulate(
         sample = engine.run(theta, count, run, conditional=conditional, keep=keep, events=events)
     kept = [sample.kept[k : k + engine.periods] for k in range(0, len(sample.kept), engine.periods)]
     table = pd.DataFrame(np.atleast_2d(theta), columns=names, copy=True)
-    return Simulations(
+    result = Simulations(
         statistics=pd.DataFrame(engine.total(sample.statistics), columns=names),
         scores=pd.DataFrame(engine.total(sample.scores), columns=names),
         durations=pd.DataFrame(sample.durations, columns=range(1, engine.periods + 1)),
@@ -89,6 +100,21 @@ def simulate(
         conditional=conditional,
         seed=run.seed,
     )
+    if engine.estimates_scores:
+        del vars(result)["scores"]
+        again = (engine, theta.copy(), count, conditional, run.here())
+        vars(result)["_find_scores"] = partial(_exact_scores, *again)
+    return result
+
+
+def _exact_scores(
+    engine: Engine, theta: Floats, count: int, conditional: bool | str, run: Run
+) -> pd.DataFrame:
+    """Makes the same simulations again, and weighs all alters in each of their ministeps."""
+    with run:
+        run.stage("scoring", count)
+        sample = engine.run(theta, count, run, conditional=conditional, exact_scores=True)
+    return pd.DataFrame(engine.total(sample.scores), columns=list(engine.names))
 
 
 def _networks(model: PanelModel, ends: Sequence[Kept]) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""Tells the user what makes a model slow. An effect written in Python is also checked here."""
+"""Checks the effects that are written in Python, and tells the user what they cost."""
 
 from __future__ import annotations
 
@@ -11,25 +11,9 @@ from netdyn import _core
 from netdyn.data.periods import Period
 from netdyn.errors import InputError
 from netdyn.saom.custom import MAX_ACTORS, Audit, NotSavedError
-from netdyn.saom.engine import Engine
 from netdyn.saom.layout import Layout
 
-# From this many actors on, a pass over all alters is worth a note.
-_LARGE = 1000
 _AUDITED_ACTORS = 12
-
-
-def sweep_notes(engine: Engine) -> list[str]:
-    notes, layout = [], engine.layout
-    for network, effect in engine.core.sweeps():
-        name = layout.networks[network]
-        terms = [t for t in layout.slots if t and t.dependent == name and not t.is_rate]
-        cause = f"the constraints on {name!r}" if effect is None else terms[effect].label
-        notes.append(
-            f"With {cause}, each ministep visits all {engine.n:,} actors instead of one "
-            "neighborhood. That is right, but far slower: see the catalogue of effects."
-        )
-    return notes if engine.n >= _LARGE else []
 
 
 def audit(build: Callable[..., _core.Saom], layout: Layout, periods: Sequence[Period]) -> list[str]:

@@ -66,7 +66,7 @@ def selection(fit: Fit, variable: str, values: Any, network: str | None) -> Obje
         return (
             factor.variable == variable
             and factor.effect.takes != "network"
-            and factor.effect.reach in ("ego", "alter", "sorted", "cells")
+            and factor.effect.reach in ("ego", "alter", "pair")
         )
 
     places = _places(layout, network, of_the_pair)

@@ -54,8 +54,13 @@ impl BitRows {
 
 /// Calls `visit` with the position of each set bit, in increasing order.
 #[inline(always)]
-pub fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
-    for (index, &word) in words.iter().enumerate() {
+pub fn for_each_bit(words: &[u64], visit: impl FnMut(usize)) {
+    for_each_bit_of(words.iter().copied(), visit);
+}
+
+#[inline(always)]
+pub fn for_each_bit_of(words: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) {
+    for (index, word) in words.enumerate() {
         let mut rest = word;
         while rest != 0 {
             visit(index * 64 + rest.trailing_zeros() as usize);

@@ -57,6 +57,15 @@ impl Lists {
         (row.len() <= INLINE).then_some((&row.0, row.len()))
     }
 
+    #[inline(always)]
+    pub fn has(&self, i: usize, j: u32) -> bool {
+        match self.line(i) {
+            // Comparing with the whole line needs no branch.
+            Some((line, _)) => (0..LINE).fold(false, |hit, k| hit | (k < INLINE) & (line[k] == j)),
+            None => self.row(i).contains(&j),
+        }
+    }
+
     /// The number of entries that list `i` shares with list `j` of `other`.
     #[inline(always)]
     pub fn count_common(&self, i: usize, other: &Self, j: usize) -> i32 {

@@ -29,6 +29,9 @@ pub enum Layout {
     Lists,
 }
 
+/// Networks of up to so many nodes are bit-packed.
+pub const MAX_BIT_PACKED: usize = 512;
+
 /// The ties, once by sender and once by receiver.
 #[derive(Debug, Clone)]
 pub enum Storage {
@@ -87,9 +90,9 @@ impl Digraph {
             Storage::Bits([out, _]) => out.get(i, j),
             Storage::Lists([out, into]) => {
                 if self.degree(i, Direction::Out) <= self.degree(j, Direction::In) {
-                    out.row(i).contains(&(j as u32))
+                    out.has(i, j as u32)
                 } else {
-                    into.row(j).contains(&(i as u32))
+                    into.has(j, i as u32)
                 }
             }
         }
@@ -230,6 +233,43 @@ impl Digraph {
             }
             _ => unreachable!("the graphs of one model share a layout"),
         }
+    }
+
+    /// Visits the nodes that [`Self::common`] counts.
+    #[inline(always)]
+    pub fn for_each_common(
+        &self,
+        i: usize,
+        from_i: Direction,
+        j: usize,
+        from_j: Direction,
+        mut visit: impl FnMut(usize),
+    ) {
+        match &self.storage {
+            Storage::Bits(rows) => {
+                let (a, b) = (rows[from_i as usize].row(i), rows[from_j as usize].row(j));
+                bits::for_each_bit_of(a.iter().zip(b).map(|(a, b)| a & b), visit);
+            }
+            Storage::Lists(rows) => {
+                let theirs = &rows[from_j as usize];
+                let shared = rows[from_i as usize].row(i).iter().filter(|&&h| theirs.has(j, h));
+                shared.for_each(|&h| visit(h as usize));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn sum_over_common(
+        &self,
+        i: usize,
+        from_i: Direction,
+        j: usize,
+        from_j: Direction,
+        f: impl Fn(usize) -> f64,
+    ) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_common(i, from_i, j, from_j, |h| sum += f(h));
+        sum
     }
 
     /// Becomes a copy of a graph of the same size and layout, reusing the memory.

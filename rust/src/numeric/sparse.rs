@@ -1,5 +1,6 @@
 //! A square matrix of numbers, in memory proportional to its side plus its entries.
 
+use super::real::BLOCK;
 use crate::graph::Direction;
 
 /// A matrix with more than one entry in so many is stored whole, which vectorizes.
@@ -22,7 +23,7 @@ impl Sparse {
     pub fn new(n: usize, pairs: &[[u32; 2]], values: &[f64]) -> Self {
         Self([0, 1].map(|line| {
             if pairs.len() * FULL > n * n {
-                let mut all = vec![0.0; n * n];
+                let mut all = vec![0.0; n * n + BLOCK];
                 for (pair, &value) in pairs.iter().zip(values) {
                     all[pair[line] as usize * n + pair[1 - line] as usize] = value;
                 }
@@ -55,19 +56,40 @@ impl Sparse {
         ((!lines.places.is_empty()).then(|| &lines.places[range.clone()]), &lines.values[range])
     }
 
-    /// Visits the entries of a row that are not zero.
+    pub fn is_whole(&self) -> bool {
+        self.0[0].values.len() > self.0[0].places.len()
+    }
+
+    /// A line of a matrix that is stored whole, and a block's worth of the entries after it.
     #[inline(always)]
-    pub fn for_each_in_row(&self, i: usize, mut visit: impl FnMut(usize, f64)) {
-        let (places, values) = self.line(i, Direction::Out);
+    pub fn padded_line(&self, i: usize, direction: Direction) -> &[f64] {
+        let lines = &self.0[direction as usize];
+        &lines.values[lines.starts[i]..lines.starts[i + 1] + BLOCK]
+    }
+
+    /// Visits the entries of a row or a column that are not zero.
+    #[inline(always)]
+    pub fn for_each_in_line(
+        &self,
+        i: usize,
+        direction: Direction,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        let (places, values) = self.line(i, direction);
         for (k, &value) in values.iter().enumerate().filter(|&(_, &value)| value != 0.0) {
             visit(places.map_or(k, |places| places[k] as usize), value);
         }
     }
 
     #[inline(always)]
-    pub fn get(&self, i: usize, j: usize) -> f64 {
-        let (places, values) = self.line(i, Direction::Out);
+    pub fn in_line(&self, i: usize, direction: Direction, j: usize) -> f64 {
+        let (places, values) = self.line(i, direction);
         let place = places.map_or(Some(j), |places| places.binary_search(&(j as u32)).ok());
         place.and_then(|k| values.get(k)).copied().unwrap_or(0.0)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        self.in_line(i, Direction::Out, j)
     }
 }

@@ -91,22 +91,11 @@ impl SumTree {
         }
     }
 
-    /// Asks for the last node that [`Self::draw`] will read.
-    #[inline(always)]
-    pub fn prefetch_draw(&self, uniform: f64) {
-        crate::memory::prefetch(&self.levels[0][self.descend(uniform, 1) * self.columns]);
-    }
-
     /// The member that a uniform number in [0, 1) picks, in proportion to the weights.
     #[inline(always)]
     pub fn draw(&self, uniform: f64) -> usize {
-        self.descend(uniform, 0)
-    }
-
-    #[inline(always)]
-    fn descend(&self, uniform: f64, lowest: usize) -> usize {
         let (mut node, mut target) = (0, uniform * self.totals[0]);
-        for level in self.levels[lowest..].iter().rev() {
+        for level in self.levels.iter().rev() {
             let (lane, rest) = lanes::locate(&level[node * self.columns].0, target);
             (node, target) = (node * LANES + lane, rest);
         }

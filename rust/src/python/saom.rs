@@ -8,13 +8,16 @@ use super::arrays::{Matrix, Vector, matrix, to_vec};
 use super::detach::detached;
 use super::saom_foreign::Raised;
 use super::saom_input::{MatrixInput, PeriodInput, TermInput};
+use crate::batch::Observer;
 use crate::error::{Error, Result, require};
 use crate::graph::summaries::Summary;
+use crate::saom::choice::plan::{Overrides, Plan};
 use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
 use crate::saom::model::{Model, NetworkObjective, Options};
 use crate::saom::moments::ending::{Keep, Kept};
 use crate::saom::moments::simulate::{Request, Simulator};
-use crate::saom::process::chain::Event;
+use crate::saom::process::chain::{Event, Task};
+use crate::saom::process::trajectory::Distance;
 use crate::streams::Key;
 
 /// Each network's final ties; the levels, behavior after behavior; counts; the waits; each
@@ -41,7 +44,7 @@ pub struct Saom(Simulator, Raised);
 impl Saom {
     /// The last three override the engine's own choices, for tests and benchmarks.
     #[new]
-    #[pyo3(signature = (periods, matrices, terms, *, allow_no_change, independent_arcs=false, bit_packed=true, always_sweep=false, always_index=false))]
+    #[pyo3(signature = (periods, matrices, terms, *, allow_no_change, independent_arcs=false, bit_packed=true, near=None, single_precision=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
         periods: Vec<PeriodInput>,
@@ -50,15 +53,16 @@ impl Saom {
         allow_no_change: bool,
         independent_arcs: bool,
         bit_packed: bool,
-        always_sweep: bool,
-        always_index: bool,
+        near: Option<bool>,
+        single_precision: Option<bool>,
     ) -> PyResult<Self> {
         let raised = Raised::default();
         let matrices = matrices.iter().map(MatrixInput::convert).collect::<Result<Vec<_>>>()?;
         let periods = periods.iter().map(|period| period.convert(bit_packed, &matrices));
         let terms =
             terms.into_iter().map(|term| term.convert(&raised)).collect::<Result<Vec<_>>>()?;
-        let options = Options { allow_no_change, always_sweep, always_index, independent_arcs };
+        let overrides = Overrides { near, single_precision };
+        let options = Options { allow_no_change, overrides, independent_arcs };
         let model = Model::new(periods.collect::<Result<_>>()?, &terms, options)?;
         Ok(Self(Simulator::new(model), raised))
     }
@@ -68,7 +72,7 @@ impl Saom {
         Ok(matrix(py, targets, self.0.model.width()))
     }
 
-    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, others=None, keep=None, keep_events=false, progress=None))]
+    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, exact_scores=false, others=None, keep=None, keep_events=false, progress=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn simulate<'py>(
         &self,
@@ -80,13 +84,17 @@ impl Saom {
         count: u32,
         max_steps: u64,
         threads: usize,
-        distances: Option<Vec<u64>>,
+        distances: Option<(usize, Vec<u64>)>,
         controls: bool,
+        exact_scores: bool,
         others: Option<PyReadonlyArray2<f64>>,
         keep: Option<(String, usize, usize)>,
         keep_events: bool,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<(Matrix<'py>, Vec<KeptArrays<'py>>)> {
+        let distances: Option<Vec<_>> = distances.map(|(variable, sizes)| {
+            sizes.into_iter().map(|size| Distance { variable, size }).collect()
+        });
         let request = Request {
             theta: &to_vec(&theta),
             key: Key { seed, purpose },
@@ -95,6 +103,7 @@ impl Saom {
             max_steps,
             threads,
             controls,
+            exact_scores,
             others: &others.as_ref().map(to_vec).unwrap_or_default(),
             keep: keep.as_ref().map(|keep| self.keep(keep)).transpose()?.unwrap_or_default(),
             keep_events,
@@ -116,14 +125,11 @@ impl Saom {
         Ok(kept.into_iter().map(|kept| arrays(py, kept)).collect())
     }
 
-    /// Each network in which some period's ministeps visit all alters, with the effect that makes
-    /// them, unless its bounds do.
-    fn sweeps(&self) -> Vec<(usize, Option<usize>)> {
-        let cause = |network: &NetworkObjective| {
-            network.plans.iter().find_map(|p| p.as_ref().err().copied())
-        };
-        let networks = self.0.model.networks.iter().enumerate();
-        networks.filter_map(|(k, network)| Some((k, cause(network)?))).collect()
+    /// For each network and period, which alters a ministep weighs: "sweep", "near" or "thinning".
+    fn paths(&self) -> Vec<Vec<String>> {
+        let name = |plan: &Plan| format!("{:?}", plan.path).to_lowercase();
+        let names = |network: &NetworkObjective| network.plans.iter().map(name).collect();
+        self.0.model.networks.iter().map(names).collect()
     }
 
     fn replay<'py>(
@@ -160,7 +166,9 @@ impl Saom {
         dependent: usize,
         ego: usize,
     ) -> PyResult<(Vector<'py>, Vector<'py>)> {
-        let options = detached(py, None, |_| self.0.chain(period, &theta)?.options(dependent, ego));
+        let options =
+            |_: Observer| self.0.chain(period, &theta, Task::Replay)?.options(dependent, ego);
+        let options = detached(py, None, options);
         let (log_probabilities, rows) = self.1.or(options)?;
         Ok((log_probabilities.into_pyarray(py), rows.into_pyarray(py)))
     }
@@ -203,7 +211,7 @@ pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
         row.set_item("choices", PyTuple::new(py, choices)?)?;
         row.set_item("may_be_zero", matches!(entry.parameter, Parameter::Any(_)))?;
         row.set_item("suits", PyTuple::new(py, entry.suits.split(' ').collect::<Vec<_>>())?)?;
-        row.set_item("reach", entry.reach())?;
+        row.set_item("reach", format!("{:?}", entry.reach()).to_lowercase())?;
         row.set_item("formula", entry.formula)?;
         row.set_item("meaning", entry.meaning)?;
         Ok(row)

@@ -6,7 +6,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::arrays::matrix;
-use crate::graph::Digraph;
+use crate::graph::{Digraph, Direction::Out};
 use crate::saom::data::{Covariate, StateView, or_zero};
 use crate::saom::effects::Arguments;
 use crate::saom::effects::foreign::{Callback, Question};
@@ -49,7 +49,9 @@ fn variable<'py>(
             let columns = w.values.n() - first;
             let mut values = vec![-w.center; view.actors * columns];
             for (i, row) in values.chunks_mut(columns).enumerate() {
-                w.values.for_each_in_row(i, |j, value| row[j - first] = or_zero(value - w.center));
+                w.values.for_each_in_line(i, Out, |j, value| {
+                    row[j - first] = or_zero(value - w.center)
+                });
             }
             matrix(py, values, columns).into_any()
         }

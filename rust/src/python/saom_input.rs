@@ -8,9 +8,8 @@ use pyo3::prelude::*;
 use super::arrays::{Pairs, to_pairs, to_vec};
 use super::saom_foreign::{Raised, callback};
 use crate::error::{Error, Result, require};
-use crate::graph::{Digraph, Layout};
+use crate::graph::{Digraph, Layout, MAX_BIT_PACKED};
 use crate::numeric::sparse::Sparse;
-use crate::saom::choice::fast::near::MAX_BIT_PACKED;
 use crate::saom::data::{
     Allowed, Behavior, Bound, CompositionChange, Covariate, DyadicCovariate, ModelType, Network,
     Period, Presence,
@@ -44,12 +43,12 @@ pub struct TermInput {
 
 impl TermInput {
     pub fn convert(self, raised: &Raised) -> Result<Term> {
-        let roles = [
+        let types = [
             ("", EffectType::Evaluation),
             ("endow", EffectType::Endowment),
             ("creation", EffectType::Creation),
         ];
-        let effect_type = named(&self.effect_type, &roles)?;
+        let effect_type = named(&self.effect_type, &types)?;
         let factor = |FactorInput { name, variable, network, parameter, center, foreign }| {
             let arguments = Arguments { variable, network, parameter, center };
             let source = foreign.map_or(Source::Registry(name), |(takes, function)| {
@@ -166,7 +165,7 @@ impl NetworkInput<'_> {
         let present = pairs(&self.forced_present)?.into_iter().map(|pair| (pair, true));
         let mut forced: Vec<_> = absent.chain(present).collect();
         forced.sort_unstable();
-        let rules = [
+        let types = [
             ("directed", ModelType::Directed),
             ("forcing", ModelType::Forcing),
             ("initiative", ModelType::Initiative),
@@ -179,7 +178,7 @@ impl NetworkInput<'_> {
         ];
         let bounds = self.bounds.iter().map(|(other, kind)| Ok((*other, named(kind, &kinds)?)));
         Ok(Network {
-            model_type: named(&self.model_type, &rules)?,
+            model_type: named(&self.model_type, &types)?,
             max_degree: self.max_degree,
             bounds: bounds.collect::<Result<_>>()?,
             start: Digraph::from_ties(n, layout, &pairs(&self.start)?),

@@ -55,12 +55,6 @@ pub struct DyadicCovariate {
 }
 
 impl DyadicCovariate {
-    /// A stored value as the choices see it, before centering.
-    #[inline(always)]
-    pub fn imputed(&self, value: f64) -> f64 {
-        if value.is_nan() { self.stand_in + self.center } else { value }
-    }
-
     #[inline(always)]
     pub fn observed(&self, i: usize, j: usize) -> f64 {
         or_zero(self.values.get(i, j) - self.center)
@@ -73,8 +67,13 @@ impl DyadicCovariate {
 }
 
 #[inline(always)]
+pub fn or(value: f64, stand_in: f64) -> f64 {
+    if value.is_nan() { stand_in } else { value }
+}
+
+#[inline(always)]
 pub fn or_zero(value: f64) -> f64 {
-    if value.is_nan() { 0.0 } else { value }
+    or(value, 0.0)
 }
 
 /// A dependent behavior, in levels from 0 to `top`.
@@ -124,7 +123,7 @@ pub struct Allowed {
     pub dissolve: bool,
 }
 
-/// How a tie comes to change. Under all but the first rule, a graph holds each tie both ways.
+/// How a tie comes to change. Under all but the first type, a graph holds each tie both ways.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ModelType {
     Directed,

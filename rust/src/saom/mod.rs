@@ -4,11 +4,9 @@
 //! [`choice`] under them; a [`model`]; the [`process`] of ministeps; and its [`moments`].
 
 pub mod choice;
-pub mod columns;
 pub mod data;
 pub mod effects;
 pub mod model;
 pub mod moments;
 pub mod process;
 pub mod state;
-pub mod walks;

@@ -1,21 +1,18 @@
 //! A model: the periods' data and the effects, arranged once for all simulations.
 
 use crate::error::{Error, Result, require};
-use crate::saom::choice::fast::plan::Plan;
+use crate::saom::choice::behavior::BehaviorObjective;
+use crate::saom::choice::plan::{Overrides, Plan};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
 use crate::saom::effects::registry::{self, Definition, Takes};
-use crate::saom::effects::{Arguments, Define, Effect, EffectType, Kind, RateEffect, combine};
-use crate::saom::walks::Needs;
+use crate::saom::effects::{Arguments, Define, Effect, EffectType, RateEffect, combine};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
     pub allow_no_change: bool,
-    /// Never take a fast path. This is for checking and timing them.
-    pub always_sweep: bool,
-    /// Take the indexed path wherever it can be taken, for the same purposes.
-    pub always_index: bool,
+    pub overrides: Overrides,
     /// The one effect is density, and it also sets the rates so that ties change independently.
     pub independent_arcs: bool,
 }
@@ -39,22 +36,9 @@ pub struct Term {
 #[derive(Default)]
 pub struct NetworkObjective {
     pub effects: Vec<Effect>,
-    pub needs: Needs,
-    /// For each period, its plan for a fast path; or else the effect that forces a sweep, if it is
-    /// not the bounds that do.
-    pub plans: Vec<std::result::Result<Plan, Option<usize>>>,
+    /// One for each period.
+    pub plans: Vec<Plan>,
 }
-
-impl NetworkObjective {
-    /// The parts of all effects, each with its effect's index.
-    pub fn parts(&self) -> impl Iterator<Item = (usize, &Kind)> {
-        let effects = self.effects.iter().enumerate();
-        effects.flat_map(|(k, effect)| effect.parts.iter().map(move |part| (k, &part.kind)))
-    }
-}
-
-/// The terms of one behavior.
-pub type BehaviorObjective = Vec<(BehaviorEffect, EffectType)>;
 
 /// Within a period, parameters, statistics and scores are in this order, for each network and then
 /// for each behavior: the basic rate, the rate effects, the objective function's effects.
@@ -92,7 +76,7 @@ impl Model {
         let lone = terms.len() == 1 && model.networks[0].effects.len() == 1;
         require(lone || !options.independent_arcs, "independent arcs have one effect")?;
         for (index, network) in model.networks.iter_mut().enumerate() {
-            let plan = |period| Plan::new(period, index, network, options.always_index);
+            let plan = |period| Plan::new(&network.effects, period, index, options.overrides);
             network.plans = model.periods.iter().map(plan).collect();
         }
         Ok(model)
@@ -108,11 +92,11 @@ impl Model {
         let undirected = self.periods[0].networks[own].model_type != ModelType::Directed;
         for &(ref source, arguments) in &term.factors {
             require(arguments.network < networks, "its network is absent")?;
-            let define = Define::new(&mut self.networks[own].needs, arguments, most, undirected);
+            let define = Define { arguments, nodes: most, undirected };
             let name = match source {
                 Source::Registry(name) => name,
                 Source::Foreign(callback) if term.dependent < networks => {
-                    ties.push(foreign::on_ties(define, callback));
+                    ties.push(foreign::on_ties(callback));
                     continue;
                 }
                 Source::Foreign(callback) => {

@@ -4,6 +4,14 @@ use super::data::{Covariate, Network, Period, StateView};
 use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 
+/// One change in a [`State`]. An undirected tie changes by two, one for each direction.
+#[derive(Debug, Clone, Copy)]
+pub enum Change {
+    Tie { network: usize, from: usize, to: usize, created: bool },
+    Level { behavior: usize, actor: usize },
+    Presence { actor: usize },
+}
+
 #[derive(Debug, Clone)]
 pub struct State {
     pub networks: Vec<Digraph>,

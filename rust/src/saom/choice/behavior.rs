@@ -1,8 +1,13 @@
 //! One actor's multinomial logit choice to move a behavior one level down or up, or to keep it.
 
+use super::Overflow;
 use crate::numeric::lanes;
 use crate::saom::data::{Behavior, StateView};
-use crate::saom::model::BehaviorObjective;
+use crate::saom::effects::EffectType;
+use crate::saom::effects::behavior::BehaviorEffect;
+
+/// The terms of one behavior.
+pub type BehaviorObjective = Vec<(BehaviorEffect, EffectType)>;
 
 /// Arrays of three are for a step down, none, and a step up.
 pub struct Stepper<'a> {
@@ -36,8 +41,7 @@ impl<'a> Stepper<'a> {
         self.model[k].0.at(view, &view.covariates[self.index], ego, values)
     }
 
-    /// Returns false if the objective function overflowed.
-    pub fn prepare(&mut self, view: &StateView, ego: usize) -> bool {
+    pub fn weigh(&mut self, view: &StateView, ego: usize) -> Result<(), Overflow> {
         let mut gains = [0.0; 3];
         for (k, beta) in self.beta.iter().enumerate() {
             let [below, here, above] = self.statistics(view, ego, k);
@@ -53,7 +57,7 @@ impl<'a> Stepper<'a> {
         self.gains = gains.map(|gain| gain - best);
         self.weights = [0, 1, 2].map(|step| f64::from(open[step]) * lanes::exp(self.gains[step]));
         self.total = self.weights.iter().sum();
-        self.total.is_finite()
+        if self.total.is_finite() { Ok(()) } else { Err(Overflow) }
     }
 
     pub fn draw(&self, uniform: f64) -> i32 {

@@ -1,178 +1,339 @@
-//! The plain way to weigh an actor's options: a vectorized pass over all alters.
-//!
-//! It takes any effect and any finite parameters.
+//! Rows for all alters. An alter's slot is its place among the nodes of its mode.
 
-use std::array::from_fn;
+use std::hint::black_box;
 
-use crate::graph::Direction::Out;
-use crate::numeric::lanes::{self, Block, LANES};
-use crate::saom::choice::{EgoContext, Toggle};
-use crate::saom::columns::Columns;
-use crate::saom::model::NetworkObjective;
-use crate::saom::walks::TIE;
+use super::attributes::Attributes;
+use super::links::{Link, Middles};
+use super::program::{Op, Program, Row, Through};
+use super::rows::{EgoContext, Rows, RowsMut, derive, fill, write};
+use super::tables::{GROUP, Kept, Tables};
+use crate::numeric::real::{BLOCK, Block, Real, WIDTH, block_by_block, block_of, vectorized};
+use crate::numeric::table::Table;
+use crate::saom::data::StateView;
+use crate::saom::state::Change;
 
-pub struct Sweep<'a> {
-    network: &'a NetworkObjective,
-    allow_no_change: bool,
-    beta: &'a [f64],
-    columns: Columns<'a>,
-    /// The change statistics: effect after effect, each for all alters.
-    changes: Vec<Block>,
-    /// For each alter: +1 to create the tie, -1 to dissolve it, 0 if ego may do neither.
-    signs: Vec<Block>,
-    weights: Vec<Block>,
-    /// The largest gain in the objective function. Weights are relative to it, so none overflows.
-    best: f64,
-    lane_totals: Block,
-    /// The weight of changing nothing, if ego may.
-    stay: Option<f64>,
-    total: f64,
+/// How a row that changes with ego is computed. The numbers name tables.
+enum Way<'a> {
+    Ties(usize),
+    Weights(usize),
+    /// Walks along two tables of ties; or along one, and then by shared senders.
+    TwoTies(usize, usize),
+    Counts(usize),
+    Derived(&'a Op),
+    /// Any other step or walk.
+    Other,
 }
 
-impl<'a> Sweep<'a> {
-    pub fn new(
-        network: &'a NetworkObjective,
-        n: usize,
-        beta: &'a [f64],
-        allow_no_change: bool,
-    ) -> Self {
-        let blocks = |times: usize| vec![[0.0; LANES]; times * n.div_ceil(LANES)];
+pub struct Sweep<'a, R> {
+    program: &'a Program,
+    /// Each with its row, and that row's number of blocks.
+    ways: Vec<(Way<'a>, (usize, usize))>,
+    /// The row of each attribute.
+    attribute_rows: Vec<usize>,
+    tables: Tables<'a, R>,
+    middles: Middles<R>,
+    foreign: Vec<f64>,
+    /// The slot that is closed because it is ego's.
+    closed: Option<usize>,
+}
+
+impl<'a, R: Real> Sweep<'a, R> {
+    pub fn new(program: &'a Program, network: usize, view: &StateView) -> Self {
+        let tables = Tables::new(program, network, view);
+        let (mut ways, mut attribute_rows) = (Vec::new(), vec![0; program.attributes.len()]);
+        for &row in &program.order {
+            let Row { op, span, .. } = &program.rows[row];
+            let way = match *op {
+                Op::One | Op::Alters => continue,
+                Op::Attribute { attribute } => {
+                    attribute_rows[attribute] = row;
+                    continue;
+                }
+                Op::Step { link } => match tables.kept[link] {
+                    Kept::Ties(table) => Way::Ties(table),
+                    Kept::Weights(table) => Way::Weights(table),
+                    _ => Way::Other,
+                },
+                Op::Walk { through: Through::Link(first), link } => {
+                    match (tables.kept[first], tables.kept[link]) {
+                        (Kept::Ties(first), Kept::Ties(second)) => Way::TwoTies(first, second),
+                        (Kept::Ties(first), Kept::Counts) => Way::Counts(first),
+                        _ => Way::Other,
+                    }
+                }
+                Op::Walk { .. } | Op::WideWalk { .. } | Op::Foreign { .. } => Way::Other,
+                _ => Way::Derived(op),
+            };
+            ways.push((way, (row, span.len().div_ceil(BLOCK))));
+        }
+        let foreign = vec![0.0; if program.foreign.is_empty() { 0 } else { program.alters.len() }];
         Self {
-            network,
-            allow_no_change,
-            beta,
-            columns: Columns::new(&network.needs, n),
-            changes: blocks(beta.len()),
-            signs: blocks(1),
-            weights: blocks(1),
-            best: 0.0,
-            lane_totals: [0.0; LANES],
-            stay: None,
-            total: 0.0,
+            program,
+            ways,
+            attribute_rows,
+            tables,
+            middles: Middles::default(),
+            foreign,
+            closed: None,
         }
     }
 
-    /// Returns false if the objective function overflowed.
-    #[inline(always)]
-    pub fn prepare(&mut self, at: &EgoContext) -> bool {
-        let (blocks, n) = (self.signs.len(), at.view.graph.n());
-        self.columns.fill(at.view.graph, at.ego);
-        self.changes.fill([0.0; LANES]);
-        for (k, effect) in self.network.effects.iter().enumerate() {
-            let out = self.changes[k * blocks..][..blocks].as_flattened_mut();
-            let scratch = &mut self.weights.as_flattened_mut()[..n];
-            effect.sweep(&at.view, at.ego, &self.columns, &mut out[..n], scratch);
-            out[at.ego] = 0.0;
-        }
-        let (up, down) = (f64::from(at.open[0]), -f64::from(at.open[1]));
-        let signs = self.signs.as_flattened_mut();
-        for (sign, &tie) in signs[..n].iter_mut().zip(self.columns.get(TIE)) {
-            *sign = if tie == 1 { down } else { up };
-        }
-        signs[at.ego] = 0.0;
-        for (sign, &eligible) in signs.iter_mut().zip(at.view.eligible) {
-            *sign *= f64::from(eligible);
-        }
-        signs[..at.view.first_alter()].fill(0.0);
-        if !at.data.bounds.is_empty() {
-            for (alter, sign) in signs[..n].iter_mut().enumerate() {
-                *sign *= f64::from(at.keeps_bounds(alter, *sign < 0.0));
+    pub fn reset(&mut self, view: &StateView, attributes: &Attributes<R>, rows: &mut Rows<R>) {
+        let mut rows = rows.edit();
+        for (row, Row { op, span, .. }) in self.program.rows.iter().enumerate() {
+            let slots = span.clone().enumerate();
+            match *op {
+                Op::One | Op::Alters => {
+                    slots.for_each(|(slot, _)| *rows.cell(row, slot) = R::one())
+                }
+                Op::Attribute { attribute } => {
+                    slots
+                        .for_each(|(slot, j)| *rows.cell(row, slot) = attributes.get(attribute, j));
+                }
+                _ => {}
             }
         }
-        if let Some(frozen) = &at.data.frozen {
-            frozen.for_each_neighbor(at.ego, Out, |j| signs[j] = 0.0);
-        }
+        self.tables.reset(view);
+    }
 
-        let mut best = [f64::MIN; LANES];
-        for (block, (gains, signs)) in self.weights.iter_mut().zip(&self.signs).enumerate() {
-            let mut sum = [0.0; LANES];
-            for (k, beta) in self.beta.iter().enumerate() {
-                let change = &self.changes[k * blocks + block];
-                sum = from_fn(|lane| sum[lane] + beta * change[lane]);
-            }
-            sum =
-                from_fn(|lane| if signs[lane] == 0.0 { f64::MIN } else { signs[lane] * sum[lane] });
-            best = from_fn(|lane| if sum[lane] > best[lane] { sum[lane] } else { best[lane] });
-            *gains = sum;
+    /// Follows a change, which the attributes have followed already.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        view: &StateView,
+        change: Change,
+        attributes: &Attributes<R>,
+        rows: &mut Rows<R>,
+    ) {
+        for &(attribute, node) in &attributes.renewed {
+            let slot = node - self.program.attributes[attribute].span.start;
+            *rows.edit().cell(self.attribute_rows[attribute], slot) =
+                attributes.get(attribute, node);
         }
-        self.best = best.into_iter().fold(f64::MIN, f64::max);
-        // An actor with no tie variable to change stays put, whatever the options say.
-        self.stay = None;
-        if self.allow_no_change || self.best == f64::MIN {
-            self.best = self.best.max(0.0);
-            self.stay = Some(lanes::exp(-self.best));
+        if let Change::Tie { network, from, to, created } = change {
+            self.tables.follow(view, network, [from, to], created);
         }
-        let mut totals = [0.0; LANES];
-        for (block, &signs) in self.weights.iter_mut().zip(&self.signs) {
-            let mut weights = *block;
-            for lane in 0..LANES {
-                weights[lane] = signs[lane].abs() * lanes::exp(weights[lane] - self.best);
-                totals[lane] += weights[lane];
-            }
-            *block = weights;
-        }
-        self.lane_totals = totals;
-        self.total = lanes::sum(&totals) + self.stay.unwrap_or(0.0);
-        self.total.is_finite()
     }
 
     #[inline(always)]
-    pub fn draw(&self, uniform: f64) -> Option<Toggle> {
-        let target = uniform * self.total - self.stay.unwrap_or(0.0);
-        if target < 0.0 || Some(self.total) == self.stay {
-            return None;
+    fn fill(&mut self, at: &EgoContext<R>, all: &mut Rows<R>) {
+        let (program, ego) = (self.program, at.ego);
+        if program.alters.start == 0 {
+            let last = self.closed.replace(ego).unwrap_or(ego);
+            *all.edit().cell(program.counted, last) = R::one();
+            *all.edit().cell(program.counted, ego) = R::zero();
         }
-        let (lane, mut rest) = lanes::locate(&self.lane_totals, target);
-        let mut found = 0;
-        for (block, weights) in self.weights.iter().enumerate() {
-            let reached = (rest >= 0.0) & (weights[lane] > 0.0);
-            found = std::hint::select_unpredictable(reached, block, found);
-            rest -= weights[lane];
-        }
-        Some(self.toggle(found * LANES + lane))
-    }
-
-    #[inline(always)]
-    pub fn toggle(&self, alter: usize) -> Toggle {
-        Toggle { alter, present: self.columns.get(TIE)[alter] == 1, slot: alter }
-    }
-
-    #[inline(always)]
-    fn change(&self, toggle: Toggle, k: usize) -> f64 {
-        self.changes.as_flattened()[k * self.signs.len() * LANES + toggle.alter]
-    }
-
-    pub fn add_changes(&self, toggle: Toggle, scale: f64, out: &mut [f64]) {
-        for (k, out) in out.iter_mut().enumerate() {
-            *out += scale * toggle.sign() * self.change(toggle, k);
-        }
-    }
-
-    pub fn log_probability(&self, choice: Option<Toggle>) -> f64 {
-        let gain = match choice {
-            Some(toggle) if self.signs.as_flattened()[toggle.alter] != 0.0 => {
-                let terms = self.beta.iter().enumerate();
-                toggle.sign() * terms.map(|(k, beta)| beta * self.change(toggle, k)).sum::<f64>()
+        for &(ref way, target) in &self.ways {
+            let (tables, rows) = (&self.tables, &mut all.edit());
+            let neighbors = |table: usize| tables.ties[table].neighbors.of(ego);
+            match *way {
+                Way::Ties(table) => {
+                    let table = tables.ties[table].table.view();
+                    write(
+                        rows,
+                        target,
+                        #[inline(always)]
+                        |_, block| widen(table.block(ego, block)),
+                    );
+                }
+                Way::Weights(table) => {
+                    let table = tables.weights[table].view();
+                    write(
+                        rows,
+                        target,
+                        #[inline(always)]
+                        |_, block| *table.block(ego, block),
+                    );
+                }
+                // The sum of fewer than 256 lines fits in bytes.
+                Way::TwoTies(first, second) if neighbors(first).len() < 256 / GROUP => {
+                    let (middles, table) = (neighbors(first), tables.ties[second].table.view());
+                    write(
+                        rows,
+                        target,
+                        #[inline(always)]
+                        |_, block| {
+                            let mut sum = [0u8; BLOCK];
+                            for group in middles {
+                                for &middle in group {
+                                    let line = table.block(middle.into(), block).as_flattened();
+                                    sum = std::array::from_fn(|k| sum[k].wrapping_add(line[k]));
+                                }
+                                block_by_block();
+                            }
+                            let sum = black_box(sum);
+                            block_of(|k, lane| R::count(sum[k * WIDTH + lane].into()))
+                        },
+                    );
+                }
+                Way::Counts(first) => {
+                    let (middles, table) = (neighbors(first), tables.counts.view());
+                    write(
+                        rows,
+                        target,
+                        #[inline(always)]
+                        |_, block| {
+                            let mut sum = Block::<i32>::default();
+                            for group in middles {
+                                for &middle in group {
+                                    let line = table.block(middle.into(), block);
+                                    sum =
+                                        block_of(|k, lane| sum[k][lane] + i32::from(line[k][lane]));
+                                }
+                                block_by_block();
+                            }
+                            widen(&sum)
+                        },
+                    );
+                }
+                Way::Derived(op) => derive(rows, target, op, at),
+                _ => {
+                    other(program, tables, (&mut self.middles, &mut self.foreign), target, at, all)
+                }
             }
-            None if self.stay.is_some() => 0.0,
-            _ => f64::NEG_INFINITY,
-        };
-        gain - self.best - self.total.ln()
-    }
-
-    /// Writes the score, and uses up the weights.
-    #[inline(always)]
-    pub fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
-        let scale = -1.0 / self.total;
-        for (weights, signs) in self.weights.iter_mut().zip(&self.signs) {
-            *weights = from_fn(|lane| scale * signs[lane] * weights[lane]);
         }
-        let blocks = self.signs.len();
-        for (k, score) in score.iter_mut().enumerate() {
-            *score = lanes::dot(&self.weights, &self.changes[k * blocks..][..blocks]);
-            if let Some(toggle) = choice {
-                *score += toggle.sign() * self.change(toggle, k);
+    }
+}
+
+vectorized! {
+    /// Computes ego's rows.
+    pub fn fill_all<R: Real>(sweep: &mut Sweep<R>, at: &EgoContext<R>, rows: &mut Rows<R>) {
+        sweep.fill(at, rows);
+    }
+}
+
+vectorized! {
+    #[inline(never)]
+    fn other<R: Real>(
+        program: &Program,
+        tables: &Tables<R>,
+        room: (&mut Middles<R>, &mut [f64]),
+        target: (usize, usize),
+        at: &EgoContext<R>,
+        rows: &mut Rows<R>,
+    ) {
+        fill_other(program, tables, room, target, at, &mut rows.edit());
+    }
+}
+
+#[inline(always)]
+fn widen<R: Real, T: Copy + Into<i32>>(counts: &Block<T>) -> Block<R> {
+    block_of(|k, lane| R::count(counts[k][lane].into()))
+}
+
+/// Computes a foreign row, or a step or walk as a weighted sum of the steps from its middle nodes.
+#[inline(always)]
+fn fill_other<R: Real>(
+    program: &Program,
+    tables: &Tables<R>,
+    (middles, foreign): (&mut Middles<R>, &mut [f64]),
+    target @ (row, _): (usize, usize),
+    &EgoContext { view, ego, .. }: &EgoContext<R>,
+    rows: &mut RowsMut<R>,
+) {
+    middles.clear();
+    let link = match program.rows[row].op {
+        Op::Step { link } => {
+            middles.nodes.push(ego as u32);
+            link
+        }
+        Op::Walk { through: Through::Link(first), link } => {
+            middles.follow(&program.links[first], view, ego);
+            link
+        }
+        Op::Walk { through: Through::Row(through), link } | Op::WideWalk { through, link, .. } => {
+            let from = &program.rows[through].span;
+            for vector in 0..from.len().div_ceil(WIDTH) {
+                // Padding is left out by being called ego.
+                let first = from.start + vector * WIDTH;
+                let node = |lane| if first + lane < from.end { first + lane } else { ego };
+                middles.add_vector(rows.vector(through, vector), ego, node);
+            }
+            link
+        }
+        Op::Foreign { formula } => {
+            foreign.fill(0.0);
+            program.foreign[formula](view, ego, foreign);
+            for (slot, (node, &value)) in program.alters.clone().zip(&*foreign).enumerate() {
+                *rows.cell(row, slot) = R::narrow(if node == ego { 0.0 } else { value });
+            }
+            return;
+        }
+        _ => unreachable!("the other rows are derived"),
+    };
+    let (kept, link) = (tables.kept[link], &program.links[link]);
+    match kept {
+        Kept::Ties(k) => {
+            add_lines(rows, target, link, middles, &tables.ties[k].table, |x| R::count(x.into()))
+        }
+        Kept::Weights(k) => add_lines(rows, target, link, middles, &tables.weights[k], |x| x),
+        Kept::Counts => {
+            add_lines(rows, target, link, middles, &tables.counts, |x| R::count(x.into()))
+        }
+        Kept::Not => {
+            fill(rows, target, R::zero());
+            for (middle, scale) in middles.iter() {
+                add_steps(rows, target, link, view, middle, scale);
             }
         }
     }
+}
+
+/// Writes the weighted sum of the middles' lines in a table.
+#[inline(always)]
+fn add_lines<R: Real, T: Copy + Default>(
+    rows: &mut RowsMut<R>,
+    target: (usize, usize),
+    link: &Link,
+    middles: &Middles<R>,
+    table: &Table<T>,
+    real: impl Fn(T) -> R,
+) {
+    let (table, first) = (table.view(), link.from.start);
+    write(
+        rows,
+        target,
+        #[inline(always)]
+        |_, block| {
+            let mut sum = Block::<R>::default();
+            for (middle, scale) in middles.iter() {
+                let line = table.block(middle - first, block);
+                sum = block_of(|k, lane| sum[k][lane] + scale * real(line[k][lane]));
+                block_by_block();
+            }
+            sum
+        },
+    );
+}
+
+/// Adds `scale` times the steps from one node, along a link that has no table.
+#[inline(always)]
+fn add_steps<R: Real>(
+    rows: &mut RowsMut<R>,
+    target @ (row, _): (usize, usize),
+    link: &Link,
+    view: &StateView,
+    from: usize,
+    scale: R,
+) {
+    let first = link.to.start;
+    if !link.is_dense() {
+        return link.for_each(view, from, |to, weight| {
+            let cell = rows.cell(row, to - first);
+            *cell = *cell + scale * R::narrow(weight);
+        });
+    }
+    let (weights, stand_in) = link.weights(view, from);
+    let (weights, stand_in) = (weights[first..].as_chunks::<BLOCK>().0, R::narrow(stand_in));
+    write(
+        rows,
+        target,
+        #[inline(always)]
+        |rows, block| {
+            let (sum, line) = (*rows.block(row, block), &weights[block]);
+            let line: Block<R> = block_of(|k, lane| R::narrow(line[k * WIDTH + lane]));
+            let known = |weight: R| if weight.is_nan() { stand_in } else { weight };
+            block_of(|k, lane| sum[k][lane] + scale * known(line[k][lane]))
+        },
+    );
 }

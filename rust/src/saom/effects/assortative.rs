@@ -1,27 +1,22 @@
 //! Products of a degree of ego and a degree of the alter.
 
+use super::degree::of_degree;
+use super::expression::{of_ego, tie};
 use super::{Define, Effect};
 use crate::graph::Direction::{self, In, Out};
-use crate::saom::walks::Column::Tie;
 
 fn assortativity(define: Define, own: Direction, other: Direction) -> Effect {
     let root = define.root();
-    define
-        .row([Tie], move |view, i, [ties], out| {
-            let (graph, mut sum) = (view.graph, 0.0);
-            graph.for_each_neighbor(i, Out, |j| sum += root(graph.degree(j, other)));
-            // Ego's factor without the tie and with it, if that is absent now and if it is present.
-            let factors = [0, 1].map(|tie| {
-                let moves = i32::from(own == Out);
-                let without = (graph.degree(i, own) - tie * moves).max(0);
-                [root(without), root(without + moves)]
-            });
-            for (j, (out, &tie)) in out.iter_mut().zip(ties).enumerate() {
-                let alter = root(graph.degree(j, other) + (1 - tie) * i32::from(other == In));
-                let (rest, [without, with]) = (sum - f64::from(tie) * alter, factors[tie as usize]);
-                *out += with * (rest + alter) - without * rest;
-            }
-        })
+    let [others, others_if_tied, factor, factor_if_tied] = of_ego(move |view, i| {
+        let graph = view.graph;
+        let sum = graph.sum_over_neighbors(i, Out, |j| root(graph.degree(j, other)));
+        // Ego's factor with one tie fewer, as it is, and with one more.
+        let moves = i32::from(own == Out);
+        let [fewer, now, more] =
+            [-1, 0, 1].map(|k| root((graph.degree(i, own) + k * moves).max(0)));
+        [(more - now) * sum, (2.0 * now - fewer - more) * sum, more, fewer - more]
+    });
+    (others + others_if_tied * tie() + (factor + factor_if_tied * tie()) * of_degree(other, root))
         .per_tie(move |view, i, j| {
             root(view.graph.degree(i, own)) * root(view.graph.degree(j, other))
         })

@@ -2,13 +2,16 @@
 //!
 //! Choices see no missing value. In a statistic a missing value is 0, and has no similarity.
 
+use std::array::from_fn;
+
+use super::expression::Ties;
 use super::{Arguments, Formula};
 use crate::error::{Result, require};
 use crate::graph::Direction::{In, Out};
 use crate::saom::data::{Covariate, StateView};
 
 type Slope = Box<dyn Fn(&StateView, &Covariate, usize) -> f64 + Send + Sync>;
-type Curve = Box<dyn Fn(&StateView, &Covariate, usize, f64) -> f64 + Send + Sync>;
+type Curve = Box<dyn Fn(&StateView, &Covariate, usize, [f64; 3]) -> [f64; 3] + Send + Sync>;
 
 /// The product of the slopes and the curve, which by default is ego's value.
 #[derive(Default)]
@@ -18,17 +21,12 @@ pub struct BehaviorEffect {
 }
 
 impl BehaviorEffect {
-    /// Ego's statistic at each of some values of the behavior `own`.
+    /// Ego's statistic at each of three values of the behavior `own`.
     #[inline(always)]
-    pub fn at<const N: usize>(
-        &self,
-        view: &StateView,
-        own: &Covariate,
-        ego: usize,
-        values: [f64; N],
-    ) -> [f64; N] {
+    pub fn at(&self, view: &StateView, own: &Covariate, ego: usize, values: [f64; 3]) -> [f64; 3] {
         let slope: f64 = self.slopes.iter().map(|slope| slope(view, own, ego)).product();
-        values.map(|z| slope * self.curve.as_ref().map_or(z, |curve| curve(view, own, ego, z)))
+        let [a, b, c] = self.curve.as_ref().map_or(values, |curve| curve(view, own, ego, values));
+        [slope * a, slope * b, slope * c]
     }
 
     /// The same effect, of another network than the first.
@@ -64,7 +62,7 @@ fn slope(f: impl Fn(&StateView, &Covariate, usize) -> f64 + Formula) -> Behavior
 }
 
 pub(super) fn curve(
-    f: impl Fn(&StateView, &Covariate, usize, f64) -> f64 + Formula,
+    f: impl Fn(&StateView, &Covariate, usize, [f64; 3]) -> [f64; 3] + Formula,
 ) -> BehaviorEffect {
     BehaviorEffect { slopes: Vec::new(), curve: Some(Box::new(f)) }
 }
@@ -74,20 +72,29 @@ pub const SENT: u8 = 0;
 pub const RECEIVED: u8 = 1;
 pub const MUTUAL: u8 = 2;
 
-/// The sum, or the mean, of `f` over those of some alters for whom it is not None; 0 over none.
+/// The sums, or the means, of `f` over those of some alters for whom it is not None; 0 over none.
+#[inline(always)]
+fn over_each<const ALTERS: u8, const MEAN: bool, const N: usize>(
+    view: &StateView,
+    i: usize,
+    f: impl Fn(usize) -> Option<[f64; N]>,
+) -> [f64; N] {
+    let (mut sums, mut count) = ([0.0; N], 0);
+    [Ties::Out, Ties::In, Ties::Mutual][usize::from(ALTERS)].for_each(view.graph, i, |j| {
+        if let Some(values) = f(j) {
+            (sums, count) = (from_fn(|k| sums[k] + values[k]), count + 1);
+        }
+    });
+    from_fn(|k| if MEAN { sums[k] / f64::from(count.max(1)) } else { sums[k] })
+}
+
 #[inline(always)]
 fn over<const ALTERS: u8, const MEAN: bool>(
     view: &StateView,
     i: usize,
     f: impl Fn(usize) -> Option<f64>,
 ) -> f64 {
-    let (mut sum, mut count) = (0.0, 0);
-    view.graph.for_each_neighbor(i, if ALTERS == RECEIVED { In } else { Out }, |j| {
-        if let Some(value) = f(j).filter(|_| ALTERS != MUTUAL || view.graph.has(j, i)) {
-            (sum, count) = (sum + value, count + 1);
-        }
-    });
-    if MEAN { sum / f64::from(count.max(1)) } else { sum }
+    over_each::<ALTERS, MEAN, 1>(view, i, |j| f(j).map(|value| [value]))[0]
 }
 
 pub fn linear(_: Arguments) -> BehaviorEffect {
@@ -95,7 +102,7 @@ pub fn linear(_: Arguments) -> BehaviorEffect {
 }
 
 pub fn quad(_: Arguments) -> BehaviorEffect {
-    curve(|_, _, _, z| z * z)
+    curve(|_, _, _, z| from_fn(|k| z[k] * z[k]))
 }
 
 pub fn eff_from(arguments: Arguments) -> BehaviorEffect {
@@ -104,15 +111,17 @@ pub fn eff_from(arguments: Arguments) -> BehaviorEffect {
 
 pub fn similarity<const ALTERS: u8, const MEAN: bool>(_: Arguments) -> BehaviorEffect {
     curve(|view, own, i, z| {
-        over::<ALTERS, MEAN>(view, i, |j| own.known(j).map(|other| own.similarity(z, other)))
+        let similarities = |other| from_fn(|k| own.similarity(z[k], other));
+        over_each::<ALTERS, MEAN, 3>(view, i, |j| own.known(j).map(similarities))
     })
 }
 
 /// Similarity that only the alters above ego can lower, or only those below.
 pub fn attraction<const HIGHER: bool>(_: Arguments) -> BehaviorEffect {
     curve(|view, own, i, z| {
-        let gap = |other: f64| if HIGHER { other - z } else { z - other }.max(0.0);
-        over::<SENT, true>(view, i, |j| own.known(j).map(|other| 1.0 - gap(other) / own.range))
+        let slope = if HIGHER { 1.0 } else { -1.0 } / own.range;
+        let similarities = |other: f64| from_fn(|k| 1.0 - (slope * (other - z[k])).max(0.0));
+        over_each::<SENT, true, 3>(view, i, |j| own.known(j).map(similarities))
     })
 }
 
@@ -146,12 +155,20 @@ pub fn extreme<const HIGHEST: bool>(_: Arguments) -> BehaviorEffect {
     })
 }
 
+fn count<const ALTERS: u8>(view: &StateView, i: usize) -> i32 {
+    match ALTERS {
+        SENT => view.graph.degree(i, Out),
+        RECEIVED => view.graph.degree(i, In),
+        _ => view.graph.mutual_degree(i),
+    }
+}
+
 pub fn degree<const ALTERS: u8>(_: Arguments) -> BehaviorEffect {
-    slope(|view, _, i| over::<ALTERS, false>(view, i, |_| Some(1.0)))
+    slope(|view, _, i| count::<ALTERS>(view, i).into())
 }
 
 pub fn isolate<const ALTERS: u8>(_: Arguments) -> BehaviorEffect {
-    slope(|view, _, i| 1.0 - over::<ALTERS, true>(view, i, |_| Some(1.0)))
+    slope(|view, _, i| (count::<ALTERS>(view, i) == 0).into())
 }
 
 pub fn pop_alt(_: Arguments) -> BehaviorEffect {

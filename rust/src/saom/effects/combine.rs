@@ -3,20 +3,20 @@
 use std::sync::Arc;
 
 use super::define::sum_over_ties;
-use super::{Effect, EffectType, Kind, PairValue, SidedValue};
+use super::expression::{if_tied, tie};
+use super::{Effect, EffectType, PairValue};
 use crate::error::{Result, require};
 use crate::saom::data::StateView;
-use crate::saom::walks::TIE;
 
-/// The change statistics multiply, and so do the ties' worths. An effect whose ties have none can
-/// still be weighted by effects of ego alone.
+/// The change statistics multiply, and so do the ties' contributions. An effect whose ties have
+/// none can still be weighted by effects of ego alone.
 pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
     effects.sort_by_key(|effect| effect.contribution.is_some());
     let mut first = effects.remove(0);
     if effects.is_empty() {
         return Ok(first);
     }
-    let of_ego = effects.iter().flat_map(|e| &e.parts).all(|p| matches!(p.kind, Kind::Ego(_)));
+    let of_ego = effects.iter().all(|effect| effect.change.is_of_ego());
     let contributions: Vec<PairValue> =
         effects.iter_mut().filter_map(|e| e.contribution.take()).collect();
     require(
@@ -36,13 +36,14 @@ pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
         first.statistic =
             Box::new(move |view| (0..view.actors).map(|i| own(view, i) * weight(view, i, i)).sum());
     }
-    first.parts.iter_mut().for_each(|part| part.kind = Kind::Other);
-    first.factors = effects.into_iter().map(|effect| effect.parts).collect();
+    for effect in effects {
+        first.change = first.change.collapsed() * effect.change.collapsed();
+    }
     Ok(first)
 }
 
 /// Restricts an effect to dissolutions or to creations.
-pub fn of_type(mut effect: Effect, effect_type: EffectType) -> Result<Effect> {
+pub fn of_type(effect: Effect, effect_type: EffectType) -> Result<Effect> {
     if effect_type == EffectType::Evaluation {
         return Ok(effect);
     }
@@ -50,23 +51,9 @@ pub fn of_type(mut effect: Effect, effect_type: EffectType) -> Result<Effect> {
         effect.contribution.is_some(),
         "its statistic is not defined, because the effect is no sum over ties",
     )?;
-    let applies = effect_type.applies().map(f64::from);
-    let sided = |value: SidedValue| -> SidedValue {
-        Box::new(move |view, actor| {
-            let [absent, present] = value(view, actor);
-            [absent * applies[0], present * applies[1]]
-        })
+    let change = match effect_type {
+        EffectType::Endowment => effect.change.collapsed() * tie(),
+        _ => if_tied(effect.change, 0.0),
     };
-    for part in &mut effect.parts {
-        part.kind = match std::mem::replace(&mut part.kind, Kind::Other) {
-            Kind::Local(value) => Kind::Local(Box::new(move |entries| {
-                value(entries) * applies[entries[TIE] as usize]
-            })),
-            Kind::Ego(value) => Kind::Ego(sided(value)),
-            Kind::Alter { value, follows } => Kind::Alter { value: sided(value), follows },
-            Kind::Spread { fill, .. } => Kind::Spread { fill, applies },
-            Kind::Pair { .. } | Kind::Other => Kind::Other,
-        };
-    }
-    Ok(Effect { effect_type, ..effect })
+    Ok(Effect { effect_type, change, ..effect })
 }

@@ -1,9 +1,14 @@
 //! Effects of ego's or the alter's degrees.
 
-use super::{Define, Effect, Formula, Kind};
-use crate::graph::Direction::{In, Out};
+use super::expression::{
+    Expression, Input, alter, attribute, back, ego, ego_by_tie, if_tied, not, of_ego, tie,
+};
+use super::functions::Function;
+use super::{Define, Effect, Formula};
+use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::StateView;
-use crate::saom::walks::Column::{Back, Tie};
+
+const BOTH_WAYS: &[Input] = &[Input::Ties(None, Out), Input::Ties(None, In)];
 
 fn out_degree(view: &StateView, i: usize) -> f64 {
     view.graph.degree(i, Out).into()
@@ -13,171 +18,192 @@ fn in_degree(view: &StateView, i: usize) -> f64 {
     view.graph.degree(i, In).into()
 }
 
+fn of_current_degree(direction: Direction, f: impl Fn(i32) -> f64 + Formula) -> Expression {
+    let inputs = [Input::Ties(None, direction)];
+    alter(attribute(&inputs, move |view, j| f(view.graph.degree(j, direction))))
+}
+
+/// The alter's degree as it is now.
+pub(super) fn degree(direction: Direction) -> Expression {
+    of_current_degree(direction, f64::from)
+}
+
+/// A function of the degree that the alter has when ego's tie to it is present.
+pub(super) fn of_degree(direction: Direction, f: impl Fn(i32) -> f64 + Formula) -> Expression {
+    let now = of_current_degree(direction, f.clone());
+    match direction {
+        Out => now,
+        In => if_tied(of_current_degree(In, move |degree| f(degree + 1)), now),
+    }
+}
+
+fn sqrt(count: i32) -> f64 {
+    f64::from(count).sqrt()
+}
+
 pub fn density(define: Define) -> Effect {
     let once = define.per_pair();
-    define
-        .local([], |[]| 1.0)
+    Expression::from(1.0)
         .per_actor(move |view, i| once * out_degree(view, i))
         .with_contribution(move |_, _, _| once)
 }
 
-/// Ego's statistic is the sum of `f(in-degree)` over the alters it is tied to.
-fn in_popularity(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
-    define
-        .alter(&[In], move |view, j, tie| f(in_degree(view, j) + f64::from(1 - tie)))
-        .over_actors(move |view, j| in_degree(view, j) * f(in_degree(view, j)))
-        .with_contribution(move |view, _, j| f(in_degree(view, j)))
+/// Ego's statistic is the sum of `f(degree)` over the alters that it is tied to.
+fn popularity(
+    change: Expression,
+    direction: Direction,
+    f: impl Fn(i32) -> f64 + Formula + Copy,
+) -> Effect {
+    change
+        .over_nodes(move |view, j| in_degree(view, j) * f(view.graph.degree(j, direction)))
+        .with_contribution(move |view, _, j| f(view.graph.degree(j, direction)))
 }
 
-pub fn in_pop(define: Define) -> Effect {
-    in_popularity(define, |degree| degree)
+pub fn in_pop(_: Define) -> Effect {
+    popularity(degree(In) + not(tie()), In, f64::from)
 }
 
-pub fn in_pop_sqrt(define: Define) -> Effect {
-    in_popularity(define, f64::sqrt)
+pub fn in_pop_sqrt(_: Define) -> Effect {
+    popularity(of_degree(In, sqrt), In, sqrt)
 }
 
-fn out_popularity(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
-    define
-        .alter(&[Out], move |view, j, _| f(out_degree(view, j)))
-        .per_tie(move |view, _, j| f(out_degree(view, j)))
+pub fn out_pop(_: Define) -> Effect {
+    popularity(degree(Out), Out, f64::from)
 }
 
-pub fn out_pop(define: Define) -> Effect {
-    out_popularity(define, |degree| degree)
+pub fn out_pop_sqrt(_: Define) -> Effect {
+    popularity(of_degree(Out, sqrt), Out, sqrt)
 }
 
-pub fn out_pop_sqrt(define: Define) -> Effect {
-    out_popularity(define, f64::sqrt)
+/// The alter's mutual ties, when ego's tie to it is present.
+fn mutual_degree() -> Expression {
+    alter(attribute(BOTH_WAYS, |view, j| view.graph.mutual_degree(j).into())) + back() * not(tie())
 }
 
-pub fn reci_pop(define: Define) -> Effect {
-    define
-        .alter(&[Out, In], |view, j, _| view.graph.mutual_degree(j).into())
-        .local([Tie, Back], |[tie, back]| (back * (1 - tie)).into())
-        .per_tie(|view, _, j| view.graph.mutual_degree(j).into())
+pub fn reci_pop(_: Define) -> Effect {
+    mutual_degree().per_tie(|view, _, j| view.graph.mutual_degree(j).into())
 }
 
-pub fn reci_pop_sqrt(define: Define) -> Effect {
-    define
-        .part(Kind::Other, [Tie, Back], |view, _, j, [tie, back]| {
-            f64::from(view.graph.mutual_degree(j) + back * (1 - tie)).sqrt()
-        })
-        .per_tie(|view, _, j| f64::from(view.graph.mutual_degree(j)).sqrt())
+pub fn reci_pop_sqrt(_: Define) -> Effect {
+    mutual_degree().map(Function::Sqrt).per_tie(|view, _, j| sqrt(view.graph.mutual_degree(j)))
 }
 
-fn in_activity(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
-    define
-        .ego(move |view, i, _| f(in_degree(view, i)))
-        .per_tie(move |view, i, _| f(in_degree(view, i)))
+fn in_activity(f: impl Fn(i32) -> f64 + Formula + Copy) -> Effect {
+    let value = move |view: &StateView, i| f(view.graph.degree(i, In));
+    ego(value)
+        .over_nodes(move |view, i| out_degree(view, i) * value(view, i))
+        .with_contribution(move |view, i, _| value(view, i))
 }
 
-pub fn in_act(define: Define) -> Effect {
-    in_activity(define, |degree| degree)
+pub fn in_act(_: Define) -> Effect {
+    in_activity(f64::from)
 }
 
-pub fn in_act_sqrt(define: Define) -> Effect {
-    in_activity(define, f64::sqrt)
+pub fn in_act_sqrt(_: Define) -> Effect {
+    in_activity(sqrt)
+}
+
+/// What one tie adds to `f` of a `count` of ego's ties, among which it is or would be.
+pub(super) fn increment(
+    count: impl Fn(&StateView, usize) -> i32 + Formula,
+    f: impl Fn(i32) -> f64 + Formula,
+) -> Expression {
+    let [absent, difference] = of_ego(move |view, i| {
+        let count = count(view, i);
+        let [fewer, now, more] = [f((count - 1).max(0)), f(count), f(count + 1)];
+        [more - now, 2.0 * now - fewer - more]
+    });
+    absent + difference * tie()
 }
 
 /// Ego's statistic is `f(out-degree)`.
-fn out_activity(define: Define, f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
-    define
-        .ego(move |view, i, tie| {
-            let without = (out_degree(view, i) - f64::from(tie)).max(0.0);
-            f(without + 1.0) - f(without)
-        })
+fn out_activity(f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
+    increment(|view, i| view.graph.degree(i, Out), move |degree| f(degree.into()))
         .per_actor(move |view, i| f(out_degree(view, i)))
 }
 
-pub fn out_act(define: Define) -> Effect {
-    out_activity(define, |degree| degree * degree)
-        .with_contribution(|view, i, _| out_degree(view, i))
+pub fn out_act(_: Define) -> Effect {
+    out_activity(|degree| degree * degree).with_contribution(|view, i, _| out_degree(view, i))
 }
 
-pub fn out_act_sqrt(define: Define) -> Effect {
-    out_activity(define, |degree| degree * degree.sqrt())
+pub fn out_act_sqrt(_: Define) -> Effect {
+    out_activity(|degree| degree * degree.sqrt())
         .with_contribution(|view, i, _| out_degree(view, i).sqrt())
 }
 
 pub fn deg_plus(define: Define) -> Effect {
     let root = define.root();
-    define
-        .alter(&[In], move |view, j, tie| root(view.graph.degree(j, In) + 1 - tie))
-        .ego(move |view, i, tie| {
-            let without = (view.graph.degree(i, Out) - tie).max(0);
-            f64::from(without + 1) * root(without + 1) - f64::from(without) * root(without)
-        })
+    let own = increment(|view, i| view.graph.degree(i, Out), move |k| f64::from(k) * root(k));
+    (of_degree(In, root) + own)
         .per_tie(move |view, i, j| root(view.graph.degree(i, Out)) + root(view.graph.degree(j, In)))
 }
 
 pub fn out_trunc(define: Define) -> Effect {
     let p = define.arguments.parameter;
-    out_activity(define, move |degree| degree.min(p))
+    out_activity(move |degree| degree.min(p))
 }
 
 pub fn out_more(define: Define) -> Effect {
     let p = define.arguments.parameter;
-    out_activity(define, move |degree| (degree - p).max(0.0))
+    out_activity(move |degree| (degree - p).max(0.0))
 }
 
 pub fn out_inv(define: Define) -> Effect {
     let p = define.arguments.parameter;
-    out_activity(define, move |degree| 1.0 / (degree + p))
+    out_activity(move |degree| 1.0 / (degree + p))
 }
 
 pub fn out_sq_inv(define: Define) -> Effect {
     let p = define.arguments.parameter;
-    out_activity(define, move |degree| 1.0 / ((degree + p) * (degree + p + 1.0)))
+    out_activity(move |degree| 1.0 / ((degree + p) * (degree + p + 1.0)))
 }
 
 pub fn reci_act(define: Define) -> Effect {
     let root = define.root();
-    define
-        .row([Tie, Back], move |view, i, [ties, backs], out| {
-            let (degree, mutual) = (view.graph.degree(i, Out), view.graph.mutual_degree(i));
-            for ((out, &tie), &back) in out.iter_mut().zip(ties).zip(backs) {
-                let (degree, mutual) = (f64::from(degree - tie), mutual - tie * back);
-                *out += (degree + 1.0) * root(mutual + back) - degree * root(mutual);
-            }
-        })
-        .per_tie(move |view, i, _| root(view.graph.mutual_degree(i)))
+    let [one_way, returned, tied] = of_ego(move |view, i| {
+        let (degree, mutual) = (out_degree(view, i), view.graph.mutual_degree(i));
+        let [fewer, now, more] = [root((mutual - 1).max(0)), root(mutual), root(mutual + 1)];
+        let gain = (degree + 1.0) * (more - now);
+        [now, gain, (degree - 1.0) * (now - fewer) - gain]
+    });
+    (one_way + back() * (returned + tied * tie()))
+        .over_nodes(move |view, i| out_degree(view, i) * root(view.graph.mutual_degree(i)))
+        .with_contribution(move |view, i, _| root(view.graph.mutual_degree(i)))
 }
 
-pub fn isolate_net(define: Define) -> Effect {
+pub fn isolate_net(_: Define) -> Effect {
     let ties = |view: &StateView, i| view.graph.degree(i, Out) + view.graph.degree(i, In);
-    define
-        .ego(move |view, i, tie| -f64::from(ties(view, i) == tie))
+    ego_by_tie(move |view, i, tie| -f64::from(ties(view, i) == tie))
         .per_actor(move |view, i| (ties(view, i) == 0).into())
 }
 
 /// The tie is all that keeps the alter from being an isolate.
-fn rescue(define: Define) -> Define {
-    define.alter(&[Out, In], |view, j, tie| {
-        (view.graph.degree(j, In) == tie && view.graph.degree(j, Out) == 0).into()
-    })
+fn rescue() -> Expression {
+    let receives_only = |count| {
+        alter(attribute(BOTH_WAYS, move |view, j| {
+            (view.graph.degree(j, In) == count && view.graph.degree(j, Out) == 0).into()
+        }))
+    };
+    if_tied(receives_only(0), receives_only(1))
 }
 
-pub fn anti_iso(define: Define) -> Effect {
-    rescue(define)
-        .over_actors(|view, j| (in_degree(view, j) >= 1.0 && out_degree(view, j) == 0.0).into())
+pub fn anti_iso(_: Define) -> Effect {
+    rescue().over_nodes(|view, j| (in_degree(view, j) >= 1.0 && out_degree(view, j) == 0.0).into())
 }
 
-pub fn isolate_pop(define: Define) -> Effect {
-    rescue(define)
-        .per_tie(|view, _, j| (in_degree(view, j) == 1.0 && out_degree(view, j) == 0.0).into())
+pub fn isolate_pop(_: Define) -> Effect {
+    rescue().per_tie(|view, _, j| (in_degree(view, j) == 1.0 && out_degree(view, j) == 0.0).into())
 }
 
-fn in_degree_at_least(define: Define, least: i32) -> Effect {
-    define
-        .alter(&[In], move |view, j, tie| (view.graph.degree(j, In) + 1 - tie == least).into())
-        .over_actors(move |view, j| (view.graph.degree(j, In) >= least).into())
+fn in_degree_at_least(least: i32) -> Effect {
+    of_degree(In, move |degree| (degree == least).into())
+        .over_nodes(move |view, j| (view.graph.degree(j, In) >= least).into())
 }
 
-pub fn anti_in_iso(define: Define) -> Effect {
-    in_degree_at_least(define, 1)
+pub fn anti_in_iso(_: Define) -> Effect {
+    in_degree_at_least(1)
 }
 
-pub fn anti_in_iso2(define: Define) -> Effect {
-    in_degree_at_least(define, 2)
+pub fn anti_in_iso2(_: Define) -> Effect {
+    in_degree_at_least(2)
 }

@@ -1,16 +1,25 @@
 //! Effects of what lies two and three steps from ego.
 
-use super::{Define, Effect, Formula, Sink};
+use super::degree::degree;
+use super::expression::{Expression, IN, OUT, Step, back, ego, if_tied, not, paths, tie, walk};
+use super::functions::Function::{AtLeast, Equals, Geometric};
+use super::{Define, Effect};
 use crate::graph::Direction::{self, In, Out};
+use crate::graph::Layout;
 use crate::saom::data::StateView;
-use crate::saom::walks::Column::{Back, Tie};
-use crate::saom::walks::{TWO_PATHS, Via, walk};
 
-/// The sum over pairs (i, h) of `f(i, h, the number of i's alters one step from which lies h)`.
+/// The sum over pairs (i, h) of `f(i, h, the number of i's alters one step from which lies h)`,
+/// where that number is not 0.
 fn sum_over_walks(view: &StateView, step: Direction, f: impl Fn(usize, usize, i32) -> f64) -> f64 {
     let graph = view.graph;
     let (mut counts, mut ends, mut sum) = (vec![0; graph.n()], Vec::new(), 0.0);
-    for i in 0..graph.n() {
+    for i in 0..view.actors {
+        // Counting shared bits with every actor is quicker than walking a dense neighborhood.
+        if graph.layout() == Layout::Bits && graph.degree(i, Out) > 3 {
+            let counts = (0..view.actors).map(|h| (h, graph.common(i, Out, h, step.reversed())));
+            sum += counts.filter(|&(h, k)| h != i && k > 0).map(|(h, k)| f(i, h, k)).sum::<f64>();
+            continue;
+        }
         graph.for_each_neighbor(i, Out, |j| {
             graph.for_each_neighbor(j, step, |h| {
                 if counts[h] == 0 {
@@ -27,51 +36,44 @@ fn sum_over_walks(view: &StateView, step: Direction, f: impl Fn(usize, usize, i3
     sum
 }
 
-/// The pairs that are known not to be tied, and that have at least `least` two-paths.
-fn at_distance_two(view: &StateView, least: i32) -> f64 {
-    sum_over_walks(view, Out, |i, h, paths| {
-        (paths >= least && !view.graph.has(i, h) && !view.is_missing(i, h)).into()
+/// The statistic counts the pairs that are known not to be tied, with at least `least` two-paths.
+/// A tie adds those of the alter's own alters that it takes to `least`, and the alter drops out.
+fn at_distance_two(define: Define, least: i32, reached_by_new_tie: Expression) -> Effect {
+    let (once, two_paths) = (define.per_pair(), paths(OUT, OUT));
+    let change = if_tied(reached_by_new_tie, untied_with_paths(least))
+        - two_paths.map(AtLeast(least.into()));
+    change.whole(move |view| {
+        once * sum_over_walks(view, Out, |i, h, paths| {
+            (paths >= least && !view.graph.has(i, h) && !view.is_missing(i, h)).into()
+        })
     })
+}
+
+/// The alter's own alters to whom ego has no tie, and so many two-paths.
+fn untied_with_paths(count: i32) -> Expression {
+    walk(not(tie()) * paths(OUT, OUT).map(Equals(count.into())), IN)
 }
 
 pub fn nbr_dist2(define: Define) -> Effect {
-    let within_two = walk(Via::Reach([[false, true, true], [true; 3]]), In);
-    let one_way_there = walk(Via::Reach([[false, true, false], [false; 3]]), In);
-    let (columns, once) = ([Tie, Back, TWO_PATHS, within_two, one_way_there], define.per_pair());
-    define
-        // A new tie reaches all of the alter's own alters, less ego and those already within reach.
-        .alter(&[Out], |view, j, tie| ((1 - tie) * view.graph.degree(j, Out)).into())
-        .local(columns, |[tie, back, paths, within_two, one_way_there]| {
-            let reached = if tie == 1 { one_way_there } else { -back - within_two };
-            (reached - i32::from(paths > 0)).into()
-        })
-        .whole(move |view| once * at_distance_two(view, 1))
-}
-
-/// A part that sums `gain(ego's tie to h, its other walks to h)` over all h one `step` beyond the
-/// alter.
-fn beyond(define: Define, step: Direction, gain: impl Fn(i32, i32) -> f64 + Formula) -> Define {
-    define.row([Tie, walk(Via::Step(Out), step)], move |view, i, [ties, walks], out| {
-        for (j, out) in out.iter_mut().enumerate() {
-            *out += view.graph.sum_over_neighbors(j, step, |h| {
-                if h == i { 0.0 } else { gain(ties[h], walks[h] - ties[j]) }
-            });
-        }
-    })
+    let within_two = (tie() + paths(OUT, OUT)).map(AtLeast(1.0));
+    at_distance_two(define, 1, degree(Out) - back() - walk(within_two, IN))
 }
 
 pub fn nbr_dist2_twice(define: Define) -> Effect {
-    let once = define.per_pair();
-    beyond(define, Out, |tie, others| (tie == 0 && others == 1).into())
-        .local([TWO_PATHS], |[paths]| -f64::from(paths >= 2))
-        .whole(move |view| once * at_distance_two(view, 2))
+    at_distance_two(define, 2, untied_with_paths(1))
 }
 
+/// A tie gives one more walk to each h that is a `step` beyond the alter. With k other walks there,
+/// that adds g(k + 1) - g(k), which is 1 - (1 - ratio) g(k).
 fn gwdsp(define: Define, step: Direction) -> Effect {
-    let weight = define.geometric_weights();
-    let same = weight.clone();
-    beyond(define, step, move |_, others| weight(others + 1) - weight(others))
-        .whole(move |view| sum_over_walks(view, step, |_, _, count| same(count)))
+    let weights = define.geometric_weights();
+    let (walks, returning) = (paths(OUT, Step::X(step.into())), Step::X(step.reversed().into()));
+    let reached = |others: Expression| walk(others.map(Geometric(weights.clone())), returning);
+    let beyond = degree(step) - if step == Out { back() } else { tie() };
+    let change =
+        beyond - if_tied(reached(walks.clone()), reached(walks - 1.0)) * (1.0 - weights.ratio);
+    let weight = weights.table();
+    change.whole(move |view| sum_over_walks(view, step, |_, _, count| weight(count)))
 }
 
 pub fn gwdsp_ff(define: Define) -> Effect {
@@ -82,21 +84,13 @@ pub fn gwdsp_fb(define: Define) -> Effect {
     gwdsp(define, In)
 }
 
-pub fn shared_pop(define: Define) -> Effect {
-    let walks = |view: &StateView, i, sink: &mut Sink| {
-        let graph = view.graph;
-        graph.for_each_neighbor(i, Out, |k| {
-            graph.for_each_neighbor(k, In, |h| {
-                if h != i {
-                    sink.add_around(graph, h, Out, 1.0);
-                }
-            });
-            // A walk that returns to its first step closes no cycle.
-            sink.add(k, f64::from(1 - graph.degree(k, In)));
-        });
-    };
-    define.spread(walks).per_tie(|view, i, j| {
-        let others = |h| if h == i { 0 } else { view.graph.common(i, Out, h, Out) - 1 };
-        view.graph.sum_over_neighbors(j, In, |h| others(h).into()) / 4.0
-    })
+pub fn shared_pop(_: Define) -> Effect {
+    // Ego itself is a sender that two of its alters share, but closes no cycle.
+    let through_ego = ego(|view, i| (view.graph.degree(i, Out) - 1).into()) * tie();
+    (paths(OUT, Step::SharedSenders) - through_ego)
+        .whole(|view| sum_over_walks(view, In, |_, _, k| f64::from(k) * f64::from(k - 1)) / 4.0)
+        .with_contribution(|view, i, j| {
+            let others = |h| if h == i { 0 } else { view.graph.common(i, Out, h, Out) - 1 };
+            view.graph.sum_over_neighbors(j, In, |h| others(h).into()) / 4.0
+        })
 }

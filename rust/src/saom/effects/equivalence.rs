@@ -1,10 +1,11 @@
 //! Effects of how alike the ties of ego and of the alter are.
 
-use super::{Define, Effect, Kind};
+use super::degree::degree;
+use super::expression::{Expression, IN, OUT, Step, back, ego, paths, tie};
+use super::functions::Function::Inverse;
+use super::{Define, Effect};
 use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::StateView;
-use crate::saom::walks::Column::Back;
-use crate::saom::walks::{IN_STARS, OUT_STARS, TWO_PATHS, Via, walk};
 
 /// Over the third actors with whom both ties are known: `mean`, less 1 where i and j differ.
 fn agreement(view: &StateView, i: usize, j: usize, direction: Direction, mean: f64) -> f64 {
@@ -26,49 +27,41 @@ fn agreement(view: &StateView, i: usize, j: usize, direction: Direction, mean: f
     f64::from(thirds) * mean - f64::from(differences)
 }
 
-fn thirds(view: &StateView) -> f64 {
-    view.graph.n() as f64 - 2.0
+/// What the third actors give before any difference is taken off, less so many of ego's ties.
+fn level(center: usize, direction: Direction, times: i32) -> Expression {
+    ego(move |view, i| {
+        let thirds = view.graph.n() as f64 - 2.0;
+        thirds * view.centers[center] - f64::from(times * view.graph.degree(i, direction))
+    })
 }
 
 pub fn balance(define: Define) -> Effect {
     let mean = define.arguments.center;
-    define
-        .ego(move |view, i, tie| {
-            thirds(view) * view.centers[mean] - f64::from(2 * (view.graph.degree(i, Out) - tie))
-        })
-        .alter(&[Out], |view, j, _| (-view.graph.degree(j, Out)).into())
-        .local([Back, TWO_PATHS, IN_STARS], |[back, paths, stars]| {
-            (back + 2 * (paths + stars)).into()
-        })
+    let shared = tie() + paths(OUT, OUT) + paths(OUT, IN);
+    (level(mean, Out, 2) - degree(Out) + back() + shared * 2.0)
         .per_tie(move |view, i, j| agreement(view, i, j, Out, view.centers[mean]))
 }
 
 pub fn in_struct_eq(define: Define) -> Effect {
     let mean = define.arguments.center;
-    define
-        .ego(move |view, i, _| {
-            thirds(view) * view.centers[mean] - f64::from(view.graph.degree(i, In))
-        })
-        .alter(&[In], |view, j, tie| (tie - view.graph.degree(j, In)).into())
-        .local([Back, OUT_STARS], |[back, stars]| (back + 2 * stars).into())
+    (level(mean, In, 1) - degree(In) + tie() + back() + paths(IN, OUT) * 2.0)
         .per_tie(move |view, i, j| agreement(view, i, j, In, view.centers[mean]))
 }
 
-fn jaccard(define: Define, direction: Direction) -> Effect {
-    let index = move |view: &StateView, i, j, shared: i32| {
+fn jaccard(direction: Direction) -> Effect {
+    let shared = paths(Step::X(direction.into()), Step::X(direction.reversed().into()));
+    let own = ego(move |view, i| view.graph.degree(i, direction).into());
+    ((own + degree(direction) - &shared).map(Inverse) * shared).per_tie(move |view, i, j| {
+        let shared = view.graph.common(i, direction, j, direction);
         let degrees = view.graph.degree(i, direction) + view.graph.degree(j, direction);
         f64::from(shared) / f64::from((degrees - shared).max(1))
-    };
-    let columns = [walk(Via::Step(direction), direction.reversed())];
-    define
-        .part(Kind::Other, columns, move |view, i, j, [shared]| index(view, i, j, shared))
-        .per_tie(move |view, i, j| index(view, i, j, view.graph.common(i, direction, j, direction)))
+    })
 }
 
-pub fn jaccard_out(define: Define) -> Effect {
-    jaccard(define, Out)
+pub fn jaccard_out(_: Define) -> Effect {
+    jaccard(Out)
 }
 
-pub fn jaccard_in(define: Define) -> Effect {
-    jaccard(define, In)
+pub fn jaccard_in(_: Define) -> Effect {
+    jaccard(In)
 }

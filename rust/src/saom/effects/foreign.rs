@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::Effect;
 use super::behavior::{BehaviorEffect, curve};
-use super::{Define, Effect};
+use super::expression::{Expression, Row};
 use crate::saom::data::{Covariate, StateView};
 
 pub enum Question<'a> {
@@ -24,16 +25,22 @@ fn number(callback: &Callback, view: &StateView, question: Question) -> f64 {
     answer[0]
 }
 
-pub fn on_ties(define: Define, callback: &Callback) -> Effect {
+pub fn on_ties(callback: &Callback) -> Effect {
     let (changes, statistic) = (Arc::clone(callback), Arc::clone(callback));
-    define
-        .row([], move |view, i, [], out| {
-            changes(view, Question::Changes(i), &mut out[view.first_alter()..])
-        })
-        .whole(move |view| number(&statistic, view, Question::Statistic))
+    let row = Row::Foreign(Arc::new(move |view, i, out| changes(view, Question::Changes(i), out)));
+    Expression::from(row).whole(move |view| number(&statistic, view, Question::Statistic))
 }
 
 pub fn on_steps(callback: &Callback) -> BehaviorEffect {
     let callback = Arc::clone(callback);
-    curve(move |view, own, i, z| number(&callback, view, Question::Behaving(own, i, z)))
+    curve(move |view, own, i, values| {
+        // A statistic repeats a value, and a call is dear.
+        let mut last = [f64::NAN; 2];
+        values.map(|z| {
+            if z != last[0] {
+                last = [z, number(&callback, view, Question::Behaving(own, i, z))];
+            }
+            last[1]
+        })
+    })
 }

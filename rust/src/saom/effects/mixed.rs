@@ -1,101 +1,136 @@
 //! Effects in which an actor covariate weighs a configuration of several ties.
 
-use super::covariate::{Comparison, same, unequal};
-use super::{Define, Effect, Formula, Kind};
-use crate::graph::Direction::{In, Out};
+use super::covariate::{OfValues, Pairing, own, same, similar, similarity, unequal};
+use super::degree::{degree, increment};
+use super::expression::{
+    Attribute, Expression, IN, Input, OUT, alter, attribute, back, not, tie, walk,
+};
+use super::{Define, Effect, Formula};
+use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::{Covariate, StateView};
-use crate::saom::walks::Column::Tie;
 
-/// Each triplet i → h → j ← i is worth `weight(covariate, i, h, j)`.
-fn triplets(
+/// Each triplet i → h → j ← i counts `middle` of i and h, if it is given, times `end` of i and j.
+fn triplets<M: OfValues>(
     define: Define,
-    weight: impl Fn(&Covariate, usize, usize, usize) -> f64 + Formula + Copy,
+    middle: Option<Pairing<M>>,
+    end: Pairing<impl OfValues>,
 ) -> Effect {
-    let v = define.arguments.variable;
-    define
-        .spread(move |view, i, sink| {
-            let (graph, covariate) = (view.graph, &view.covariates[v]);
-            graph.for_each_neighbor(i, Out, |h| {
-                graph.for_each_neighbor(h, Out, |j| sink.add(j, weight(covariate, i, h, j)));
-                graph.for_each_neighbor(h, In, |j| sink.add(j, weight(covariate, i, j, h)));
-            });
-        })
-        .per_tie(move |view, i, j| {
-            view.graph.sum_over_neighbors(i, Out, |h| {
-                if view.graph.has(h, j) { weight(&view.covariates[v], i, h, j) } else { 0.0 }
-            })
-        })
+    let (v, of_end, of_middle) =
+        (define.arguments.variable, end.of_values, middle.as_ref().map(|m| m.of_values));
+    let middle = middle.map_or(1.0.into(), |middle| middle.change);
+    let change = walk(tie() * &middle, OUT) * &end.change + walk(tie() * end.change, IN) * middle;
+    change.per_tie(move |view, i, j| {
+        let (graph, v) = (view.graph, &view.covariates[v]);
+        let middles = match of_middle {
+            None => graph.common(i, Out, j, In).into(),
+            Some(f) => graph.sum_over_common(i, Out, j, In, |h| v.compare(i, h, f)),
+        };
+        middles * v.compare(i, j, of_end)
+    })
 }
 
+const ANY_MIDDLE: Option<Pairing<fn(&Covariate, f64, f64) -> f64>> = None;
+
 pub fn sim_x_trans_trip(define: Define) -> Effect {
-    triplets(define, |v, i, _, j| v.compare(i, j, Covariate::similarity))
+    triplets(define, ANY_MIDDLE, similar(define))
 }
 
 pub fn same_x_trans_trip(define: Define) -> Effect {
-    triplets(define, |v, i, _, j| v.compare(i, j, same))
+    triplets(define, ANY_MIDDLE, same(define))
 }
 
 pub fn diff_x_trans_trip(define: Define) -> Effect {
-    triplets(define, |v, i, _, j| v.compare(i, j, unequal))
+    triplets(define, ANY_MIDDLE, unequal(define))
 }
 
 pub fn hom_x_trans_trip(define: Define) -> Effect {
-    triplets(define, |v, i, h, j| v.compare(i, h, same) * v.compare(i, j, same))
+    triplets(define, Some(same(define)), same(define))
 }
 
 pub fn jump_x_trans_trip(define: Define) -> Effect {
-    triplets(define, |v, i, h, j| v.compare(i, h, same) * v.compare(i, j, unequal))
+    triplets(define, Some(same(define)), unequal(define))
 }
 
 /// The alter's in-degree, from the senders that compare so with ego. As in RSiena, even the
 /// statistic imputes ego's value.
-fn popularity(define: Define, f: impl Comparison) -> Effect {
+fn popularity(define: Define, count: Expression, f: impl OfValues) -> Effect {
     let (v, root) = (define.arguments.variable, define.root());
-    let contribution = move |view: &StateView, i: usize, j: usize, tie: i32| {
+    define.root_of(count).per_tie(move |view, i, j| {
         let covariate = &view.covariates[v];
         let counts =
             |h| covariate.known(h).is_some_and(|v| f(covariate, covariate.values[i], v) == 1.0);
-        root(view.graph.count_neighbors(j, In, counts) + (1 - tie) * i32::from(counts(i)))
-    };
-    define
-        .part(Kind::Other, [Tie], move |view, i, j, [tie]| contribution(view, i, j, tie))
-        .per_tie(move |view, i, j| contribution(view, i, j, 1))
+        root(view.graph.count_neighbors(j, In, counts))
+    })
 }
 
 pub fn same_x_in_pop(define: Define) -> Effect {
-    popularity(define, same)
+    let same = same(define);
+    popularity(define, walk(same.change, OUT) + 1.0, same.of_values)
 }
 
 pub fn diff_x_in_pop(define: Define) -> Effect {
-    popularity(define, unequal)
+    let count = degree(In) - tie() - walk(same(define).change, OUT);
+    popularity(define, count, unequal(define).of_values)
 }
 
 /// Ego's out-degree, to the alters that compare so with it.
-fn activity(define: Define, f: impl Comparison) -> Effect {
-    let (v, root) = (define.arguments.variable, define.root());
+fn activity(define: Define, pairing: Pairing<impl OfValues>) -> Effect {
+    let (v, root, f) = (define.arguments.variable, define.root(), pairing.of_values);
     let counts = move |view: &StateView, i, j| view.covariates[v].compare(i, j, f) == 1.0;
     let degree =
         move |view: &StateView, i| view.graph.count_neighbors(i, Out, |h| counts(view, i, h));
-    define
-        .row([Tie], move |view, i, [ties], out| {
-            let (degree, total) = (degree(view, i), |k: i32| f64::from(k) * root(k));
-            for j in (0..out.len()).filter(|&j| counts(view, i, j)) {
-                out[j] += total(degree - ties[j] + 1) - total(degree - ties[j]);
-            }
-        })
+    (pairing.change * increment(degree, move |k| f64::from(k) * root(k)))
         .per_tie(move |view, i, j| if counts(view, i, j) { root(degree(view, i)) } else { 0.0 })
 }
 
 pub fn same_x_out_act(define: Define) -> Effect {
-    activity(define, same)
+    activity(define, same(define))
 }
 
 pub fn diff_x_out_act(define: Define) -> Effect {
-    activity(define, unequal)
+    activity(define, unequal(define))
+}
+
+/// A function of the covariate, of its total over a node's neighbors, and of their number.
+fn of_neighbors(
+    v: usize,
+    direction: Direction,
+    f: impl Fn(&Covariate, f64, i32) -> f64 + Formula,
+) -> Attribute {
+    let inputs = [Input::Ties(None, direction), Input::Neighbors(v, direction)];
+    attribute(&inputs, move |view, j| {
+        let v = &view.covariates[v];
+        let total = view.graph.sum_over_neighbors(j, direction, |h| v.values[h]);
+        f(v, total, view.graph.degree(j, direction))
+    })
+}
+
+/// The covariate's mean over the alter's neighbors other than ego, or `empty` if there are none.
+fn mean_without_ego(v: usize, direction: Direction, empty: fn(&Covariate) -> f64) -> Expression {
+    let mean = |less: i32| {
+        alter(of_neighbors(v, direction, move |v, total, count| {
+            if count > less { total / f64::from(count - less) } else { empty(v) }
+        }))
+    };
+    let share = alter(attribute(&[Input::Ties(None, direction)], move |view, j| {
+        let others = view.graph.degree(j, direction) - 1;
+        if others > 0 { 1.0 / f64::from(others) } else { 0.0 }
+    }));
+    let ego_is_one = if direction == Out { back() } else { tie() };
+    mean(0) * not(&ego_is_one) + ego_is_one * (mean(1) - own(v) * share)
+}
+
+/// The covariate's mean over a node's alters, as the choices see it.
+fn mean_of_alters(v: usize) -> Attribute {
+    of_neighbors(
+        v,
+        Out,
+        |v, total, count| if count > 0 { total / f64::from(count) } else { v.mean },
+    )
 }
 
 /// The mean of the covariate over j's alters, `except` one; None if all of theirs are missing.
-fn alters_mean(view: &StateView, v: &Covariate, j: usize, except: usize) -> Option<f64> {
+fn observed_mean(view: &StateView, v: &Covariate, j: usize, except: usize) -> Option<f64> {
     let (mut sum, mut count, mut any) = (0.0, 0, false);
     view.graph.for_each_neighbor(j, Out, |h| {
         any |= h != except;
@@ -108,35 +143,33 @@ fn alters_mean(view: &StateView, v: &Covariate, j: usize, except: usize) -> Opti
 
 pub fn alt_dist2(define: Define) -> Effect {
     let (v, without_ego) = (define.arguments.variable, define.arguments.parameter == 2.0);
-    let contribution = move |view: &StateView, i: usize, j: usize| {
-        alters_mean(view, &view.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
-    };
-    define
-        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
-        .per_tie(contribution)
+    let change =
+        if without_ego { mean_without_ego(v, Out, |v| v.mean) } else { alter(mean_of_alters(v)) };
+    change.per_tie(move |view, i, j| {
+        observed_mean(view, &view.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
+    })
 }
 
 /// The sum, or the mean, of the covariate over the others who choose the alter.
 pub fn in_dist2<const MEAN: bool>(define: Define) -> Effect {
     let v = define.arguments.variable;
-    let contribution = move |view: &StateView, i: usize, j: usize| {
+    let change = if MEAN {
+        mean_without_ego(v, In, |_| 0.0)
+    } else {
+        alter(of_neighbors(v, In, |_, total, _| total)) - own(v) * tie()
+    };
+    change.per_tie(move |view, i, j| {
         let (v, graph) = (&view.covariates[v], view.graph);
         let sum = graph.sum_over_neighbors(j, In, |h| if h == i { 0.0 } else { v.observed(h) });
         if MEAN { sum / f64::from(graph.count_neighbors(j, In, |h| h != i).max(1)) } else { sum }
-    };
-    define
-        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
-        .per_tie(contribution)
+    })
 }
 
 pub fn sim_dist2(define: Define) -> Effect {
     let v = define.arguments.variable;
-    let contribution = move |view: &StateView, i: usize, j: usize| {
+    similarity(v, mean_of_alters(v)).per_tie(move |view, i, j| {
         let v = &view.covariates[v];
-        let means = alters_mean(view, v, i, i).zip(alters_mean(view, v, j, j));
+        let means = observed_mean(view, v, i, i).zip(observed_mean(view, v, j, j));
         means.map_or(0.0, |(own, other)| v.similarity(own, other))
-    };
-    define
-        .part(Kind::Other, [], move |view, i, j, []| contribution(view, i, j))
-        .per_tie(contribution)
+    })
 }

@@ -1,9 +1,8 @@
 //! Effects: how one is defined, and what the engine can ask of it.
 //!
 //! A network effect's change statistic is ego's statistic with a tie less that without it. A
-//! definition gives it as a sum of parts, each of the narrowest [`Kind`] that fits, and then gives
-//! the statistic that the method of moments matches. The [`registry`] adds a name and a
-//! description.
+//! definition gives it as an [`Expression`], and then gives the statistic that the method of
+//! moments matches. The [`registry`] adds a name and a description.
 
 mod assortative;
 pub mod behavior;
@@ -15,65 +14,28 @@ mod degree;
 mod distance;
 mod dyadic;
 mod equivalence;
+pub mod expression;
 pub mod foreign;
+pub mod functions;
 mod mixed;
 mod rate;
+pub mod reach;
 pub mod registry;
-mod sink;
 mod triadic;
 
 pub use define::Define;
-pub use sink::Sink;
 
-use super::columns::Columns;
+use self::expression::Expression;
 use super::data::StateView;
 use crate::graph::Direction;
 
 type ActorValue = Box<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
-/// A value for an actor if the tie is absent, and if it is present.
-pub type SidedValue = Box<dyn Fn(&StateView, usize) -> [f64; 2] + Send + Sync>;
 pub type PairValue = Box<dyn Fn(&StateView, usize, usize) -> f64 + Send + Sync>;
-pub type Spread = Box<dyn Fn(&StateView, usize, &mut Sink) + Send + Sync>;
-type LocalValue = Box<dyn Fn(&[i32]) -> f64 + Send + Sync>;
-type Sweep = Box<dyn Fn(&StateView, usize, &Columns, &mut [f64]) + Send + Sync>;
 type Statistic = Box<dyn Fn(&StateView) -> f64 + Send + Sync>;
 
 /// A function that a definition may pass on.
 pub trait Formula: Clone + Send + Sync + 'static {}
 impl<F: Clone + Send + Sync + 'static> Formula for F {}
-
-/// What a part depends on, with its value in those terms.
-pub enum Kind {
-    /// The alter's entries in the columns.
-    Local(LocalValue),
-    /// Ego, and whether the tie is present.
-    Ego(SidedValue),
-    /// The alter, and whether the tie is present. The value changes only with the alter's own
-    /// behavior, and its ties in the listed directions.
-    Alter { value: SidedValue, follows: &'static [Direction] },
-    /// Ego's and the alter's values of one covariate.
-    Pair { value: PairValue, covariate: usize, form: Form },
-    /// Anything, but it is zero except at the few alters that `fill` names for an ego. It counts
-    /// `applies` times, if the tie is absent and if it is present.
-    Spread { fill: Spread, applies: [f64; 2] },
-    /// Anything else. Such a part makes every ministep visit all alters.
-    Other,
-}
-
-/// What a pair part needs to know of the two values.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    Both,
-    /// Whether they are equal.
-    Equality,
-    /// Their absolute difference, in which it is linear.
-    Distance,
-}
-
-pub struct Part {
-    pub kind: Kind,
-    sweep: Sweep,
-}
 
 /// The changes on which an effect bears.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,9 +56,7 @@ impl EffectType {
 
 /// A term of a network's objective function.
 pub struct Effect {
-    pub parts: Vec<Part>,
-    /// In an interaction: the parts of each further effect, by whose sum the change is multiplied.
-    pub factors: Vec<Vec<Part>>,
+    pub change: Expression,
     pub effect_type: EffectType,
     statistic: Statistic,
     /// What each tie adds to the statistic, if that is a sum over ties.
@@ -110,31 +70,7 @@ impl Effect {
         (self.statistic)(view)
     }
 
-    /// Writes the change statistic of each alter to `out`, which holds zeros.
-    #[inline(always)]
-    pub fn sweep(
-        &self,
-        view: &StateView,
-        ego: usize,
-        columns: &Columns,
-        out: &mut [f64],
-        scratch: &mut [f64],
-    ) {
-        self.parts.iter().for_each(|part| (part.sweep)(view, ego, columns, out));
-        for parts in &self.factors {
-            scratch.fill(0.0);
-            parts.iter().for_each(|part| (part.sweep)(view, ego, columns, scratch));
-            out.iter_mut().zip(&*scratch).for_each(|(out, factor)| *out *= factor);
-        }
-        if self.effect_type != EffectType::Evaluation {
-            let counts = i32::from(self.effect_type == EffectType::Endowment);
-            for (out, &tie) in out.iter_mut().zip(columns.ties()) {
-                *out = if tie == counts { *out } else { 0.0 };
-            }
-        }
-    }
-
-    /// Adds each tie's worth to a statistic that has a quicker form.
+    /// Adds each tie's contribution to a statistic that has a quicker form.
     fn with_contribution(
         self,
         contribution: impl Fn(&StateView, usize, usize) -> f64 + Formula,

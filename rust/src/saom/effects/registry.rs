@@ -1,11 +1,11 @@
 //! Every effect by name. Python's formulas, the docs' catalogue and the property tests read this.
 
 use super::behavior::{self, BehaviorEffect, MUTUAL, RECEIVED, SENT};
-use super::{Arguments, Define, Effect, Form, Kind, RateEffect};
+use super::reach::Reach;
+use super::{Arguments, Define, Effect, RateEffect};
 use super::{
     assortative, covariate, cross, degree, distance, dyadic, equivalence, mixed, rate, triadic,
 };
-use crate::saom::walks::Needs;
 
 #[derive(Clone, Copy)]
 pub enum Definition {
@@ -71,22 +71,11 @@ impl Entry {
         self
     }
 
-    /// What its costliest part makes a ministep visit.
-    pub fn reach(&self) -> &'static str {
-        let Ties(define) = self.definition else { return "ego" };
+    /// How far from ego its change statistic looks.
+    pub fn reach(&self) -> Reach {
+        let Ties(effect) = self.definition else { return Reach::Ego };
         let arguments = Arguments { parameter: 1.0, ..Arguments::default() };
-        let effect = define(Define::new(&mut Needs::default(), arguments, 3, false));
-        let rank = |kind: &Kind| match kind {
-            Kind::Ego(_) => 0,
-            Kind::Alter { .. } => 1,
-            Kind::Local(_) => 2,
-            Kind::Pair { form: Form::Equality | Form::Distance, .. } => 3,
-            Kind::Pair { .. } => 4,
-            Kind::Spread { .. } => 5,
-            Kind::Other => 6,
-        };
-        let most = effect.parts.iter().map(|part| rank(&part.kind)).max();
-        ["ego", "alter", "near", "sorted", "cells", "walks", "all"][most.unwrap_or(0)]
+        Reach::of(&effect(Define { arguments, nodes: 3, undirected: false }).change)
     }
 }
 

@@ -1,130 +1,119 @@
 //! Effects of reciprocity and of configurations of three actors.
 
-use super::{Define, Effect, Formula, Kind};
+use super::expression::{IN, MUTUAL, OUT, Step, back, ego, if_tied, paths, tie, walk};
+use super::functions::Function::{AtLeast, Equals, Geometric};
+use super::{Define, Effect};
 use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::StateView;
-use crate::saom::walks::Column::{Back, Tie};
-use crate::saom::walks::{BACK_PATHS, IN_STARS, OUT_STARS, TWO_PATHS, Via, walk};
 
 fn two_paths(view: &StateView, i: usize, j: usize) -> i32 {
     view.graph.common(i, Out, j, In)
 }
 
-pub fn recip(define: Define) -> Effect {
-    define
-        .local([Back], |[back]| back.into())
+pub fn recip(_: Define) -> Effect {
+    back()
         .per_actor(|view, i| view.graph.mutual_degree(i).into())
         .with_contribution(|view, i, j| view.graph.has(j, i).into())
 }
 
-pub fn trans_trip(define: Define) -> Effect {
-    define
-        .local([TWO_PATHS, IN_STARS], |[paths, stars]| (paths + stars).into())
-        .per_tie(|view, i, j| two_paths(view, i, j).into())
+pub fn trans_trip(_: Define) -> Effect {
+    (paths(OUT, OUT) + paths(OUT, IN)).per_tie(|view, i, j| two_paths(view, i, j).into())
 }
 
-/// A tie is worth `f` of the number of walks of two steps alongside it, whatever it does for
-/// others.
-fn closure(define: Define, steps: [Direction; 2], f: impl Fn(i32) -> f64 + Formula) -> Effect {
-    let same = f.clone();
-    define
-        .local([walk(Via::Step(steps[0]), steps[1])], move |[count]| f(count))
-        .per_tie(move |view, i, j| same(view.graph.common(i, steps[0], j, steps[1].reversed())))
+/// A tie's own contribution is the number of walks of two steps alongside it, whatever it does for
+/// other ties. The statistic counts each so many `times`.
+fn closure([first, second]: [Direction; 2], times: f64) -> Effect {
+    paths(Step::X(first.into()), Step::X(second.into())).per_tie(move |view, i, j| {
+        times * f64::from(view.graph.common(i, first, j, second.reversed()))
+    })
 }
 
-pub fn trans_triads(define: Define) -> Effect {
-    define
-        .local([TWO_PATHS], |[paths]| paths.into())
-        .per_tie(|view, i, j| f64::from(two_paths(view, i, j)) / 6.0)
+pub fn trans_triads(_: Define) -> Effect {
+    paths(OUT, OUT).per_tie(|view, i, j| f64::from(two_paths(view, i, j)) / 6.0)
 }
 
-pub fn trans_trip1(define: Define) -> Effect {
-    closure(define, [Out, Out], f64::from)
+pub fn trans_trip1(_: Define) -> Effect {
+    closure([Out, Out], 1.0)
 }
 
-pub fn trans_trip2(define: Define) -> Effect {
-    closure(define, [Out, In], f64::from)
+pub fn trans_trip2(_: Define) -> Effect {
+    closure([Out, In], 1.0)
 }
 
-pub fn trans_med_trip(define: Define) -> Effect {
-    closure(define, [In, Out], f64::from)
+pub fn trans_med_trip(_: Define) -> Effect {
+    closure([In, Out], 1.0)
 }
 
-pub fn trans_rec_trip(define: Define) -> Effect {
-    let columns = [Back, TWO_PATHS, walk(Via::Mutual, In)];
-    define
-        .local(columns, |[back, paths, stars]| (back * paths + stars).into())
+pub fn cycle3(_: Define) -> Effect {
+    closure([In, In], 1.0 / 3.0)
+}
+
+pub fn trans_rec_trip(_: Define) -> Effect {
+    (back() * paths(OUT, OUT) + paths(MUTUAL, IN))
         .per_tie(|view, i, j| if view.graph.has(j, i) { two_paths(view, i, j).into() } else { 0.0 })
 }
 
 /// The number of i's alters that have a mutual tie with j, and that `keep` accepts.
-fn mutual_partners(graph: &Digraph, i: usize, j: usize, keep: impl Fn(usize) -> bool) -> i32 {
-    graph.count_neighbors(i, Out, |h| graph.has(h, j) && graph.has(j, h) && keep(h))
+fn mutual_partners(graph: &Digraph, i: usize, j: usize, keep: impl Fn(usize) -> bool) -> f64 {
+    graph.sum_over_common(i, Out, j, In, |h| (graph.has(j, h) && keep(h)).into())
 }
 
-pub fn trans_rec_trip2(define: Define) -> Effect {
-    define
-        .part(Kind::Other, [TWO_PATHS], |view, i, j, [paths]| {
-            if paths == 0 { 0.0 } else { mutual_partners(view.graph, i, j, |_| true).into() }
-        })
-        .per_tie(|view, i, j| mutual_partners(view.graph, i, j, |_| true).into())
+pub fn trans_rec_trip2(_: Define) -> Effect {
+    paths(OUT, MUTUAL).per_tie(|view, i, j| mutual_partners(view.graph, i, j, |_| true))
 }
 
-pub fn cycle3(define: Define) -> Effect {
-    define
-        .local([BACK_PATHS], |[paths]| paths.into())
-        .per_tie(|view, i, j| f64::from(two_paths(view, j, i)) * (1.0 / 3.0))
-}
-
-pub fn trans_ties(define: Define) -> Effect {
+pub fn trans_ties(_: Define) -> Effect {
     // Ego's other ties that only a two-path through the alter would make, or makes, transitive.
-    let bare = walk(Via::Reach([[false; 3], [true, false, false]]), In);
-    let single = walk(Via::Reach([[false; 3], [false, true, false]]), In);
-    define
-        .local([Tie, TWO_PATHS, bare, single], |[tie, paths, bare, single]| {
-            (i32::from(paths > 0) + if tie == 1 { single } else { bare }).into()
-        })
+    let backed_by = |count| walk(tie() * paths(OUT, OUT).map(Equals(count)), IN);
+    (paths(OUT, OUT).map(AtLeast(1.0)) + if_tied(backed_by(0.0), backed_by(1.0)))
         .per_tie(|view, i, j| (two_paths(view, i, j) > 0).into())
 }
 
-pub fn between(define: Define) -> Effect {
-    define
-        .ego(|view, i, _| view.graph.degree(i, In).into())
-        .local([Back, OUT_STARS], |[back, stars]| (-back - stars).into())
-        .per_tie(|view, i, j| {
+pub fn between(_: Define) -> Effect {
+    (ego(|view, i| view.graph.degree(i, In).into()) - back() - paths(IN, OUT)).per_tie(
+        |view, i, j| {
             let graph = view.graph;
             graph
                 .count_neighbors(i, In, |h| h != j && !graph.has(h, j) && !view.is_missing(h, j))
                 .into()
-        })
+        },
+    )
 }
 
-/// The sum over third actors h of `f(x_ih, the triad's ties with that from i to j)`, among those
-/// who have a tie with i.
-fn over_triads(view: &StateView, i: usize, j: usize, f: impl Fn(i32, i32) -> i32) -> f64 {
-    let tie = |a, b| i32::from(view.graph.has(a, b));
-    let value = |h| {
-        let ties = 1 + tie(j, i) + tie(i, h) + tie(h, i) + tie(j, h) + tie(h, j);
-        if h == j { 0.0 } else { f(tie(i, h), ties).into() }
-    };
-    let senders = view.graph.sum_over_neighbors(i, In, |h| f64::from(1 - tie(i, h)) * value(h));
-    view.graph.sum_over_neighbors(i, Out, value) + senders
+/// The triads with the tie from i to j that have at least `least` ties, which is 5 or 6.
+fn dense_triads_of(graph: &Digraph, i: usize, j: usize, least: i32) -> f64 {
+    let tie = |a, b| i32::from(graph.has(a, b));
+    let spare = 5 + tie(j, i) - least;
+    if spare < 0 {
+        return 0.0;
+    }
+    // At most one tie is absent, so a two-path runs through the third actor, there or back.
+    let there =
+        graph.sum_over_common(i, Out, j, In, |h| (2 - tie(j, h) - tie(h, i) <= spare).into());
+    let only_back = |h| (tie(i, h) + tie(h, j) == 1).into();
+    there + if spare > 0 { graph.sum_over_common(i, In, j, Out, only_back) } else { 0.0 }
 }
 
 pub fn dense_triads(define: Define) -> Effect {
-    let least = define.arguments.parameter as i32;
-    let gain = move |other, ties| i32::from(ties >= least) + other * i32::from(ties == least);
-    define
-        .part(Kind::Other, [TWO_PATHS, BACK_PATHS], move |view, i, j, [forth, back]| {
-            if forth + back == 0 { 0.0 } else { over_triads(view, i, j, gain) }
-        })
-        .per_tie(move |view, i, j| over_triads(view, i, j, |_, ties| (ties >= least).into()))
+    let (least, complete) = (define.arguments.parameter as i32, paths(MUTUAL, MUTUAL));
+    // A triad that the tie makes dense counts again if ego has a tie to the third actor.
+    let change = if least == 6 {
+        back() * complete * 2.0
+    } else {
+        let twice = paths(MUTUAL, OUT) + paths(MUTUAL, IN) + paths(OUT, MUTUAL);
+        let returned = twice * 2.0 + paths(IN, MUTUAL) - complete.clone() * 8.0;
+        complete * 2.0 + back() * returned.collapsed()
+    };
+    change.per_tie(move |view, i, j| dense_triads_of(view.graph, i, j, least))
 }
 
-fn gwesp(define: Define, steps: [Direction; 2]) -> Effect {
-    let weight = define.geometric_weights();
-    closure(define, steps, weight)
+fn gwesp(define: Define, [first, second]: [Direction; 2]) -> Effect {
+    let weights = define.geometric_weights();
+    let weight = weights.table();
+    paths(Step::X(first.into()), Step::X(second.into()))
+        .map(Geometric(weights))
+        .per_tie(move |view, i, j| weight(view.graph.common(i, first, j, second.reversed())))
 }
 
 pub fn gwesp_ff(define: Define) -> Effect {
@@ -144,18 +133,9 @@ pub fn gwesp_bf(define: Define) -> Effect {
 }
 
 pub fn gwesp_rr(define: Define) -> Effect {
-    let weight = define.geometric_weights();
-    let contribution = move |view: &StateView, i: usize, j: usize| {
-        weight(mutual_partners(view.graph, i, j, |h| view.graph.has(h, i)))
-    };
-    let same = contribution.clone();
-    define
-        .part(
-            Kind::Other,
-            [TWO_PATHS],
-            move |view, i, j, [paths]| {
-                if paths == 0 { 0.0 } else { same(view, i, j) }
-            },
-        )
-        .per_tie(contribution)
+    let weights = define.geometric_weights();
+    let weight = weights.table();
+    paths(MUTUAL, MUTUAL).map(Geometric(weights)).per_tie(move |view, i, j| {
+        weight(mutual_partners(view.graph, i, j, |h| view.graph.has(h, i)) as i32)
+    })
 }

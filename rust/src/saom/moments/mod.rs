@@ -1,6 +1,6 @@
 //! Batches of simulations, with all that the method of moments needs of them.
 
-mod controls;
+mod bracket;
 pub mod ending;
 pub mod simulate;
 mod statistics;

@@ -5,11 +5,11 @@ use std::ops::Range;
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
 use crate::saom::model::Model;
-use crate::saom::moments::controls::{Bracket, Variation};
+use crate::saom::moments::bracket::Bracket;
 use crate::saom::moments::ending::{Keep, Kept};
 use crate::saom::moments::statistics::{Scratch, Statistics};
-use crate::saom::process::chain::{Chain, Event, Recorder};
-use crate::saom::process::trajectory::{Clock, Until, advance, replay};
+use crate::saom::process::chain::{Chain, Event, Task};
+use crate::saom::process::trajectory::{Clock, Distance, Until, advance, replay};
 use crate::saom::state::State;
 use crate::streams::Key;
 
@@ -22,11 +22,13 @@ pub struct Request<'a> {
     pub key: Key,
     pub replicates: Range<u64>,
     /// For each period, the distance at which to stop. Without it a period lasts one unit of time.
-    pub distances: Option<&'a [u64]>,
+    pub distances: Option<&'a [Distance]>,
     pub max_steps: u64,
     pub threads: usize,
-    /// Also compute what [`super::controls`] describes.
+    /// Also compute what makes the Jacobian less noisy: a [`Bracket`], and the scores' variation.
     pub controls: bool,
+    /// Replay each trajectory, for the scores that thinning only estimates.
+    pub exact_scores: bool,
     /// Further values of `theta`, at which to give each trajectory's log-likelihood and score.
     pub others: &'a [f64],
     pub keep: Keep,
@@ -44,42 +46,12 @@ pub struct Batch {
     pub kept: Vec<Kept>,
 }
 
-/// Adds up a trajectory.
-#[derive(Default)]
-struct Totals {
-    /// Set once the period has ended, while the chain runs on for a bracket.
-    closed: bool,
-    score: Vec<f64>,
-    variation: Option<Variation>,
-    events: Option<Vec<Event>>,
-    last_wait: f64,
-}
-
-impl Recorder for Totals {
-    #[inline(always)]
-    fn record(&mut self, wait: f64, event: Option<Event>, score: &[f64]) {
-        if self.closed {
-            return;
-        }
-        self.score.iter_mut().zip(score).for_each(|(total, part)| *total += part);
-        if let Some(variation) = &mut self.variation {
-            variation.add(score);
-        }
-        match (&mut self.events, event) {
-            (Some(events), Some(event)) => events.push(event),
-            (_, None) => self.last_wait = wait,
-            (None, _) => {}
-        }
-    }
-}
-
 /// One thread's share of a batch.
 struct Worker<'a> {
     simulator: &'a Simulator,
     request: &'a Request<'a>,
     /// One for each period, made when first needed.
     chains: Vec<Option<Chain<'a>>>,
-    totals: Totals,
     scratch: Vec<Scratch>,
     measured: Vec<f64>,
 }
@@ -87,15 +59,9 @@ struct Worker<'a> {
 impl<'a> Worker<'a> {
     fn new(simulator: &'a Simulator, request: &'a Request) -> Self {
         let width = simulator.model.width();
-        let totals = Totals {
-            score: vec![0.0; width],
-            variation: request.controls.then(|| Variation::new(width)),
-            events: (request.keep_events || !request.others.is_empty()).then(Vec::new),
-            ..Totals::default()
-        };
         let chains = simulator.statistics.iter().map(|_| None).collect();
         let scratch = vec![Scratch::default(); simulator.statistics.len()];
-        Self { simulator, request, chains, totals, scratch, measured: vec![0.0; width] }
+        Self { simulator, request, chains, scratch, measured: vec![0.0; width] }
     }
 
     fn run(
@@ -105,7 +71,7 @@ impl<'a> Worker<'a> {
         kept: &mut Kept,
         pulse: &mut Pulse,
     ) -> Result<()> {
-        let (request, model, totals) = (self.request, &self.simulator.model, &mut self.totals);
+        let (request, model) = (self.request, &self.simulator.model);
         let (width, periods) = (model.width(), model.periods.len());
         let (replicate, period) =
             (request.replicates.start + (entry / periods) as u64, entry % periods);
@@ -113,7 +79,9 @@ impl<'a> Worker<'a> {
         if request.theta.len() > periods * width {
             self.chains[period] = None;
         }
-        let chain = self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta));
+        let task = if request.controls { Task::SimulateWithVariation } else { Task::Simulate };
+        let chain =
+            self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta, task));
         let (of_period, data) = (&self.simulator.statistics[period], &model.periods[period]);
         let scratch = &mut self.scratch[period];
         let (statistics, row) = row.split_at_mut(width);
@@ -122,12 +90,9 @@ impl<'a> Worker<'a> {
         let (variation, others) = row.split_at_mut(slopes.len() * width);
 
         let until = request.distances.map_or(Until::TimeIsUp, |d| Until::Distance(d[period]));
-        let mut clock = Clock::new(
-            request.key.stream(replicate, period as u64),
-            until,
-            request.max_steps,
-            data.actors,
-        );
+        let rng = request.key.stream(replicate, period as u64);
+        let keep_events = request.keep_events || request.exact_scores || !request.others.is_empty();
+        let mut clock = Clock::new(rng, until, request.max_steps, keep_events);
         let poisson =
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
         let bracket = (request.controls && poisson).then(|| {
@@ -137,36 +102,36 @@ impl<'a> Worker<'a> {
         slopes.fill(if bracket.is_some() { 0.0 } else { f64::NAN });
         let mut pauses = bracket.iter().flat_map(Bracket::ends).peekable();
         chain.reset();
-        (totals.closed, totals.last_wait) = (false, 0.0);
-        totals.score.fill(0.0);
-        while !totals.closed || pauses.peek().is_some() {
+        // The period may end before the bracket does, and the chain then runs on.
+        let (mut ended, mut events) = (false, Vec::new());
+        while !ended || pauses.peek().is_some() {
             let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
-            if advance(chain, &mut clock, pause, totals, pulse)? && !totals.closed {
+            if advance(chain, &mut clock, pause, pulse)? && !ended {
                 chain.state.finish(data);
                 of_period.measure(model, data, &chain.state, scratch, statistics);
-                basics[..width].copy_from_slice(&totals.score);
+                chain.take_score(&mut basics[..width], variation);
                 basics[width] = clock.time;
                 kept.take(request.keep, data, &chain.state, scratch);
-                (totals.closed, clock.until) = (true, Until::Paused);
+                events = clock.events.take().unwrap_or_default();
+                (ended, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
                 of_period.measure(model, data, &chain.state, scratch, &mut self.measured);
                 let weight = weight * data.actors as f64;
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
         }
-        if let Some(sums) = &mut totals.variation {
-            sums.drain_into(variation);
-        }
 
-        let events = totals.events.as_mut().map(std::mem::take).unwrap_or_default();
-        let thetas =
-            request.others.chunks(periods * width).map(|all| &all[period * width..][..width]);
-        for (theta, out) in thetas.zip(others.chunks_mut(1 + width)) {
-            let mut sums = Totals { score: vec![0.0; width], ..Totals::default() };
-            let mut chain = Chain::new(model, period, theta);
-            out[0] = replay(&mut chain, &events, totals.last_wait, &mut sums, pulse)?;
-            out[1..].copy_from_slice(&sums.score);
-            pulse.check()?;
+        let mut replayed = |theta, score: &mut [f64]| -> Result<f64> {
+            let mut chain = Chain::new(model, period, theta, Task::Replay);
+            let log_likelihood = replay(&mut chain, &events, clock.last_wait, &mut |_| {}, pulse)?;
+            chain.take_score(score, &mut []);
+            pulse.check().map(|()| log_likelihood)
+        };
+        if request.exact_scores {
+            replayed(theta, &mut basics[..width])?;
+        }
+        for (all, out) in request.others.chunks(periods * width).zip(others.chunks_mut(1 + width)) {
+            out[0] = replayed(&all[period * width..][..width], &mut out[1..])?;
         }
         if request.keep_events {
             kept.events = events;
@@ -216,10 +181,10 @@ impl Simulator {
         self.model.periods.iter().map(of).collect()
     }
 
-    pub fn chain<'a>(&'a self, period: usize, theta: &'a [f64]) -> Result<Chain<'a>> {
+    pub fn chain<'a>(&'a self, period: usize, theta: &'a [f64], task: Task) -> Result<Chain<'a>> {
         require(period < self.statistics.len(), "there is no such period")?;
         require(theta.len() == self.model.width(), "theta has the wrong length")?;
-        Ok(Chain::new(&self.model, period, theta))
+        Ok(Chain::new(&self.model, period, theta, task))
     }
 
     pub fn simulate(&self, request: &Request, observer: Observer) -> Result<Batch> {
@@ -253,13 +218,7 @@ impl Simulator {
         last_wait: f64,
         observer: Observer,
     ) -> Result<(f64, Vec<f64>)> {
-        struct EachScore(Vec<f64>);
-        impl Recorder for EachScore {
-            fn record(&mut self, _: f64, _: Option<Event>, score: &[f64]) {
-                self.0.extend_from_slice(score);
-            }
-        }
-        let (mut log_likelihood, mut scores) = (0.0, EachScore(Vec::new()));
+        let (mut log_likelihood, mut scores) = (0.0, Vec::new());
         let job = [(&mut log_likelihood, &mut scores)].into_iter();
         batch::run(
             job,
@@ -267,11 +226,16 @@ impl Simulator {
             observer,
             || (),
             |_, _, (log_likelihood, scores), pulse| {
-                *log_likelihood =
-                    replay(&mut self.chain(period, theta)?, events, last_wait, scores, pulse)?;
+                let mut record = |chain: &mut Chain| {
+                    let end = scores.len();
+                    scores.resize(end + theta.len(), 0.0);
+                    chain.take_score(&mut scores[end..], &mut []);
+                };
+                let mut chain = self.chain(period, theta, Task::Replay)?;
+                *log_likelihood = replay(&mut chain, events, last_wait, &mut record, pulse)?;
                 Ok(())
             },
         )?;
-        Ok((log_likelihood, scores.0))
+        Ok((log_likelihood, scores))
     }
 }

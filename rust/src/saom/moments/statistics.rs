@@ -4,9 +4,10 @@
 
 use crate::graph::Digraph;
 use crate::graph::Direction::Out;
+use crate::saom::choice::behavior::BehaviorObjective;
 use crate::saom::data::{Covariate, Network, Period, StateView};
 use crate::saom::effects::{Effect, EffectType, RateEffect};
-use crate::saom::model::{BehaviorObjective, Model};
+use crate::saom::model::Model;
 use crate::saom::state::{State, absent, detach};
 
 /// Measures the ends of one period.
@@ -136,10 +137,10 @@ impl Statistics {
         let view = period.view(&self.starts, 0);
         for (statistic, (effect, effect_type)) in effects.iter_mut().zip(objective) {
             let share = |i: usize| match (effect_type, change(i).signum()) {
-                (EffectType::Evaluation, _) => effect.at(&view, own, i, [own.values[i]])[0],
+                (EffectType::Evaluation, _) => effect.at(&view, own, i, [own.values[i]; 3])[0],
                 (EffectType::Endowment, -1) | (EffectType::Creation, 1) => {
-                    let values = [data.centered(data.start[i]), own.values[i]];
-                    let [before, after] = effect.at(&view, own, i, values);
+                    let values = [data.centered(data.start[i]), own.values[i], own.values[i]];
+                    let [before, after, _] = effect.at(&view, own, i, values);
                     after - before
                 }
                 _ => 0.0,
@@ -149,7 +150,7 @@ impl Statistics {
     }
 }
 
-/// The worth at the start of the ties that were lost. As in RSiena, an imputed one counts.
+/// The contributions at the start of the ties that were lost. As in RSiena, an imputed one counts.
 fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -> f64 {
     let (contribution, mut sum) =
         (effect.contribution.as_ref().expect("its type was checked"), 0.0);
@@ -163,7 +164,7 @@ fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -> f6
     sum
 }
 
-/// The worth at the end of the ties that were gained.
+/// The contributions at the end of the ties that were gained.
 fn gained(effect: &Effect, data: &Network, end: &StateView) -> f64 {
     let (contribution, mut sum) =
         (effect.contribution.as_ref().expect("its type was checked"), 0.0);

@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
+use super::confirmation::{self, Confirmation};
+use super::rates::Rates;
 use crate::error::{Error, Result, require};
+use crate::numeric::outer::OuterSum;
+use crate::saom::choice::Overflow;
 use crate::saom::choice::behavior::Stepper;
-use crate::saom::choice::{Chooser, Toggle};
+use crate::saom::choice::network::{Chooser, chooser};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::model::Model;
-use crate::saom::process::confirmation::{self, Confirmation};
-use crate::saom::process::rates::Rates;
-use crate::saom::state::{State, for_each_tie_of};
+use crate::saom::state::{Change, State, for_each_tie_of};
 
 /// What an event is about, if not about a dependent variable.
 pub const PRESENCE: i32 = -1;
@@ -26,59 +28,78 @@ pub struct Event {
     pub step: i32,
 }
 
-/// Is told of each stretch of a trajectory: a wait, and the event that ends it, if one does.
-pub trait Recorder {
-    fn record(&mut self, wait: f64, event: Option<Event>, score: &[f64]);
+/// What a chain is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    Simulate,
+    /// Also to keep the scores' variation.
+    SimulateWithVariation,
+    /// To weigh given events, exactly and in double precision.
+    Replay,
+}
+
+/// How a ministep is decided.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Decision {
+    /// By uniform numbers for the choice and its confirmation, and a seed for any further draws.
+    /// Under the joint type, the event names the alter.
+    Drawn { pick: f64, answer: f64, seed: u64 },
+    /// As the event says.
+    Given,
 }
 
 pub(super) struct Variable<'a> {
     pub rates: Rates<'a>,
-    /// Its parameters among all, and those of its objective function.
-    all: Range<usize>,
-    objective: Range<usize>,
+    beta: &'a [f64],
+    /// Its parameters among all, and how many of them are the rate function's.
+    place: Range<usize>,
+    rate_width: usize,
+    /// For each of its ministeps, the gradient of the logarithms of the rate and of the choice.
+    scores: OuterSum,
 }
 
 pub struct Chain<'a> {
     pub(super) index: usize,
     pub(super) period: &'a Period,
     pub(super) variables: Vec<Variable<'a>>,
-    pub(super) choosers: Vec<Chooser<'a>>,
+    pub(super) choosers: Vec<Box<dyn Chooser + 'a>>,
     steppers: Vec<Stepper<'a>>,
     pub state: State,
-    /// How many of the period's composition_changes have been made.
+    /// How many of the period's composition changes have been made.
     pub(super) passed: usize,
-    /// The score of the latest stretch.
-    score: Vec<f64>,
+    /// Whether the actors' rates differ in any variable. If not, no rate ever changes.
+    pub(super) rates_differ: bool,
+    /// The score of the waits, and the time that is not yet in it.
+    exposure: Vec<f64>,
+    unscored: f64,
     /// The signed change statistics of a tie that awaits confirmation.
     pending: Vec<f64>,
-    /// Whether there is one directed network, whose actors all have the basic rate. Methods that
-    /// are told so by `PLAIN` skip all else.
-    pub(super) plain: bool,
 }
 
 impl<'a> Chain<'a> {
-    /// `theta` holds the period's parameters, in the model's order.
-    pub fn new(model: &'a Model, index: usize, theta: &'a [f64]) -> Self {
+    /// `theta` holds the period's parameters, in the model's order. Reset the chain before use.
+    pub fn new(model: &'a Model, index: usize, theta: &'a [f64], task: Task) -> Self {
         let period = &model.periods[index];
         let (mut variables, mut choosers, mut steppers) = (Vec::new(), Vec::new(), Vec::new());
-        let mut end = 0;
-        for (k, [rates, effects]) in model.widths().enumerate() {
-            let (all, objective) = (end..end + rates + effects, end + rates..end + rates + effects);
-            end = all.end;
-            let beta = &theta[objective.clone()];
-            match k.checked_sub(model.networks.len()) {
-                None => choosers.push(Chooser::new(model, index, k, beta)),
-                Some(b) => {
-                    steppers.push(Stepper::new(&model.behaviors[b], &period.behaviors[b], b, beta));
-                }
+        let (state, mut place) = (State::new(period), 0..0);
+        for (k, [rate_width, effects]) in model.widths().enumerate() {
+            place = place.end..place.end + rate_width + effects;
+            let beta = &theta[place.start + rate_width..place.end];
+            if let Some(b) = k.checked_sub(model.networks.len()) {
+                steppers.push(Stepper::new(&model.behaviors[b], &period.behaviors[b], b, beta));
+            } else {
+                let (plan, may_stay) =
+                    (&model.networks[k].plans[index], model.options.allow_no_change);
+                let network = (&period.networks[k], k, &state.view(period, k));
+                choosers.push(chooser(plan, network, beta, may_stay, task == Task::Replay));
             }
-            let rates = Rates::new(model, index, k, &theta[all.clone()]);
-            variables.push(Variable { rates, all, objective });
+            let rates = Rates::new(model, index, k, &theta[place.clone()]);
+            let scores = OuterSum::new(place.len(), task == Task::SimulateWithVariation);
+            variables.push(Variable { rates, beta, place: place.clone(), rate_width, scores });
         }
-        let plain =
-            model.has_constant_rates(index) && period.networks[0].model_type == ModelType::Directed;
-        let (state, score) = (State::new(period), vec![0.0; theta.len()]);
-        let pending = score.clone();
+        let exposure = vec![0.0; theta.len()];
+        let pending = exposure.clone();
+        let rates_differ = variables.iter().any(|variable| variable.rates.differ());
         Self {
             index,
             period,
@@ -87,9 +108,10 @@ impl<'a> Chain<'a> {
             steppers,
             state,
             passed: 0,
-            score,
+            rates_differ,
+            unscored: 0.0,
+            exposure,
             pending,
-            plain,
         }
     }
 
@@ -97,11 +119,35 @@ impl<'a> Chain<'a> {
     pub fn reset(&mut self) {
         self.state.reset(self.period);
         let view = self.state.view(self.period, 0);
-        self.variables.iter_mut().for_each(|variable| variable.rates.reset(&view));
+        for variable in &mut self.variables {
+            variable.rates.reset(&view);
+            variable.scores.drain(&mut [], |_, _, _| {});
+        }
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
             chooser.reset(&self.state.view(self.period, k));
         }
-        self.passed = 0;
+        self.exposure.fill(0.0);
+        (self.passed, self.unscored) = (0, 0.0);
+    }
+
+    /// Writes the score since the reset, or since this was last called.
+    ///
+    /// If the chain keeps it, `variation` gets the sum over ministeps of the outer product of each
+    /// one's score. That has the expectation of the outer product of the whole score, with far less
+    /// variance. Its entries between a rate and a choice, or two variables, have expectation zero,
+    /// and are left as they are.
+    pub fn take_score(&mut self, score: &mut [f64], variation: &mut [f64]) {
+        let width = score.len();
+        self.score_waits();
+        score.copy_from_slice(&self.exposure);
+        self.exposure.fill(0.0);
+        for Variable { rates, scores, place, rate_width, .. } in &mut self.variables {
+            scores.drain(&mut score[place.clone()], |a, b, product| {
+                if (a < *rate_width) == (b < *rate_width) || rates.shares_parameters() {
+                    variation[(place.start + a) * width + place.start + b] = product;
+                }
+            });
+        }
     }
 
     /// The rate of all opportunities, for all variables.
@@ -124,147 +170,153 @@ impl<'a> Chain<'a> {
         found
     }
 
-    /// Adds the rates' part of the score to the choice's, and records the stretch.
+    /// Lets a time pass in which nothing happens.
     #[inline(always)]
-    fn record(&mut self, wait: f64, event: Option<Event>, recorder: &mut impl Recorder) {
-        for (k, Variable { rates, all, .. }) in (0..).zip(&mut self.variables) {
-            let score = &mut self.score[all.clone()];
-            rates.score_wait(wait, score);
-            if let Some(Event { ego, alter, .. }) = event.filter(|event| event.variable == k) {
-                let view = self.state.view(self.period, 0);
-                rates.score_opportunity(&view, ego as usize, alter as usize, score);
-            }
+    pub(super) fn wait(&mut self, time: f64) {
+        self.unscored += time;
+        if self.rates_differ {
+            self.score_waits();
         }
-        recorder.record(wait, event, &self.score);
+    }
+
+    fn score_waits(&mut self) {
+        let time = std::mem::take(&mut self.unscored);
+        for variable in &self.variables {
+            variable.rates.score_wait(time, &mut self.exposure[variable.place.clone()]);
+        }
+    }
+
+    /// Tells all that depends on the state of a change in it.
+    #[inline(always)]
+    fn announce(&mut self, change: Change) {
+        for (k, chooser) in self.choosers.iter_mut().enumerate() {
+            chooser.follow(&self.state.view(self.period, k), change);
+        }
+        if self.rates_differ {
+            let view = &self.state.view(self.period, 0);
+            self.variables.iter_mut().for_each(|variable| variable.rates.follow(view, change));
+        }
     }
 
     /// Toggles one direction of a tie.
     #[inline(always)]
-    fn flip<const PLAIN: bool>(&mut self, network: usize, ego: usize, alter: usize, present: bool) {
-        self.state.networks[network].toggle(ego, alter, present);
-        let view = self.state.view(self.period, network);
-        for variable in self.variables.iter_mut().filter(|_| !PLAIN) {
-            variable.rates.toggled(&view, ego, alter);
-        }
-        self.choosers[network].toggled(&view, ego, alter);
-        if !PLAIN && self.choosers.len() > 1 {
-            for k in (0..self.choosers.len()).filter(|&k| k != network) {
-                self.choosers[k].saw_toggle(&self.state.view(self.period, k), ego, alter);
+    fn flip(&mut self, network: usize, from: usize, to: usize, created: bool) {
+        self.state.networks[network].toggle(from, to, !created);
+        self.announce(Change::Tie { network, from, to, created });
+    }
+
+    /// Decides, scores and makes the ministep of an event's variable and ego, and writes the
+    /// outcome to the event. Of a given decision, it returns the log-probability.
+    #[inline(always)]
+    pub(super) fn ministep(&mut self, event: &mut Event, decision: Decision) -> Result<f64> {
+        let (variable, ego) = (event.variable as usize, event.ego as usize);
+        let (behavior, period) = (variable.checked_sub(self.choosers.len()), self.index);
+        let log_probability = match behavior {
+            None => self.decide_tie(event, decision),
+            Some(behavior) => self.decide_step(behavior, event, decision),
+        };
+        let log_probability = log_probability.map_err(|Overflow| Error::Overflow { period })?;
+        let possible = behavior.is_none() || log_probability > f64::NEG_INFINITY;
+        require(possible, "a behavior cannot take that step")?;
+        match behavior {
+            _ if event.step == 0 => {}
+            None => {
+                let mut ends = (ego, event.alter as usize);
+                let directed = self.period.networks[variable].model_type == ModelType::Directed;
+                for _ in 0..2 - usize::from(directed) {
+                    self.flip(variable, ends.0, ends.1, event.step > 0);
+                    ends = (ends.1, ends.0);
+                }
+            }
+            Some(behavior) => {
+                let level = self.state.levels[behavior][ego] + event.step;
+                self.state.set_level(self.period, behavior, ego, level);
+                self.announce(Change::Level { behavior, actor: ego });
             }
         }
-    }
-
-    fn changed(&mut self, actor: usize) {
-        let view = self.state.view(self.period, 0);
-        self.variables.iter_mut().for_each(|variable| variable.rates.changed(&view, actor));
-        for (k, chooser) in self.choosers.iter_mut().enumerate() {
-            chooser.changed(&self.state.view(self.period, k), actor);
-        }
+        Ok(log_probability)
     }
 
     #[inline(always)]
-    pub(super) fn weigh_ties(&mut self, network: usize, ego: usize) -> Result<&mut Chooser<'a>> {
-        let chooser = &mut self.choosers[network];
-        chooser.prepare(self.state.view(self.period, network), ego)?;
-        Ok(chooser)
-    }
-
-    /// Scores and makes a choice for which the chooser is prepared; under the joint type the
-    /// `choice` is only who meets ego. Returns the step, and the log-probability of the answer to
-    /// a choice that needs confirmation, which `agrees` gives from its chance.
-    #[inline(always)]
-    pub(super) fn step<const PLAIN: bool>(
-        &mut self,
-        mut event: Event,
-        choice: Option<Toggle>,
-        agrees: impl FnOnce(f64) -> bool,
-        recorder: &mut impl Recorder,
-    ) -> Result<(i32, f64)> {
-        let (network, ego) = (event.variable as usize, event.ego as usize);
-        let model_type =
-            if PLAIN { ModelType::Directed } else { self.period.networks[network].model_type };
-        let mut log_chance = 0.0;
-        if !PLAIN {
-            self.score.fill(0.0);
-        }
-        let score = &mut self.score[self.variables[network].objective.clone()];
-        if model_type != ModelType::Joint {
-            self.choosers[network].score(choice, score);
-        }
-        (event.alter, event.step) =
-            choice.map_or((event.ego, 0), |c| (c.alter as u32, 1 - 2 * i32::from(c.present)));
-        if let Some(toggle) = choice.filter(|_| model_type != ModelType::Directed) {
-            let (view, pending) = (self.state.view(self.period, network), &mut self.pending);
-            let pending = &mut pending[..score.len()];
-            let confirmation =
-                confirmation::ask(&mut self.choosers[network], view, ego, toggle, pending)?;
-            let agreed = agrees(confirmation.chance(true));
-            if let Confirmation::LogOdds(_) = confirmation {
-                let surprise = f64::from(agreed) - confirmation.chance(true);
+    fn decide_tie(&mut self, event: &mut Event, decision: Decision) -> Result<f64, Overflow> {
+        let (network, ego, alter) =
+            (event.variable as usize, event.ego as usize, event.alter as usize);
+        let (data, view) = (&self.period.networks[network], &self.state.view(self.period, network));
+        let (chooser, variable) = (&mut *self.choosers[network], &mut self.variables[network]);
+        let score = variable.scores.push();
+        variable.rates.score_opportunity(view, ego, alter, score);
+        let (score, mut log_probability) = (&mut score[variable.rate_width..], 0.0);
+        let choice = match decision {
+            Decision::Drawn { pick, seed, .. } if data.model_type != ModelType::Joint => {
+                chooser.choose((view, ego), (pick, seed), score)?
+            }
+            _ => {
+                let named = (alter != ego).then_some(alter);
+                chooser.prepare(view, ego, named);
+                let choice = named.map(|alter| chooser.toggle(alter));
+                if data.model_type != ModelType::Joint {
+                    chooser.weigh()?;
+                    log_probability = chooser.log_probability(choice);
+                    chooser.score(choice, score);
+                }
+                choice
+            }
+        };
+        let went_through = event.step != 0;
+        (event.alter, event.step) = choice.map_or((event.ego, 0), |c| (c.alter as u32, c.step()));
+        if let Some(toggle) = choice.filter(|_| data.model_type != ModelType::Directed) {
+            let pending = &mut self.pending[..score.len()];
+            let asked =
+                confirmation::ask((chooser, variable.beta), (view, data), ego, toggle, pending);
+            let chance = asked.chance(true);
+            let agreed = match decision {
+                Decision::Drawn { answer, .. } => answer < chance,
+                Decision::Given => {
+                    log_probability += asked.chance(went_through).ln();
+                    went_through
+                }
+            };
+            if let Confirmation::LogOdds(gain) = asked {
+                if !gain.is_finite() {
+                    return Err(Overflow);
+                }
+                let surprise = f64::from(agreed) - chance;
                 score
                     .iter_mut()
                     .zip(pending)
                     .for_each(|(score, change)| *score += surprise * *change);
             }
-            (event.step, log_chance) =
-                (event.step * i32::from(agreed), confirmation.chance(agreed).ln());
+            event.step *= i32::from(agreed);
         }
-        if PLAIN {
-            self.score[0] = self.variables[0].rates.plain_score(event.wait);
-            recorder.record(event.wait, Some(event), &self.score);
-        } else {
-            self.record(event.wait, Some(event), recorder);
-        }
-        if event.step != 0 {
-            self.flip::<PLAIN>(network, ego, event.alter as usize, event.step < 0);
-            if model_type != ModelType::Directed {
-                self.flip_back(network, event);
-            }
-        }
-        Ok((event.step, log_chance))
+        Ok(log_probability)
     }
 
-    #[inline(never)]
-    fn flip_back(&mut self, network: usize, event: Event) {
-        self.flip::<false>(network, event.alter as usize, event.ego as usize, event.step < 0);
-    }
-
-    pub(super) fn weigh_steps(&mut self, variable: usize, ego: usize) -> Result<&Stepper<'a>> {
-        let stepper = &mut self.steppers[variable - self.choosers.len()];
-        let finite = stepper.prepare(&self.state.view(self.period, 0), ego);
-        if finite { Ok(stepper) } else { Err(Error::Overflow { period: self.index }) }
-    }
-
-    /// Scores and makes a step in a behavior, for which its stepper is prepared.
     #[inline(always)]
-    pub(super) fn behave(&mut self, event: Event, recorder: &mut impl Recorder) {
-        let (variable, ego) = (event.variable as usize, event.ego as usize);
-        let (index, objective) =
-            (variable - self.choosers.len(), &self.variables[variable].objective);
-        self.score.fill(0.0);
-        self.steppers[index].score(event.step, &mut self.score[objective.clone()]);
-        self.record(event.wait, Some(event), recorder);
-        if event.step != 0 {
-            let level = self.state.levels[index][ego] + event.step;
-            self.state.set_level(self.period, index, ego, level);
-            self.changed(ego);
+    fn decide_step(
+        &mut self,
+        behavior: usize,
+        event: &mut Event,
+        decision: Decision,
+    ) -> Result<f64, Overflow> {
+        let (view, ego) = (&self.state.view(self.period, 0), event.ego as usize);
+        let (stepper, variable) =
+            (&mut self.steppers[behavior], &mut self.variables[event.variable as usize]);
+        stepper.weigh(view, ego)?;
+        let mut log_probability = 0.0;
+        match decision {
+            Decision::Drawn { pick, .. } => event.step = stepper.draw(pick),
+            Decision::Given => log_probability = stepper.log_probability(event.step),
         }
+        let score = variable.scores.push();
+        variable.rates.score_opportunity(view, ego, ego, score);
+        stepper.score(event.step, &mut score[variable.rate_width..]);
+        Ok(log_probability)
     }
 
     /// A leaver takes its ties along. A joiner brings those of the start, to all who are present.
-    pub(super) fn pass(
-        &mut self,
-        wait: f64,
-        actor: usize,
-        joins: bool,
-        recorder: &mut impl Recorder,
-    ) {
-        let (ego, step) = (actor as u32, if joins { 1 } else { -1 });
-        let event = Event { wait, variable: PRESENCE, ego, alter: ego, step };
-        self.score.fill(0.0);
-        self.record(wait, Some(event), recorder);
+    pub(super) fn pass(&mut self, actor: usize, joins: bool) {
         self.state.present[actor] = joins;
-        self.changed(actor);
+        self.announce(Change::Presence { actor });
         for (k, data) in self.period.networks.iter().enumerate() {
             let (mut ties, view) = (Vec::new(), self.state.view(self.period, k));
             for_each_tie_of(if joins { &data.start } else { view.graph }, actor, |i, j| {
@@ -272,15 +324,9 @@ impl<'a> Chain<'a> {
                     ties.push((i, j));
                 }
             });
-            ties.into_iter().for_each(|(i, j)| self.flip::<false>(k, i, j, !joins));
+            ties.into_iter().for_each(|(i, j)| self.flip(k, i, j, joins));
         }
         self.passed += 1;
-    }
-
-    /// Scores a last wait, in which nothing happens.
-    pub(super) fn idle(&mut self, wait: f64, recorder: &mut impl Recorder) {
-        self.score.fill(0.0);
-        self.record(wait, None, recorder);
     }
 
     /// Ego's options at the start, with the log-probability of each. In a network they are the
@@ -289,27 +335,27 @@ impl<'a> Chain<'a> {
     pub fn options(&mut self, variable: usize, ego: usize) -> Result<(Vec<f64>, Vec<f64>)> {
         require(variable < self.variables.len() && ego < self.period.actors, "no such choice")?;
         self.reset();
-        let width = self.variables[variable].objective.len();
+        let (width, period) = (self.variables[variable].beta.len(), self.index);
         if let Some(index) = variable.checked_sub(self.choosers.len()) {
-            self.weigh_steps(variable, ego)?;
-            let (view, stepper) = (self.state.view(self.period, 0), &self.steppers[index]);
+            let (view, stepper) = (self.state.view(self.period, 0), &mut self.steppers[index]);
+            stepper.weigh(&view, ego).map_err(|Overflow| Error::Overflow { period })?;
             let each: Vec<_> = (0..width).map(|k| stepper.statistics(&view, ego, k)).collect();
             let rows = (0..3).flat_map(|step| each.iter().map(move |statistics| statistics[step]));
-            return Ok((
-                (-1..=1).map(|step| stepper.log_probability(step)).collect(),
-                rows.collect(),
-            ));
+            let log_probabilities = (-1..=1).map(|step| stepper.log_probability(step));
+            return Ok((log_probabilities.collect(), rows.collect()));
         }
-        let nodes = self.state.networks[variable].n();
-        let (chooser, mut changes) = (self.weigh_ties(variable, ego)?, vec![0.0; nodes * width]);
-        let option = |alter| {
-            let choice = (alter != ego).then(|| chooser.toggle(alter));
-            if let Some(toggle) = choice {
-                let row = &mut changes[alter * width..][..width];
-                chooser.add_changes(toggle, toggle.sign(), row);
-            }
-            chooser.log_probability(choice)
-        };
-        Ok(((0..nodes).map(option).collect(), changes))
+        let (view, chooser) =
+            (self.state.view(self.period, variable), &mut self.choosers[variable]);
+        chooser.prepare(&view, ego, None);
+        chooser.weigh().map_err(|Overflow| Error::Overflow { period })?;
+        let mut log_probabilities = vec![f64::NEG_INFINITY; view.graph.n()];
+        let mut changes = vec![0.0; view.graph.n() * width];
+        log_probabilities[ego] = chooser.log_probability(None);
+        for alter in (view.first_alter()..view.graph.n()).filter(|&alter| alter != ego) {
+            let toggle = chooser.toggle(alter);
+            chooser.add_changes(toggle, 1.0, &mut changes[alter * width..][..width]);
+            log_probabilities[alter] = chooser.log_probability(Some(toggle));
+        }
+        Ok((log_probabilities, changes))
     }
 }

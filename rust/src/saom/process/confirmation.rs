@@ -1,9 +1,8 @@
 //! Whether the toggle of an undirected tie goes through, after Snijders and Pickup (2017).
 
-use crate::error::Result;
 use crate::graph::Direction::Out;
-use crate::saom::choice::{Chooser, Toggle};
-use crate::saom::data::{ModelType, StateView};
+use crate::saom::choice::network::{Chooser, Toggle};
+use crate::saom::data::{ModelType, Network, StateView};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Confirmation {
@@ -20,30 +19,25 @@ impl Confirmation {
     }
 }
 
-/// Takes a chooser that is prepared for ego, and may leave it prepared for the alter. Writes the
-/// gradient of the log-odds to `changes`.
-#[inline(never)]
+/// Under the joint type the chooser must be prepared for ego. It may be left prepared for the
+/// alter. Writes the gradient of the log-odds to `changes`.
 pub fn ask(
-    chooser: &mut Chooser,
-    view: StateView,
+    (chooser, beta): (&mut dyn Chooser, &[f64]),
+    (view, data): (&StateView, &Network),
     ego: usize,
     toggle: Toggle,
     changes: &mut [f64],
-) -> Result<Confirmation> {
-    let (data, alter) = (chooser.data, toggle.alter);
+) -> Confirmation {
+    let (alter, sign) = (toggle.alter, f64::from(toggle.step()));
     let full = !toggle.present && view.graph.degree(alter, Out) >= data.max_degree;
     changes.fill(0.0);
     match data.model_type {
-        _ if full => return Ok(Confirmation::Certain(false)),
+        _ if full => return Confirmation::Certain(false),
         ModelType::Initiative if !toggle.present => {}
-        ModelType::Joint if chooser.context(view, ego).permits(alter, toggle.present) => {
-            chooser.add_changes(toggle, 1.0, changes);
-        }
-        model_type => return Ok(Confirmation::Certain(model_type != ModelType::Joint)),
+        ModelType::Joint if chooser.permits(toggle) => chooser.add_changes(toggle, sign, changes),
+        model_type => return Confirmation::Certain(model_type != ModelType::Joint),
     }
-    chooser.prepare_apart(view, alter)?;
-    chooser.add_changes(chooser.toggle(ego), 1.0, changes);
-    Ok(Confirmation::LogOdds(
-        chooser.beta.iter().zip(changes).map(|(beta, change)| beta * *change).sum(),
-    ))
+    chooser.prepare(view, alter, Some(ego));
+    chooser.add_changes(chooser.toggle(ego), sign, changes);
+    Confirmation::LogOdds(beta.iter().zip(changes).map(|(beta, change)| beta * *change).sum())
 }

@@ -1,7 +1,5 @@
 //! Who gets the next opportunity for change, and how soon.
 
-use rand::Rng;
-
 use crate::graph::{
     Digraph,
     Direction::{In, Out},
@@ -10,7 +8,7 @@ use crate::numeric::{lanes, sum_tree::SumTree};
 use crate::saom::data::{ModelType, StateView};
 use crate::saom::effects::RateEffect;
 use crate::saom::model::Model;
-use crate::streams::{below, uniform};
+use crate::saom::state::Change;
 
 /// How an actor's factor depends on the parameters after the basic rate.
 enum Law<'a> {
@@ -96,20 +94,24 @@ impl<'a> Rates<'a> {
         }
     }
 
-    /// Follows the toggle of a tie.
+    /// Whether the actors' rates can differ.
     #[inline(always)]
-    pub fn toggled(&mut self, view: &StateView, ego: usize, alter: usize) {
-        for (actor, moving) in [ego, alter].into_iter().zip(self.moving) {
-            if moving {
-                self.changed(view, actor);
-            }
-        }
+    pub fn differ(&self) -> bool {
+        self.tree.is_some()
     }
 
-    /// Follows a change in anything that one actor's rate depends on.
-    #[inline(always)]
-    pub fn changed(&mut self, view: &StateView, actor: usize) {
-        if let Some(tree) = self.tree.as_mut().filter(|_| actor < self.n) {
+    /// Whether a parameter of the objective function also bears on the rates.
+    pub fn shares_parameters(&self) -> bool {
+        matches!(self.law, Law::IndependentArcs { .. })
+    }
+
+    pub fn follow(&mut self, view: &StateView, change: Change) {
+        let touched = match change {
+            Change::Tie { from, to, .. } => [(from, self.moving[0]), (to, self.moving[1])],
+            Change::Level { actor, .. } | Change::Presence { actor } => [(actor, true), (0, false)],
+        };
+        let Some(tree) = &mut self.tree else { return };
+        for (actor, _) in touched.into_iter().filter(|&(actor, moves)| moves && actor < self.n) {
             let factor = self.law.factor(view, actor, &mut self.gradient);
             tree.set(actor, factor, &self.gradient);
         }
@@ -127,20 +129,13 @@ impl<'a> Rates<'a> {
         if self.paired { sum * sum } else { sum }
     }
 
+    /// The actor that a uniform number picks.
     #[inline(always)]
-    pub fn draw(&self, rng: &mut impl Rng) -> usize {
+    pub fn draw(&self, uniform: f64) -> usize {
         match &self.tree {
-            Some(tree) => tree.draw(uniform(rng)),
-            None => below(rng, self.n),
+            Some(tree) => tree.draw(uniform),
+            None => (uniform * self.n as f64) as u32 as usize,
         }
-    }
-
-    /// Takes the random number of a draw, and only asks for what that will read.
-    #[inline(always)]
-    pub fn prefetch_draw(&self, rng: &mut impl Rng) -> usize {
-        let pick = uniform(rng);
-        self.tree.iter().for_each(|tree| tree.prefetch_draw(pick));
-        0
     }
 
     /// Asks for what a change in an actor's factor writes.
@@ -149,22 +144,19 @@ impl<'a> Rates<'a> {
         self.tree.iter().for_each(|tree| tree.prefetch(actor));
     }
 
-    pub fn log_rate(&mut self, view: &StateView, actor: usize) -> f64 {
-        (self.basic * self.law.factor(view, actor, &mut self.gradient)).ln()
+    /// Of an opportunity for `ego`, who under the joint type meets `alter`.
+    pub fn log_rate(&mut self, view: &StateView, ego: usize, alter: usize) -> f64 {
+        let log_rate =
+            |&actor| (self.basic * self.law.factor(view, actor, &mut self.gradient)).ln();
+        [ego, alter][..1 + usize::from(self.paired)].iter().map(log_rate).sum()
     }
 
-    /// The score of a wait and an opportunity, if all actors have the basic rate.
-    #[inline(always)]
-    pub fn plain_score(&self, wait: f64) -> f64 {
-        1.0 / self.basic - wait * self.n as f64
-    }
-
-    /// Writes the score of waiting for a time (equations A.4 to A.8 of Schweinberger and Snijders).
+    /// Adds the score of waiting for a time (equations A.4 to A.8 of Schweinberger and Snijders).
     /// At a rate of zero, where there is none, it is taken to be zero.
     #[inline(always)]
     pub fn score_wait(&self, wait: f64, score: &mut [f64]) {
         let wait = if self.paired { 2.0 * wait * self.basic * self.factors() } else { wait };
-        score[0] = if self.basic > 0.0 { -wait * self.factors() } else { 0.0 };
+        score[0] -= if self.basic > 0.0 { wait * self.factors() } else { 0.0 };
         if let Some(tree) = &self.tree {
             for (score, sum) in score[1..].iter_mut().zip(&tree.totals()[1..]) {
                 *score -= wait * self.basic * sum;
@@ -181,9 +173,10 @@ impl<'a> Rates<'a> {
         alter: usize,
         score: &mut [f64],
     ) {
-        for &actor in &[ego, alter][..1 + usize::from(self.paired)] {
-            score[0] += 1.0 / self.basic;
-            if !self.gradient.is_empty() {
+        let actors = 1 + usize::from(self.paired);
+        score[0] += actors as f64 / self.basic;
+        if !self.gradient.is_empty() {
+            for &actor in &[ego, alter][..actors] {
                 self.law.factor(view, actor, &mut self.gradient);
                 score[1..]
                     .iter_mut()

@@ -1,66 +1,8 @@
-//! Two by-products of a trajectory that make the Jacobian less noisy. Neither adds a bias.
+//! A by-product of a trajectory that makes the Jacobian less noisy, and adds no bias.
 
 use rand::Rng;
 
-use crate::numeric::lanes::{self, Block, LANES};
 use crate::streams::uniform;
-
-const BLOCKS: usize = 8;
-
-/// The sum over ministeps of the outer product of each one's score.
-///
-/// The scores are martingale differences, so this has the expectation of the outer product of their
-/// sum, with far less variance.
-pub struct Variation {
-    /// The latest scores, a row for each parameter, so that products run along whole blocks.
-    waiting: Vec<[Block; BLOCKS]>,
-    count: usize,
-    sums: Vec<f64>,
-}
-
-impl Variation {
-    pub fn new(width: usize) -> Self {
-        Self {
-            waiting: vec![[[0.0; LANES]; BLOCKS]; width],
-            count: 0,
-            sums: vec![0.0; width * width],
-        }
-    }
-
-    #[inline(always)]
-    pub fn add(&mut self, score: &[f64]) {
-        for (row, &value) in self.waiting.iter_mut().zip(score) {
-            row.as_flattened_mut()[self.count % (BLOCKS * LANES)] = value;
-        }
-        self.count += 1;
-        if self.count == BLOCKS * LANES {
-            self.flush();
-        }
-    }
-
-    #[inline(always)]
-    fn flush(&mut self) {
-        let width = self.waiting.len();
-        for (a, first) in self.waiting.iter().enumerate() {
-            for (b, second) in self.waiting[..=a].iter().enumerate() {
-                self.sums[a * width + b] += lanes::dot(first, second);
-            }
-        }
-        self.count = 0;
-    }
-
-    /// Writes the matrix, and starts again from zero.
-    pub fn drain_into(&mut self, out: &mut [f64]) {
-        self.waiting.iter_mut().for_each(|row| row.as_flattened_mut()[self.count..].fill(0.0));
-        self.flush();
-        let width = self.waiting.len();
-        for (index, out) in out.iter_mut().enumerate() {
-            let (a, b) = (index / width, index % width);
-            *out = self.sums[a.max(b) * width + a.min(b)];
-        }
-        self.sums.fill(0.0);
-    }
-}
 
 /// Two numbers of ministeps, either side of the mean, for the derivative in that mean.
 ///

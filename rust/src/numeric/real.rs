@@ -1,0 +1,151 @@
+//! Single or double precision, in blocks that the compiler turns into vector instructions.
+
+use std::ops::Range;
+
+use num_traits::Float;
+
+/// The numbers in a vector. In single precision they fill one cache line.
+pub const WIDTH: usize = 16;
+pub type Vector<T> = [T; WIDTH];
+
+/// The vectors in a block, and its numbers. A loop over blocks does much for each turn.
+pub const VECTORS: usize = 4;
+pub const BLOCK: usize = VECTORS * WIDTH;
+pub type Block<T> = [Vector<T>; VECTORS];
+
+pub trait Real: Float + Default + Send + Sync + 'static {
+    /// A sum of exponentials in this range has lost nothing to [`Self::bounded_exp`]'s bounds.
+    const TOTALS: Range<f64>;
+
+    fn narrow(value: f64) -> Self;
+    fn wide(self) -> f64;
+    fn count(count: i32) -> Self;
+    /// The exponential, without branches or calls. An extreme argument is taken to be at a bound.
+    fn bounded_exp(self, fused: bool) -> Self;
+}
+
+impl Real for f64 {
+    const TOTALS: Range<f64> = 1e-200..1e200;
+
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn wide(self) -> f64 {
+        self
+    }
+
+    #[inline(always)]
+    fn count(count: i32) -> Self {
+        count.into()
+    }
+
+    #[inline(always)]
+    fn bounded_exp(self, _: bool) -> Self {
+        super::lanes::exp(self)
+    }
+}
+
+impl Real for f32 {
+    const TOTALS: Range<f64> = 1e-12..1e25;
+
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn wide(self) -> f64 {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn count(count: i32) -> Self {
+        count as f32
+    }
+
+    #[inline(always)]
+    fn bounded_exp(self, fused: bool) -> Self {
+        // Adding 1.5 * 2^23 rounds to an integer and leaves that integer in the low bits.
+        const ROUND: f32 = 12_582_912.0;
+        // The bound keeps products of the result clear of subnormal numbers, which are slow.
+        let power = self.clamp(-60.0, 60.0) * std::f32::consts::LOG2_E;
+        let rounded = power + ROUND;
+        let r = power - (rounded - ROUND);
+        // A minimax polynomial for 2^r on [-1/2, 1/2].
+        const C: [f32; 5] = [6.93147e-01, 2.4022242e-01, 5.5507336e-02, 9.671513e-03, 1.326473e-03];
+        let (r2, add) = (r * r, |a, b, c| mul_add(fused, a, b, c));
+        let series = add(r2, add(r2, add(C[4], r, C[3]), add(C[2], r, C[1])), add(C[0], r, 1.0));
+        series * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
+    }
+}
+
+/// Compiles a function once for each width of vector, and picks the widest that the processor has.
+macro_rules! vectorized {
+    ($function:item) => {
+        #[multiversion::multiversion(targets(
+            "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx2+fma+bmi1+bmi2+popcnt+lzcnt",
+            "x86_64+avx2+fma+bmi1+bmi2+popcnt+lzcnt"
+        ))]
+        $function
+    };
+}
+pub(crate) use vectorized;
+
+/// `a * b + c`, in one rounding if `fused`. That is quick only where the processor has an
+/// instruction for it, which a [`vectorized`] function learns from `target_cfg_f!`.
+#[inline(always)]
+pub fn mul_add<R: Real>(fused: bool, a: R, b: R, c: R) -> R {
+    if fused || cfg!(target_arch = "aarch64") { a.mul_add(b, c) } else { a * b + c }
+}
+
+/// Put in a loop over blocks, this keeps the compiler from vectorizing across the blocks, which
+/// takes slow gathers, instead of within each. It emits no instruction.
+#[inline(always)]
+pub fn block_by_block() {
+    std::hint::black_box(());
+}
+
+/// A block of the values of a function of the vector and the lane.
+#[inline(always)]
+pub fn block_of<T: Copy + Default>(value: impl Fn(usize, usize) -> T) -> Block<T> {
+    let mut block = [[T::default(); WIDTH]; VECTORS];
+    for (k, vector) in block.iter_mut().enumerate() {
+        for (lane, cell) in vector.iter_mut().enumerate() {
+            *cell = value(k, lane);
+        }
+        block_by_block();
+    }
+    block
+}
+
+/// A block that starts on a cache line.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Aligned<T>(pub Block<T>);
+
+impl<T> Aligned<T> {
+    #[inline(always)]
+    pub fn cell(&mut self, index: usize) -> &mut T {
+        &mut self.0.as_flattened_mut()[index % BLOCK]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_single_exponential_is_as_precise_as_its_argument() {
+        for step in -6000..=6000 {
+            let x = step as f32 * 0.009_999;
+            let error = (x.bounded_exp(step % 2 == 0).wide() / x.wide().exp() - 1.0).abs();
+            assert!(error < 3e-7 + 1e-7 * x.wide().abs(), "{x}: {error}");
+        }
+        assert_eq!(0f32.bounded_exp(true), 1.0);
+        assert!(f32::INFINITY.bounded_exp(true).wide() > f32::TOTALS.end);
+        assert!(f32::NAN.bounded_exp(true).is_nan());
+    }
+}

@@ -1,0 +1,157 @@
+//! The nodes' attributes, kept up to date as the state changes.
+
+use super::links::{Span, hull};
+use crate::graph::Direction::Out;
+use crate::numeric::real::Real;
+use crate::saom::data::StateView;
+use crate::saom::effects::expression::{Attribute, Input};
+use crate::saom::effects::functions::Interval;
+use crate::saom::state::Change;
+
+/// An attribute of the nodes of one mode.
+pub struct Stored {
+    pub definition: Attribute,
+    pub span: Span,
+    /// Those that can change within a period. A network is named by its index.
+    inputs: Vec<Input>,
+    /// At the start of the period.
+    pub values: Vec<f64>,
+}
+
+impl Stored {
+    /// The first `behaviors` covariates are behaviors.
+    pub fn new(
+        definition: &Attribute,
+        span: &Span,
+        view: &StateView,
+        network: usize,
+        behaviors: usize,
+    ) -> Self {
+        let inputs = match *definition {
+            Attribute::Computed(ref inputs, _) => inputs.clone(),
+            Attribute::Covariate(v) | Attribute::Centered(v) | Attribute::Rank(v) => {
+                vec![Input::Own(v)]
+            }
+        };
+        let changing = |input| match input {
+            Input::Ties(None, direction) => Some(Input::Ties(Some(network), direction)),
+            Input::Own(v) | Input::Neighbors(v, _) if v >= behaviors => None,
+            other => Some(other),
+        };
+        let mut values: Vec<_> = span.clone().map(|node| value(definition, view, node)).collect();
+        if let Attribute::Rank(_) = definition {
+            let mut sorted = values.clone();
+            sorted.sort_by(f64::total_cmp);
+            values.iter_mut().for_each(|v| *v = sorted.partition_point(|other| other < v) as f64);
+        }
+        let inputs = inputs.into_iter().filter_map(changing).collect();
+        Self { definition: definition.clone(), span: span.clone(), inputs, values }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.inputs.is_empty()
+    }
+}
+
+/// A node's value, before any ranking.
+#[inline(always)]
+fn value(definition: &Attribute, view: &StateView, node: usize) -> f64 {
+    match *definition {
+        Attribute::Covariate(v) | Attribute::Rank(v) => view.covariates[v].values[node],
+        Attribute::Centered(v) => view.covariates[v].values[node] - view.covariates[v].mean,
+        Attribute::Computed(_, ref formula) => formula(view, node),
+    }
+}
+
+pub struct Attributes<'a, R> {
+    stored: &'a [Stored],
+    /// Node after node, so that one node's values share a cache line.
+    records: Vec<R>,
+    /// For each attribute, an interval that holds every value that it has had since the reset.
+    pub ranges: Vec<Interval>,
+    /// Each input that can change, with its attribute.
+    inputs: Vec<(Input, usize)>,
+    /// The attributes and nodes that the latest change touched.
+    pub renewed: Vec<(usize, usize)>,
+}
+
+impl<'a, R: Real> Attributes<'a, R> {
+    pub fn new(stored: &'a [Stored], nodes: usize) -> Self {
+        let mut records = vec![R::zero(); nodes * stored.len()];
+        let (mut inputs, mut ranges) = (Vec::new(), Vec::new());
+        for (k, attribute) in stored.iter().enumerate() {
+            for (node, &value) in attribute.span.clone().zip(&attribute.values) {
+                records[node * stored.len() + k] = R::narrow(value);
+            }
+            inputs.extend(attribute.inputs.iter().map(|&input| (input, k)));
+            ranges.push(hull(attribute.values.iter().map(|&value| R::narrow(value).wide())));
+        }
+        Self { stored, records, ranges, inputs, renewed: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, attribute: usize, node: usize) -> R {
+        self.records[node * self.stored.len() + attribute]
+    }
+
+    /// One attribute's values, and the distance from each node's to the next's.
+    #[inline(always)]
+    pub fn column(&self, attribute: usize) -> (&[R], usize) {
+        (&self.records[attribute..], self.stored.len())
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, node: usize) {
+        self.records.get(node * self.stored.len()).into_iter().for_each(crate::memory::prefetch);
+    }
+
+    #[inline(always)]
+    fn renew(&mut self, view: &StateView, attribute: usize, node: usize) {
+        let new = R::narrow(value(&self.stored[attribute].definition, view, node));
+        self.records[node * self.stored.len() + attribute] = new;
+        let range = &mut self.ranges[attribute];
+        if !(range[0]..=range[1]).contains(&new.wide()) {
+            *range = [range[0].min(new.wide()), range[1].max(new.wide())];
+        }
+    }
+
+    pub fn reset(&mut self, view: &StateView) {
+        for (k, attribute) in self.stored.iter().enumerate().filter(|(_, a)| !a.is_fixed()) {
+            self.ranges[k] = hull([]);
+            attribute.span.clone().for_each(|node| self.renew(view, k, node));
+        }
+    }
+
+    #[inline(always)]
+    pub fn follow(&mut self, view: &StateView, change: Change) {
+        self.renewed.clear();
+        for &(input, attribute) in &self.inputs {
+            let mut touch = |node| {
+                if self.stored[attribute].span.contains(&node) {
+                    self.renewed.push((attribute, node));
+                }
+            };
+            match (input, change) {
+                (Input::Ties(Some(own), direction), Change::Tie { network, from, to, .. })
+                    if own == network =>
+                {
+                    touch(if direction == Out { from } else { to });
+                }
+                (Input::Own(own), Change::Level { behavior, actor }) if own == behavior => {
+                    touch(actor);
+                }
+                (Input::Neighbors(own, direction), Change::Level { behavior, actor })
+                    if own == behavior =>
+                {
+                    view.graph.for_each_neighbor(actor, direction.reversed(), touch);
+                }
+                (Input::Presence, Change::Presence { actor }) => touch(actor),
+                _ => {}
+            }
+        }
+        for k in 0..self.renewed.len() {
+            let (attribute, node) = self.renewed[k];
+            self.renew(view, attribute, node);
+        }
+    }
+}

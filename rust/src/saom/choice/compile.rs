@@ -1,0 +1,267 @@
+//! Turns the effects' expressions into a [`Program`].
+
+use std::sync::Arc;
+
+use super::attributes::Stored;
+use super::links::{Link, Span};
+use super::program::{self, Entry, Factor, Far, Op, Program, Through};
+use crate::graph::Direction::{In, Out};
+use crate::saom::data::{Bound, ModelType, Period, StateView};
+use crate::saom::effects::Effect;
+use crate::saom::effects::expression::{
+    Attribute, EgoFormula, Expression, Input, OUT, Product, Row, Scalar, Step, Ties, alter,
+    attribute, if_tied, not, step,
+};
+use crate::saom::effects::functions::{Comparison, Function};
+
+/// `view` is about the network, at the start of the period.
+pub fn compile(effects: &[Effect], period: &Period, network: usize, view: StateView) -> Program {
+    let alters = view.first_alter()..view.graph.n();
+    let nodes = view.networks.iter().map(|graph| graph.n()).max().unwrap_or(0);
+    let program = Program { alters: alters.clone(), nodes, ..Program::default() };
+    let mut compiler = Compiler { period, network, view, program };
+    let counted = compiler.add(Op::Alters, &alters, Far::Constant(1.0));
+    let tie = compiler.row(&Row::Step(OUT), &alters);
+    let conditions = conditions(period, network).into_iter();
+    let open = conditions.fold(counted, |open, condition| {
+        let condition = compiler.sum(&condition, &alters);
+        compiler.times(open, condition, &alters)
+    });
+    for (effect, Effect { change, .. }) in effects.iter().enumerate() {
+        for product in &change.0 {
+            let (row, factor) = compiler.product(product, &alters);
+            compiler.program.entries.push(Entry { effect, row, factor });
+        }
+    }
+    let mut weighed = compiler.program.entries.iter().map(|entry| entry.row).chain([open]);
+    let far_are_alike = weighed.all(|row| compiler.far(row).is_same_for_all());
+    weighted_first(Program { counted, tie, open, far_are_alike, ..compiler.program })
+}
+
+/// Indicators that are all 1 where a tie may be toggled.
+fn conditions(period: &Period, network: usize) -> Vec<Expression> {
+    let data = &period.networks[network];
+    let mut conditions = Vec::from_iter(data.frozen.as_ref().map(|_| not(step(Step::Frozen))));
+    if period.presence.strict && !period.presence.at_start.is_empty() {
+        let present = |view: &StateView, node| view.is_eligible(node).into();
+        conditions.push(alter(attribute(&[Input::Presence], present)));
+    }
+    let ways = if data.model_type == ModelType::Directed { 1 } else { 2 };
+    for &(other, bound) in &data.bounds {
+        for ties in [Ties::Out, Ties::In].into_iter().take(ways) {
+            let there = step(Step::W(other, ties));
+            conditions.push(match bound {
+                Bound::Disjoint => if_tied(not(there), 1.0),
+                Bound::Contains => if_tied(1.0, not(there)),
+                Bound::Within => if_tied(there, 1.0),
+            });
+        }
+    }
+    conditions
+}
+
+/// Renumbers the rows, so that those with coefficients lie side by side.
+fn weighted_first(mut program: Program) -> Program {
+    let mut rows: Vec<_> = program.rows.drain(..).enumerate().collect();
+    let is_weighted = |row| program.entries.iter().any(|entry| entry.row == row);
+    rows.sort_by_key(|&(old, _)| !is_weighted(old));
+    program.weighted = rows.iter().filter(|&&(old, _)| is_weighted(old)).count();
+    program.order = vec![0; rows.len()];
+    rows.iter().enumerate().for_each(|(new, &(old, _))| program.order[old] = new);
+    program.rows = rows.into_iter().map(|(_, row)| row).collect();
+    let inputs = program.rows.iter_mut().flat_map(|row| row.op.inputs());
+    let named = program.entries.iter_mut().map(|entry| &mut entry.row);
+    for row in
+        inputs.chain(named).chain([&mut program.counted, &mut program.tie, &mut program.open])
+    {
+        *row = program.order[*row];
+    }
+    program
+}
+
+/// The index of the first item that is `same`, which is made if there is none.
+fn find_or_add<T>(items: &mut Vec<T>, same: impl Fn(&T) -> bool, new: impl FnOnce() -> T) -> usize {
+    items.iter().position(same).unwrap_or_else(|| {
+        items.push(new());
+        items.len() - 1
+    })
+}
+
+struct Compiler<'a> {
+    period: &'a Period,
+    network: usize,
+    view: StateView<'a>,
+    program: Program,
+}
+
+impl Compiler<'_> {
+    fn add(&mut self, op: Op, span: &Span, far: Far) -> usize {
+        let same = |row: &program::Row| row.op == op && row.span == *span;
+        let new = || program::Row { op: op.clone(), span: span.clone(), far };
+        find_or_add(&mut self.program.rows, same, new)
+    }
+
+    fn far(&self, row: usize) -> Far {
+        self.program.rows[row].far
+    }
+
+    fn link(&mut self, step: Step) -> usize {
+        let networks = &self.period.networks;
+        let along = |network: usize, ties| {
+            let directed = networks[network].model_type == ModelType::Directed;
+            Step::W(network, if directed { ties } else { Ties::Out })
+        };
+        let step = match step {
+            Step::X(ties) => along(self.network, ties),
+            Step::W(network, ties) => along(network, ties),
+            other => other,
+        };
+        let new = || Link::new(step, &self.view, networks[self.network].frozen.as_ref());
+        find_or_add(&mut self.program.links, |link| link.step == step, new)
+    }
+
+    /// Returns the attribute's index, and its row.
+    fn attribute(&mut self, definition: &Attribute, span: &Span) -> (usize, usize) {
+        let behaviors = self.period.behaviors.len();
+        let definition = match *definition {
+            Attribute::Rank(v) if v < behaviors => Attribute::Covariate(v),
+            Attribute::Centered(v) if self.view.covariates[v].mean == 0.0 => {
+                Attribute::Covariate(v)
+            }
+            ref other => other.clone(),
+        };
+        let same = |stored: &Stored| stored.definition == definition && stored.span == *span;
+        let new = || Stored::new(&definition, span, &self.view, self.network, behaviors);
+        let attribute = find_or_add(&mut self.program.attributes, same, new);
+        (attribute, self.add(Op::Attribute { attribute }, span, Far::Alter))
+    }
+
+    fn factor(&mut self, product: &Product) -> usize {
+        let mut factor = Factor { constant: product.constant, scalars: Vec::new() };
+        for scalar in &product.scalars {
+            match *scalar {
+                Scalar::Period(ref value) => factor.constant *= value(self.period),
+                Scalar::Ego { ref formula, count, index } => {
+                    let formulas = &mut self.program.formulas;
+                    let end = formulas.last().map_or(0, |(_, scalars)| scalars.end);
+                    let same = |(known, _): &(EgoFormula, _)| Arc::ptr_eq(known, formula);
+                    let k = find_or_add(formulas, same, || (Arc::clone(formula), end..end + count));
+                    factor.scalars.push(formulas[k].1.start + index);
+                }
+            }
+        }
+        find_or_add(&mut self.program.factors, |known| *known == factor, || factor.clone())
+    }
+
+    fn times(&mut self, a: usize, b: usize, span: &Span) -> usize {
+        let is_indicator = matches!(self.program.rows[a].op, Op::Step { link }
+            if matches!(self.program.links[link].step, Step::W(..)));
+        if a == b && is_indicator {
+            return a;
+        }
+        let far = match (self.far(a), self.far(b)) {
+            (Far::Constant(a), Far::Constant(b)) => Far::Constant(a * b),
+            (a, b) if a == Far::ZERO || b == Far::ZERO => Far::ZERO,
+            (a, b) => a.with(b),
+        };
+        self.add(Op::Product(a.min(b), a.max(b)), span, far)
+    }
+
+    /// Returns a row and a factor.
+    fn product(&mut self, product: &Product, span: &Span) -> (usize, usize) {
+        let mut rows: Vec<_> = product.rows.iter().map(|row| self.row(row, span)).collect();
+        rows.sort_unstable();
+        let row = rows.into_iter().reduce(|a, b| self.times(a, b, span));
+        (row.unwrap_or_else(|| self.add(Op::One, span, Far::Constant(1.0))), self.factor(product))
+    }
+
+    /// A whole expression as one row.
+    fn sum(&mut self, expression: &Expression, span: &Span) -> usize {
+        let terms: Vec<_> = expression.0.iter().map(|term| self.product(term, span)).collect();
+        let mut far = Far::ZERO;
+        for &(row, factor) in &terms {
+            let Factor { constant, ref scalars } = self.program.factors[factor];
+            if terms.len() == 1 && constant == 1.0 && scalars.is_empty() {
+                return row;
+            }
+            far = match (far, self.far(row)) {
+                (_, term) if term == Far::ZERO => far,
+                (_, term) if !scalars.is_empty() => far.with(term.with(Far::Ego)),
+                (Far::Constant(sum), Far::Constant(term)) => Far::Constant(sum + constant * term),
+                (_, term) => far.with(term),
+            };
+        }
+        self.add(Op::Sum(terms), span, far)
+    }
+
+    fn row(&mut self, row: &Row, span: &Span) -> usize {
+        let (op, far) = match row {
+            Row::Step(step) => {
+                let link = self.link(*step);
+                (Op::Step { link }, self.far_along(link))
+            }
+            Row::Walk(first, second) => self.walk(first, *second),
+            Row::Alter(attribute) => return self.attribute(attribute, span).1,
+            &Row::Compare(comparison, ref attribute) => {
+                let (attribute, values) = self.attribute(attribute, span);
+                (Op::Compare { comparison, attribute, values }, Far::Pair)
+            }
+            Row::Map(Function::Identity, inner) => return self.sum(inner, span),
+            Row::Map(function, inner) => {
+                let inner = self.sum(inner, span);
+                let far = match self.far(inner) {
+                    Far::Constant(value) => Far::Constant(function.at(value)),
+                    far => far,
+                };
+                (Op::Map(function.clone(), inner), far)
+            }
+            Row::IfTied(absent, present) => {
+                let tie = self.row(&Row::Step(OUT), span);
+                let (absent, present) = (self.sum(absent, span), self.sum(present, span));
+                (Op::IfTied { tie, absent, present }, self.far(absent))
+            }
+            Row::Foreign(formula) => {
+                let same = |known: &EgoFormula| Arc::ptr_eq(known, formula);
+                let formula = find_or_add(&mut self.program.foreign, same, || Arc::clone(formula));
+                (Op::Foreign { formula }, Far::Pair)
+            }
+        };
+        self.add(op, span, far)
+    }
+
+    fn far_along(&self, link: usize) -> Far {
+        if self.program.links[link].is_dense() { Far::Pair } else { Far::ZERO }
+    }
+
+    fn walk(&mut self, first: &Expression, second: Step) -> (Op, Far) {
+        let link = self.link(second);
+        if let [Product { constant: 1.0, scalars, rows }] = &first.0[..]
+            && let ([], [row]) = (&scalars[..], &rows[..])
+            && let Row::Step(step) = **row
+            && let first = self.link(step)
+            && !self.program.links[first].is_dense()
+        {
+            return (Op::Walk { through: Through::Link(first), link }, self.far_along(link));
+        }
+        let Link { step, from, to, .. } = &self.program.links[link];
+        let (step, from, to) = (*step, from.clone(), to.clone());
+        let through = self.sum(first, &from);
+        let weights = match self.program.rows[through].op {
+            Op::Compare { comparison: Comparison::Same | Comparison::Higher, .. } => {
+                Some([0.0, 1.0])
+            }
+            Op::Step { link } => Some(self.program.links[link].range),
+            _ => None,
+        };
+        let narrow = self.far(through) == Far::ZERO;
+        if let (Step::W(network, ties), Some(weights), false) = (step, weights, narrow) {
+            let back = if ties == Ties::In { Out } else { In };
+            let count = move |view: &StateView, j| view.networks[network].degree(j, back).into();
+            let degree = attribute(&[Input::Ties(Some(network), back)], count);
+            let degree = self.attribute(&degree, &to).1;
+            return (Op::WideWalk { through, link, degree, weights }, Far::Alter);
+        }
+        let far = if narrow { self.far_along(link) } else { Far::Pair };
+        (Op::Walk { through: Through::Row(through), link }, far)
+    }
+}

@@ -1,0 +1,235 @@
+//! An upper bound on the weight of every far alter, from which one can be drawn in constant time.
+//!
+//! Its logarithm has three parts. The rows that depend on the alter alone give each alter a number
+//! of tickets in an urn. The [`Strata`] bound the strong comparisons of fixed covariates. Interval
+//! arithmetic bounds everything else, once for each ego.
+
+use rand::Rng;
+
+use super::attributes::Attributes;
+use super::coefficients::Coefficients;
+use super::links::Middles;
+use super::program::{Far, Op, Program, Through, times};
+use super::strata::Strata;
+use crate::numeric::real::{Real, Vector, WIDTH};
+use crate::saom::effects::functions::Interval;
+use crate::streams::{below, uniform};
+
+/// The tickets of an alter of mean weight. The excess keeps equal weights from rounding up.
+const MEAN_TICKETS: f64 = 1.999;
+/// So many of the heaviest alters are left out of that mean.
+const OUTLIERS: usize = 16;
+const MOST_HUBS: usize = 64;
+/// The number of tickets that marks a hub.
+const HUB: u32 = u32::MAX;
+/// Added to the logarithm, against rounding.
+const MARGIN: f64 = 1e-3;
+
+/// A vector of far alters, drawn independently.
+pub struct Candidates<R> {
+    pub nodes: [u32; WIDTH],
+    /// Each one's envelope is its tickets, times the exponential of this plus ego's bound.
+    pub tickets: Vector<R>,
+    pub offsets: Vector<R>,
+}
+
+pub struct Envelope<'a> {
+    program: &'a Program,
+    strata: Strata,
+    /// The rows needed to bound those of the alter alone, and to bound the rest.
+    of_alter: Vec<usize>,
+    of_pair: Vec<usize>,
+    /// The rows that the tickets account for, with their fixed coefficients.
+    ticketed: Vec<(usize, f64)>,
+    /// The rows that have more to bound, with the part of the coefficient that is accounted for.
+    rest: Vec<(usize, f64)>,
+    ranges: Vec<Interval>,
+    /// For each stratum, its members, each once for each of its tickets. Tickets are added when a
+    /// weight rises and kept when it falls, until the urns are filled anew.
+    urns: Vec<Vec<u32>>,
+    tickets: Vec<u32>,
+    /// The logarithm of the weight that one ticket covers.
+    log_unit: f64,
+    /// How many more tickets may be added.
+    room: isize,
+    /// Alters too heavy for tickets. They are weighed exactly, as if they were near every ego.
+    pub hubs: Vec<u32>,
+    /// For the present ego, the running total of the strata's envelopes.
+    running: Vec<f64>,
+}
+
+impl<'a> Envelope<'a> {
+    pub fn new<R: Real>(
+        program: &'a Program,
+        coefficients: &Coefficients<R>,
+        attributes: &Attributes<R>,
+    ) -> Self {
+        let strata = Strata::new(program, &coefficients.fixed, attributes);
+        let (mut ticketed, mut rest) = (Vec::new(), Vec::new());
+        for (row, fixed) in coefficients.fixed.iter().map(|fixed| fixed.wide()).enumerate() {
+            let far = program.rows[row].far;
+            let mut entries = program.entries.iter().filter(|entry| entry.row == row);
+            let varies = entries.any(|entry| !program.factors[entry.factor].scalars.is_empty());
+            let covered = far == Far::Alter || strata.rows.contains(&row);
+            if far == Far::Alter {
+                ticketed.push((row, fixed));
+            }
+            if far != Far::ZERO && (varies || !covered) {
+                rest.push((row, if covered { fixed } else { 0.0 }));
+            }
+        }
+        let constant = |row: usize| match program.rows[row].far {
+            Far::Constant(value) => Some([value; 2]),
+            _ => None,
+        };
+        let needs = |rows: &[(usize, f64)], keep: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            let needed: Vec<_> = rows.iter().flat_map(|&(row, _)| program.needs(row)).collect();
+            program.order.iter().copied().filter(|row| needed.contains(row) && keep(*row)).collect()
+        };
+        Self {
+            program,
+            of_alter: needs(&ticketed, &|row| program.rows[row].far == Far::Alter),
+            of_pair: needs(&rest, &|row| constant(row).is_none()),
+            ticketed,
+            rest,
+            ranges: (0..program.rows.len()).map(|row| constant(row).unwrap_or_default()).collect(),
+            urns: vec![Vec::new(); strata.count],
+            running: vec![0.0; strata.count],
+            strata,
+            tickets: vec![0; program.nodes],
+            log_unit: 0.0,
+            room: 0,
+            hubs: Vec::new(),
+        }
+    }
+
+    /// The most that the ticketed rows can add to an alter's gain.
+    #[inline(always)]
+    fn alter_bound<R: Real>(&mut self, node: usize, factors: &[f64], at: &Attributes<R>) -> f64 {
+        for &row in &self.of_alter {
+            self.ranges[row] = match self.program.rows[row].op {
+                Op::Attribute { attribute } => [at.get(attribute, node).wide(); 2],
+                ref op => op.range(&self.ranges, factors, |k| at.ranges[k]).unwrap_or_default(),
+            };
+        }
+        self.ticketed.iter().map(|&(row, fixed)| most(fixed, self.ranges[row])).sum()
+    }
+
+    /// Fills the urns anew.
+    pub fn reset<R: Real>(&mut self, factors: &[f64], attributes: &Attributes<R>) {
+        let alters = self.program.alters.clone();
+        let bounds: Vec<_> =
+            alters.clone().map(|j| self.alter_bound(j, factors, attributes)).collect();
+        let (mut sorted, usual) = (bounds.clone(), alters.len() - OUTLIERS.min(alters.len() / 8));
+        let (lighter, &mut top, _) = sorted.select_nth_unstable_by(usual - 1, f64::total_cmp);
+        let sum = 1.0 + lighter.iter().map(|bound| (bound - top).exp()).sum::<f64>();
+        self.log_unit = top + (sum / usual as f64 / MEAN_TICKETS).ln();
+        self.urns.iter_mut().for_each(Vec::clear);
+        self.tickets.fill(0);
+        self.hubs.clear();
+        alters.zip(bounds).for_each(|(node, bound)| self.cover(node, bound));
+        self.room = self.urns.iter().map(Vec::len).sum::<usize>() as isize;
+    }
+
+    /// Gives an alter the tickets that it lacks.
+    #[inline(always)]
+    fn cover(&mut self, node: usize, bound: f64) {
+        let (needed, held) = ((bound - self.log_unit).exp(), self.tickets[node]);
+        if held == HUB || needed < f64::from(held) {
+            return;
+        }
+        if needed <= (self.program.alters.len() / 8).max(8) as f64 {
+            self.tickets[node] = needed as u32 + 1;
+            let added = (self.tickets[node] - held) as usize;
+            self.urns[self.strata.of(node)].extend(std::iter::repeat_n(node as u32, added));
+            self.room -= added as isize;
+        } else {
+            self.tickets[node] = HUB;
+            self.hubs.push(node as u32);
+        }
+    }
+
+    /// Follows the attributes' latest change.
+    #[inline(always)]
+    pub fn follow<R: Real>(&mut self, factors: &[f64], attributes: &Attributes<R>) {
+        let mut last = None;
+        for &(_, node) in &attributes.renewed {
+            if last.replace(node) != Some(node) && self.program.alters.contains(&node) {
+                let bound = self.alter_bound(node, factors, attributes);
+                self.cover(node, bound);
+            }
+        }
+        if self.room < 0 || self.hubs.len() > MOST_HUBS {
+            self.reset(factors, attributes);
+        }
+    }
+
+    /// Turns to an ego. Returns its bound, and the logarithm of what multiplies the returned total
+    /// of tickets to give the sum of the envelope over all alters.
+    #[inline(always)]
+    pub fn set_ego<R: Real>(
+        &mut self,
+        ego: usize,
+        coefficients: &Coefficients<R>,
+        attributes: &Attributes<R>,
+        middles: &[Middles<R>],
+    ) -> (f64, f64, f64) {
+        let program = self.program;
+        for &row in &self.of_pair {
+            self.ranges[row] = match program.rows[row].op {
+                Op::Attribute { attribute } => attributes.ranges[attribute],
+                Op::Step { link } => program.links[link].ranges[ego],
+                Op::Walk { through: Through::Link(first), link } => {
+                    middles[first].iter().fold([0.0; 2], |sum, (middle, scale)| {
+                        let [low, high] =
+                            times([scale.wide(); 2], program.links[link].ranges[middle]);
+                        [sum[0] + low, sum[1] + high]
+                    })
+                }
+                ref op => {
+                    let own = |attribute| [attributes.get(attribute, ego).wide(); 2];
+                    op.range(&self.ranges, &coefficients.factors, own).unwrap_or_default()
+                }
+            };
+        }
+        let rest = |&(row, covered): &(usize, f64)| {
+            most(coefficients.current[row].wide() - covered, self.ranges[row])
+        };
+        let bound = self.rest.iter().map(rest).sum::<f64>() + self.log_unit + MARGIN;
+        let ((bounds, greatest), mut total) = (self.strata.bounds(ego), 0.0);
+        for ((running, urn), [_, relative]) in self.running.iter_mut().zip(&self.urns).zip(bounds) {
+            total += relative * urn.len() as f64;
+            *running = total;
+        }
+        (bound, bound + greatest, total)
+    }
+
+    /// Draws alters in proportion to the envelope, whose total must be positive.
+    #[inline(always)]
+    pub fn draw<R: Real>(&self, ego: usize, rng: &mut impl Rng) -> Candidates<R> {
+        let (mut nodes, mut offsets) = ([0; WIDTH], [R::zero(); WIDTH]);
+        if self.strata.rows.is_empty() {
+            let urn = &self.urns[0][..];
+            nodes.iter_mut().for_each(|node| *node = urn[below(rng, urn.len())]);
+        } else {
+            let (bounds, total) = (self.strata.bounds(ego).0, self.running[self.strata.count - 1]);
+            for (node, offset) in nodes.iter_mut().zip(&mut offsets) {
+                let target = (uniform(rng) * total).min(total.next_down());
+                let stratum = self.running.partition_point(|&running| running <= target);
+                let urn = &self.urns[stratum];
+                (*node, *offset) = (urn[below(rng, urn.len())], R::narrow(bounds[stratum][0]));
+            }
+        }
+        let mut tickets = [R::zero(); WIDTH];
+        for (tickets, &node) in tickets.iter_mut().zip(&nodes) {
+            *tickets = R::narrow(self.tickets[node as usize].into());
+        }
+        Candidates { nodes, tickets, offsets }
+    }
+}
+
+/// The greatest product of a coefficient with a value in a range.
+#[inline(always)]
+fn most(coefficient: f64, range: Interval) -> f64 {
+    coefficient * range[usize::from(coefficient > 0.0)]
+}

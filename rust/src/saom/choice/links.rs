@@ -1,0 +1,179 @@
+//! The steps of an expression, resolved for one network in one period.
+
+use std::ops::Range;
+
+use crate::graph::Digraph;
+use crate::graph::Direction::{In, Out};
+use crate::numeric::real::{Real, WIDTH};
+use crate::saom::data::{DyadicCovariate, StateView};
+use crate::saom::effects::expression::{Step, Ties};
+use crate::saom::effects::functions::Interval;
+
+/// The nodes of one mode.
+pub type Span = Range<usize>;
+
+pub struct Link {
+    /// A network is named by its index, never as [`Step::X`].
+    pub step: Step,
+    pub from: Span,
+    pub to: Span,
+    /// Of a dyadic covariate that is stored whole, the range of each node's weights. Else empty.
+    pub ranges: Vec<Interval>,
+    /// The range of all weights, and 0.
+    pub range: Interval,
+    frozen: Option<Digraph>,
+}
+
+impl Link {
+    /// `view` is about the network whose ties are chosen, and `frozen` holds its structural pairs.
+    pub fn new(step: Step, view: &StateView, frozen: Option<&Digraph>) -> Self {
+        let (nodes, forward) = match step {
+            Step::W(network, ties) => (view.networks[network].n(), ties != Ties::In),
+            Step::Dyadic { index, direction, .. } => {
+                (view.dyadic[index].values.n(), direction == Out)
+            }
+            _ => (view.graph.n(), true),
+        };
+        let senders = 0..view.actors;
+        let receivers = if nodes > view.actors { view.actors..nodes } else { senders.clone() };
+        let (from, to) = match step {
+            Step::SharedSenders => (receivers.clone(), receivers),
+            _ if forward => (senders, receivers),
+            _ => (receivers, senders),
+        };
+        let frozen = frozen.filter(|_| step == Step::Frozen).cloned();
+        let mut link = Self { step, from, to, ranges: Vec::new(), range: [0.0, 1.0], frozen };
+        if let Step::Dyadic { index, direction, .. } = step {
+            let covariate = &view.dyadic[index];
+            let range_from = |node| {
+                let (places, values) = covariate.values.line(node, direction);
+                let counts = |k: &usize| places.is_some() || *k != node && link.to.contains(k);
+                hull((0..values.len()).filter(counts).map(|k| link.known(covariate, values[k])))
+            };
+            let ranges: Vec<_> = (0..nodes).map(range_from).collect();
+            link.range =
+                hull(ranges.iter().flatten().copied().filter(|x| x.is_finite()).chain([0.0]));
+            if covariate.values.is_whole() {
+                link.ranges = ranges;
+            }
+        }
+        link
+    }
+
+    /// Whether it leads from a node to most others.
+    #[inline(always)]
+    pub fn is_dense(&self) -> bool {
+        !self.ranges.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn is_weighted(&self) -> bool {
+        matches!(self.step, Step::Dyadic { .. })
+    }
+
+    #[inline(always)]
+    fn known(&self, covariate: &DyadicCovariate, value: f64) -> f64 {
+        let imputed = matches!(self.step, Step::Dyadic { imputed: true, .. });
+        let stand_in = if imputed { covariate.stand_in + covariate.center } else { 0.0 };
+        if value.is_nan() { stand_in } else { value }
+    }
+
+    /// For a dense link, the weights from one node, with what stands in for NaN among them. They
+    /// are indexed by node, and run on for a block beyond the last.
+    #[inline(always)]
+    pub fn weights<'a>(&self, view: &StateView<'a>, from: usize) -> (&'a [f64], f64) {
+        let Step::Dyadic { index, direction, .. } = self.step else {
+            unreachable!("only a dyadic covariate is dense")
+        };
+        let covariate = &view.dyadic[index];
+        (covariate.values.padded_line(from, direction), self.known(covariate, f64::NAN))
+    }
+
+    /// Visits the nodes to which it leads, with the weights. Shared senders come one at a time.
+    #[inline(always)]
+    pub fn for_each(&self, view: &StateView, from: usize, mut visit: impl FnMut(usize, f64)) {
+        match self.step {
+            Step::W(network, ties) => {
+                ties.for_each(&view.networks[network], from, |to| visit(to, 1.0));
+            }
+            _ => self.for_each_other(view, from, &mut visit),
+        }
+    }
+
+    #[inline]
+    fn for_each_other(&self, view: &StateView, from: usize, visit: &mut impl FnMut(usize, f64)) {
+        if let Step::Dyadic { index, direction, .. } = self.step {
+            let covariate = &view.dyadic[index];
+            let visit = |to, value| visit(to, self.known(covariate, value));
+            covariate.values.for_each_in_line(from, direction, visit);
+        } else if let Some(frozen) = &self.frozen {
+            frozen.for_each_neighbor(from, Out, |to| visit(to, 1.0));
+        } else {
+            view.graph.for_each_neighbor(from, In, |sender| {
+                view.graph.for_each_neighbor(sender, Out, |to| {
+                    if to != from {
+                        visit(to, 1.0);
+                    }
+                });
+            });
+        }
+    }
+}
+
+/// The least interval that holds the values.
+pub fn hull(values: impl IntoIterator<Item = f64>) -> Interval {
+    let empty = [f64::INFINITY, f64::NEG_INFINITY];
+    values.into_iter().fold(empty, |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// The middle nodes of the walks from one ego.
+#[derive(Clone, Default)]
+pub struct Middles<R> {
+    pub nodes: Vec<u32>,
+    /// Empty if they are all 1.
+    pub weights: Vec<R>,
+}
+
+impl<R: Real> Middles<R> {
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        self.weights.clear();
+    }
+
+    /// Becomes the nodes to which a link leads from ego.
+    #[inline(always)]
+    pub fn follow(&mut self, link: &Link, view: &StateView, ego: usize) {
+        self.clear();
+        let weighted = link.is_weighted();
+        link.for_each(view, ego, |node, weight| {
+            self.nodes.push(node as u32);
+            if weighted {
+                self.weights.push(R::narrow(weight));
+            }
+        });
+    }
+
+    /// Adds those nodes of a vector, other than ego, whose weights are not zero.
+    #[inline(always)]
+    pub fn add_vector(&mut self, weights: &[R; WIDTH], ego: usize, node: impl Fn(usize) -> usize) {
+        let mut lanes = 0u32;
+        for (lane, &weight) in weights.iter().enumerate() {
+            lanes |= u32::from(weight != R::zero()) << lane;
+        }
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % WIDTH;
+            lanes &= lanes - 1;
+            if node(lane) != ego {
+                self.nodes.push(node(lane) as u32);
+                self.weights.push(weights[lane]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = (usize, R)> {
+        let weight = |k| self.weights.get(k).copied().unwrap_or(R::one());
+        self.nodes.iter().enumerate().map(move |(k, &node)| (node as usize, weight(k)))
+    }
+}

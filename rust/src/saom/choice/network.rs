@@ -1,0 +1,327 @@
+//! One actor's multinomial logit choice of a tie to toggle.
+
+use std::ops::Range;
+
+use rand::SeedableRng;
+
+use super::attributes::Attributes;
+use super::coefficients::Coefficients;
+use super::envelope::Envelope;
+use super::logit::{Logit, Overflow};
+use super::near::{self, Near, SPARE};
+use super::plan::{Path, Plan};
+use super::program::{Far, Program};
+use super::rows::{EgoContext, Rows};
+use super::sweep::{self, Sweep};
+use super::thinning::{Outcome, Thinning};
+use crate::graph::Direction::Out;
+use crate::numeric::real::{Real, WIDTH};
+use crate::saom::data::{Network, StateView};
+use crate::saom::state::Change;
+use crate::streams::{Stream, below, uniform};
+
+/// The toggle of ego's tie to one alter.
+#[derive(Debug, Clone, Copy)]
+pub struct Toggle {
+    pub alter: usize,
+    /// Whether the tie was there before.
+    pub present: bool,
+    slot: usize,
+}
+
+impl Toggle {
+    #[inline(always)]
+    pub fn step(self) -> i32 {
+        1 - 2 * i32::from(self.present)
+    }
+}
+
+/// Weighs the ministeps of one network at one θ. Throughout, a choice of None changes nothing, and
+/// scores and changes are added to what a slice holds.
+pub trait Chooser {
+    /// Takes up any state.
+    fn reset(&mut self, view: &StateView);
+    /// Follows one change from there, after it has been made.
+    fn follow(&mut self, view: &StateView, change: Change);
+    /// Asks for the memory that a ministep of this actor will read.
+    fn prefetch(&self, ego: usize);
+
+    /// Makes and scores ego's choice, from a uniform number and a seed for any further draws.
+    fn choose(
+        &mut self,
+        at: (&StateView, usize),
+        draws: (f64, u64),
+        score: &mut [f64],
+    ) -> Result<Option<Toggle>, Overflow>;
+
+    /// Computes ego's change statistics, for the methods below. Under thinning, they are known for
+    /// no far alter but the one given.
+    fn prepare(&mut self, view: &StateView, ego: usize, alter: Option<usize>);
+    /// The toggle of the tie to a node that can receive one.
+    fn toggle(&self, alter: usize) -> Toggle;
+    fn permits(&self, toggle: Toggle) -> bool;
+    /// Adds `scale` times the change statistics of having the tie.
+    fn add_changes(&self, toggle: Toggle, scale: f64, changes: &mut [f64]);
+
+    /// Weighs ego's options, for the two methods below. The chooser must be exact.
+    fn weigh(&mut self) -> Result<(), Overflow>;
+    fn log_probability(&self, choice: Option<Toggle>) -> f64;
+    /// Adds the gradient of the log-probability. This uses up the weights.
+    fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]);
+}
+
+/// An `exact` chooser never thins, and works in double precision.
+pub fn chooser<'a>(
+    plan: &'a Plan,
+    (data, network, view): (&'a Network, usize, &StateView),
+    beta: &[f64],
+    may_stay: bool,
+    exact: bool,
+) -> Box<dyn Chooser + 'a> {
+    let path = if exact { plan.exact_path() } else { plan.path };
+    if !exact && plan.allows_single_precision(beta) {
+        Box::new(Weigher::<f32>::new(&plan.program, path, (data, network, view), beta, may_stay))
+    } else {
+        Box::new(Weigher::<f64>::new(&plan.program, path, (data, network, view), beta, may_stay))
+    }
+}
+
+enum Slots<'a, R> {
+    All(Sweep<'a, R>),
+    /// Without an envelope, the slot after the near nodes stands for all far alters.
+    Near(Near<'a, R>, Option<Box<Envelope<'a>>>),
+}
+
+struct Weigher<'a, R> {
+    program: &'a Program,
+    data: &'a Network,
+    slots: Slots<'a, R>,
+    attributes: Attributes<'a, R>,
+    coefficients: Coefficients<'a, R>,
+    rows: Rows<R>,
+    /// The vectors of slots that hold alters to weigh.
+    vectors: Range<usize>,
+    logit: Logit<'a, R>,
+}
+
+impl<'a, R: Real> Weigher<'a, R> {
+    fn new(
+        program: &'a Program,
+        path: Path,
+        (data, network, view): (&'a Network, usize, &StateView),
+        beta: &[f64],
+        may_stay: bool,
+    ) -> Self {
+        let attributes = Attributes::new(&program.attributes, program.nodes);
+        let coefficients = Coefficients::new(program, beta);
+        let columns = program.nodes + if path == Path::Sweep { 0 } else { SPARE };
+        let slots = if path == Path::Sweep {
+            Slots::All(Sweep::new(program, network, view))
+        } else {
+            let envelope = || Box::new(Envelope::new(program, &coefficients, &attributes));
+            Slots::Near(
+                Near::new(program, path == Path::Thinning),
+                (path == Path::Thinning).then(envelope),
+            )
+        };
+        Self {
+            program,
+            data,
+            slots,
+            attributes,
+            coefficients,
+            rows: Rows::zeros(program.rows.len(), columns),
+            vectors: 0..program.alters.len().div_ceil(WIDTH),
+            logit: Logit::new(program, columns, may_stay),
+        }
+    }
+
+    /// Turns to an ego, and computes all rows of a sweep, or else those that find the near nodes.
+    #[inline(always)]
+    fn begin(&mut self, view: &StateView, ego: usize) {
+        let (allowed, room) =
+            (self.data.allowed, view.graph.degree(ego, Out) < self.data.max_degree);
+        self.logit.open = [allowed.create && room, allowed.dissolve];
+        self.coefficients.set_ego(view, ego);
+        let at = &EgoContext {
+            view,
+            ego,
+            factors: &self.coefficients.factors,
+            attributes: &self.attributes,
+        };
+        match &mut self.slots {
+            Slots::All(sweep) => sweep::fill_all(sweep, at, &mut self.rows),
+            Slots::Near(near, _) => near::spread(near, at, &mut self.rows),
+        }
+    }
+
+    /// Computes the other rows of the near nodes.
+    #[inline(always)]
+    fn complete(&mut self, view: &StateView, ego: usize) {
+        let Slots::Near(near, envelope) = &mut self.slots else { return };
+        if envelope.is_none() && !self.program.far_are_alike {
+            self.program.alters.clone().for_each(|alter| _ = near.include(alter));
+        }
+        let at = &EgoContext {
+            view,
+            ego,
+            factors: &self.coefficients.factors,
+            attributes: &self.attributes,
+        };
+        self.vectors = near.first / WIDTH..near.pad(usize::from(envelope.is_none()));
+        near.far = if envelope.is_none() { near.far_alters() } else { 0 };
+        near::fill(near, None, self.vectors.end, at, &mut self.rows);
+    }
+
+    /// Tries to make the choice by thinning, and adds its changes to the score. If thinning gives up,
+    /// all alters get slots.
+    #[inline(never)]
+    fn thin(
+        &mut self,
+        (view, ego): (&StateView, usize),
+        pick: f64,
+        rng: &mut Stream,
+        score: &mut [f64],
+    ) -> Result<(Outcome, Option<Option<Toggle>>), Overflow> {
+        let Slots::Near(near, Some(envelope)) = &mut self.slots else {
+            unreachable!("thinning has an envelope")
+        };
+        envelope.hubs.iter().for_each(|&hub| _ = near.include(hub as usize));
+        let (program, coefficients, attributes) =
+            (self.program, &self.coefficients, &self.attributes);
+        let at = &EgoContext { view, ego, factors: &coefficients.factors, attributes };
+        let (rows, logit, mut choice) = (&mut self.rows, &mut self.logit, None);
+        let mut thinning = Thinning { program, near, envelope, coefficients, rows, logit, at };
+        let outcome = thinning.run(pick, rng, |rows, chosen| {
+            let toggle = chosen.map(|(slot, alter)| toggle_at(program, rows, slot, alter));
+            if let Some(toggle) = toggle {
+                coefficients.add_to_effects(
+                    toggle.step().into(),
+                    |row| rows.get(row, toggle.slot),
+                    score,
+                );
+            }
+            choice = Some(toggle);
+        })?;
+        if outcome == Outcome::GaveUp {
+            envelope.reset(&coefficients.factors, attributes);
+            program.alters.clone().for_each(|alter| _ = near.include(alter));
+        }
+        Ok((outcome, choice))
+    }
+
+    #[inline(always)]
+    fn draw(&self, pick: f64, seed: u64) -> Option<Toggle> {
+        let alters = &self.program.alters;
+        self.logit.draw(pick).map(|slot| {
+            let alter = match &self.slots {
+                Slots::All(_) => alters.start + slot,
+                Slots::Near(near, _) if slot < near.len => near.nodes[slot] as usize,
+                Slots::Near(near, _) => {
+                    let mut rng = rand_xoshiro::SplitMix64::seed_from_u64(seed);
+                    let any =
+                        std::iter::repeat_with(|| alters.start + below(&mut rng, alters.len()));
+                    { any }.find(|&alter| near.slot(alter).is_none()).expect("it never ends")
+                }
+            };
+            toggle_at(self.program, &self.rows, slot, alter)
+        })
+    }
+}
+
+#[inline(always)]
+fn toggle_at<R: Real>(program: &Program, rows: &Rows<R>, slot: usize, alter: usize) -> Toggle {
+    Toggle { alter, present: rows.get(program.tie, slot) != R::zero(), slot }
+}
+
+impl<R: Real> Chooser for Weigher<'_, R> {
+    fn reset(&mut self, view: &StateView) {
+        self.attributes.reset(view);
+        match &mut self.slots {
+            Slots::All(sweep) => sweep.reset(view, &self.attributes, &mut self.rows),
+            Slots::Near(_, Some(envelope)) => {
+                envelope.reset(&self.coefficients.factors, &self.attributes)
+            }
+            Slots::Near(_, None) => {}
+        }
+    }
+
+    fn follow(&mut self, view: &StateView, change: Change) {
+        self.attributes.follow(view, change);
+        match &mut self.slots {
+            Slots::All(sweep) => sweep.follow(view, change, &self.attributes, &mut self.rows),
+            Slots::Near(_, Some(envelope)) => {
+                envelope.follow(&self.coefficients.factors, &self.attributes)
+            }
+            Slots::Near(_, None) => {}
+        }
+    }
+
+    fn prefetch(&self, ego: usize) {
+        self.attributes.prefetch(ego);
+    }
+
+    fn choose(
+        &mut self,
+        (view, ego): (&StateView, usize),
+        (mut pick, seed): (f64, u64),
+        score: &mut [f64],
+    ) -> Result<Option<Toggle>, Overflow> {
+        self.begin(view, ego);
+        let (mut outcome, mut choice) = (Outcome::GaveUp, None);
+        let far_are_open =
+            self.logit.open[0] && self.program.rows[self.program.open].far != Far::ZERO;
+        if far_are_open && matches!(self.slots, Slots::Near(_, Some(_))) {
+            let mut rng = Stream::seed_from_u64(seed);
+            (outcome, choice) = self.thin((view, ego), pick, &mut rng, score)?;
+            pick = uniform(&mut rng);
+        }
+        if outcome == Outcome::GaveUp {
+            self.complete(view, ego);
+            self.weigh()?;
+        }
+        let drawn = if choice.is_none() { self.draw(pick, seed) } else { None };
+        self.score(drawn, score);
+        Ok(choice.unwrap_or(drawn))
+    }
+
+    fn prepare(&mut self, view: &StateView, ego: usize, alter: Option<usize>) {
+        self.begin(view, ego);
+        if let (Slots::Near(near, _), Some(alter)) = (&mut self.slots, alter) {
+            near.include(alter);
+        }
+        self.complete(view, ego);
+    }
+
+    fn toggle(&self, alter: usize) -> Toggle {
+        let slot = match &self.slots {
+            Slots::All(_) => alter - self.program.alters.start,
+            Slots::Near(near, _) => near.slot(alter).unwrap_or(near.len),
+        };
+        toggle_at(self.program, &self.rows, slot, alter)
+    }
+
+    fn permits(&self, toggle: Toggle) -> bool {
+        self.logit.permits(&self.rows, toggle.slot)
+    }
+
+    fn add_changes(&self, toggle: Toggle, scale: f64, changes: &mut [f64]) {
+        self.coefficients.add_to_effects(scale, |row| self.rows.get(row, toggle.slot), changes);
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self) -> Result<(), Overflow> {
+        self.logit.weigh(&self.rows, &self.coefficients.current, self.vectors.clone())
+    }
+
+    fn log_probability(&self, choice: Option<Toggle>) -> f64 {
+        self.logit.log_probability(&self.rows, choice.map(|toggle| toggle.slot))
+    }
+
+    #[inline(always)]
+    fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
+        let scale = -1.0 / self.logit.total;
+        let sums = self.logit.sums(&self.rows, choice.map(|toggle| (toggle.slot, toggle.step())));
+        self.coefficients.add_to_effects(scale, |row| sums[row], score);
+    }
+}

@@ -1,0 +1,122 @@
+//! Groups of alters with like covariates, which keep the envelope tight under strong homophily.
+
+use super::attributes::Attributes;
+use super::links::hull;
+use super::program::{Op, Program, times};
+use crate::numeric::real::Real;
+use crate::saom::effects::functions::{Comparison, Interval};
+
+/// Strata cost time, so they are made only if the comparisons can move a gain by more than this.
+const WORTH_SPLITTING: f64 = 3.0;
+/// A stratum within which they move it by less is not split further.
+const TIGHT: f64 = 1.0;
+const MOST_SPLITS: u32 = 6;
+
+/// A weighted row that compares a fixed attribute.
+struct Term {
+    row: usize,
+    coefficient: f64,
+    comparison: Comparison,
+    attribute: usize,
+}
+
+impl Term {
+    fn range(&self, own: Interval, other: Interval) -> Interval {
+        times([self.coefficient; 2], self.comparison.range(own, other))
+    }
+}
+
+pub struct Strata {
+    pub count: usize,
+    /// Each node's stratum; empty if there is only one.
+    members: Vec<u8>,
+    /// The rows whose fixed coefficients the bounds account for.
+    pub rows: Vec<usize>,
+    /// For ego's stratum and the alter's: the most that those rows can add to the gain, and its
+    /// exponential relative to the greatest for that ego.
+    bounds: Vec<[f64; 2]>,
+    /// For ego's stratum, that greatest bound.
+    greatest: Vec<f64>,
+}
+
+impl Strata {
+    pub fn new<R: Real>(program: &Program, fixed: &[R], attributes: &Attributes<R>) -> Self {
+        let term = |(row, coefficient): (usize, &R)| match program.rows[row].op {
+            Op::Compare { comparison, attribute, .. }
+                if program.attributes[attribute].is_fixed() =>
+            {
+                Some(Term { row, coefficient: coefficient.wide(), comparison, attribute })
+            }
+            _ => None,
+        };
+        let mut terms: Vec<_> = fixed.iter().enumerate().filter_map(term).collect();
+        let whole: Vec<_> = terms.iter().map(|term| attributes.ranges[term.attribute]).collect();
+        let (mut members, mut boxes) = (Vec::new(), Vec::new());
+        if slacks(&terms, &whole).sum::<f64>() > WORTH_SPLITTING {
+            members = vec![0; program.nodes];
+            let mut nodes: Vec<_> = program.alters.clone().collect();
+            split(&terms, attributes, &mut nodes, MOST_SPLITS, &mut |nodes, ranges| {
+                nodes.iter().for_each(|&node| members[node] = boxes.len() as u8);
+                boxes.push(ranges);
+            });
+        } else {
+            terms.clear();
+            boxes.push(Vec::new());
+        }
+        let (mut bounds, mut greatest) = (Vec::new(), Vec::new());
+        for own in &boxes {
+            let bound = |other: &Vec<Interval>| -> f64 {
+                terms.iter().enumerate().map(|(k, term)| term.range(own[k], other[k])[1]).sum()
+            };
+            let most = hull(boxes.iter().map(bound))[1];
+            bounds.extend(boxes.iter().map(bound).map(|b| [b, (b - most).exp()]));
+            greatest.push(most);
+        }
+        let rows = terms.iter().map(|term| term.row).collect();
+        Self { count: boxes.len(), members, rows, bounds, greatest }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, node: usize) -> usize {
+        self.members.get(node).map_or(0, |&stratum| stratum.into())
+    }
+
+    /// Ego's entry of `bounds` for each stratum, and its entry of `greatest`.
+    #[inline(always)]
+    pub fn bounds(&self, ego: usize) -> (&[[f64; 2]], f64) {
+        let own = self.of(ego);
+        (&self.bounds[own * self.count..][..self.count], self.greatest[own])
+    }
+}
+
+/// How far each term can vary among nodes with these ranges.
+fn slacks<'a>(terms: &'a [Term], ranges: &'a [Interval]) -> impl Iterator<Item = f64> + 'a {
+    terms.iter().zip(ranges).map(|(term, &range)| term.range(range, range)).map(|[a, b]| b - a)
+}
+
+/// Halves the nodes again and again, by the attribute that matters most, as a k-d tree does.
+fn split<R: Real>(
+    terms: &[Term],
+    attributes: &Attributes<R>,
+    nodes: &mut [usize],
+    splits: u32,
+    leaf: &mut dyn FnMut(&[usize], Vec<Interval>),
+) {
+    let value = |term: &Term, node| attributes.get(term.attribute, node).wide();
+    let range = |term| hull(nodes.iter().map(|&node| value(term, node)));
+    let ranges: Vec<_> = terms.iter().map(range).collect();
+    let widest = slacks(terms, &ranges).zip(terms).max_by(|a, b| a.0.total_cmp(&b.0));
+    let loose = slacks(terms, &ranges).sum::<f64>() > TIGHT;
+    let Some((_, term)) = widest.filter(|_| splits > 0 && loose) else {
+        return leaf(nodes, ranges);
+    };
+    nodes.sort_by(|&a, &b| value(term, a).total_cmp(&value(term, b)));
+    // Equal values stay together.
+    let cuts = (1..nodes.len()).filter(|&k| value(term, nodes[k - 1]) < value(term, nodes[k]));
+    let Some(cut) = cuts.min_by_key(|k| k.abs_diff(nodes.len() / 2)) else {
+        return leaf(nodes, ranges);
+    };
+    let (low, high) = nodes.split_at_mut(cut);
+    split(terms, attributes, low, splits - 1, leaf);
+    split(terms, attributes, high, splits - 1, leaf);
+}

@@ -1,0 +1,205 @@
+//! The links of a small network as tables, kept up to date as ties change. Ego's steps are then a
+//! line of a table, and its walks the sum of a few lines.
+
+use super::links::Link;
+use super::program::Program;
+use crate::graph::Direction::Out;
+use crate::graph::Layout;
+use crate::numeric::real::Real;
+use crate::numeric::table::Table;
+use crate::saom::data::StateView;
+use crate::saom::effects::expression::{Step, Ties};
+
+/// Lists of neighbors are padded to a multiple of this, so that their loops end predictably.
+pub const GROUP: usize = 4;
+
+/// Which table holds a link, among those of its kind. Lines and columns count from the first nodes
+/// of the link's spans, and each table ends with a line of zeros.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kept {
+    Not,
+    Ties(usize),
+    Counts,
+    Weights(usize),
+}
+
+/// For each line of a table of ties, the columns that hold 1, in no order.
+pub struct Neighbors {
+    /// The number of columns, which pads the lists and names the line of zeros in the next table.
+    none: u16,
+    stride: usize,
+    lists: Vec<u16>,
+    /// Where in its list each column is.
+    places: Vec<u16>,
+    lengths: Vec<u16>,
+}
+
+impl Neighbors {
+    fn new(lines: usize, columns: usize) -> Self {
+        let (none, stride) = (columns as u16, columns.next_multiple_of(GROUP));
+        let lists = vec![none; lines * stride];
+        Self { none, stride, places: lists.clone(), lists, lengths: vec![0; lines] }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, line: usize) -> &[[u16; GROUP]] {
+        let groups = usize::from(self.lengths[line]).div_ceil(GROUP).max(1);
+        &self.lists.as_chunks().0[line * (self.stride / GROUP)..][..groups]
+    }
+
+    #[inline(always)]
+    fn toggle(&mut self, line: usize, column: usize, created: bool) {
+        let (first, length) = (line * self.stride, &mut self.lengths[line]);
+        if created {
+            self.lists[first + usize::from(*length)] = column as u16;
+            self.places[first + column] = *length;
+            *length += 1;
+        } else {
+            *length -= 1;
+            let (place, last) =
+                (self.places[first + column], self.lists[first + usize::from(*length)]);
+            self.lists[first + usize::from(place)] = last;
+            self.places[first + usize::from(last)] = place;
+            self.lists[first + usize::from(*length)] = self.none;
+        }
+    }
+}
+
+pub struct TieTable {
+    pub table: Table<u8>,
+    /// Without lines, unless walks leave ego by this link.
+    pub neighbors: Neighbors,
+    step: Step,
+    first: [usize; 2],
+}
+
+impl TieTable {
+    #[inline(always)]
+    fn toggle(&mut self, from: usize, to: usize, created: bool) {
+        let (line, column) = (from - self.first[0], to - self.first[1]);
+        *self.table.edit().cell(line, column) = created.into();
+        if !self.neighbors.lengths.is_empty() {
+            self.neighbors.toggle(line, column, created);
+        }
+    }
+}
+
+pub struct Tables<'a, R> {
+    links: &'a [Link],
+    network: usize,
+    /// For each link.
+    pub kept: Vec<Kept>,
+    pub ties: Vec<TieTable>,
+    /// The numbers of shared senders; and if they are kept, the first node that has them.
+    pub counts: Table<u16>,
+    first_counted: Option<usize>,
+    pub weights: Vec<Table<R>>,
+}
+
+impl<'a, R: Real> Tables<'a, R> {
+    /// `view` is about the network with this index. Reset the tables before use.
+    pub fn new(program: &'a Program, network: usize, view: &StateView) -> Self {
+        let (links, first_links) = (&program.links[..], program.first_links());
+        let (kept, ties, weights) = (Vec::new(), Vec::new(), Vec::new());
+        let mut tables = Self {
+            links,
+            network,
+            kept,
+            ties,
+            counts: Table::zeros(0, 0),
+            first_counted: None,
+            weights,
+        };
+        for (index, link @ Link { step, from, to, .. }) in links.iter().enumerate() {
+            let about =
+                if let Step::W(other, _) = *step { &view.networks[other] } else { view.graph };
+            let (lines, columns) = (from.len() + 1, to.len());
+            tables.kept.push(match step {
+                _ if about.layout() == Layout::Lists => Kept::Not,
+                Step::SharedSenders => {
+                    (tables.counts, tables.first_counted) =
+                        (Table::zeros(lines, columns), Some(to.start));
+                    Kept::Counts
+                }
+                Step::Dyadic { .. } => {
+                    let mut table = Table::zeros(lines, columns);
+                    for_each_step(link, view, |from, node, weight| {
+                        *table.edit().cell(from - link.from.start, node - to.start) =
+                            R::narrow(weight);
+                    });
+                    tables.weights.push(table);
+                    Kept::Weights(tables.weights.len() - 1)
+                }
+                _ => {
+                    let neighbors = Neighbors::new(
+                        if first_links.contains(&index) { lines } else { 0 },
+                        columns,
+                    );
+                    let (table, first) = (Table::zeros(lines, columns), [from.start, to.start]);
+                    tables.ties.push(TieTable { table, neighbors, step: *step, first });
+                    Kept::Ties(tables.ties.len() - 1)
+                }
+            });
+        }
+        tables
+    }
+
+    pub fn reset(&mut self, view: &StateView) {
+        for (link, kept) in self.links.iter().zip(&self.kept) {
+            let Kept::Ties(index) = *kept else { continue };
+            let ties = &mut self.ties[index];
+            ties.table.clear();
+            ties.neighbors.lists.fill(ties.neighbors.none);
+            ties.neighbors.lengths.fill(0);
+            for_each_step(link, view, |from, to, _| ties.toggle(from, to, true));
+        }
+        if let Some(first) = self.first_counted {
+            self.counts.clear();
+            let (mut counts, mut chosen) = (self.counts.edit(), Vec::new());
+            for sender in 0..view.actors {
+                chosen.clear();
+                view.graph.for_each_neighbor(sender, Out, |node| chosen.push(node - first));
+                for &a in &chosen {
+                    chosen.iter().for_each(|&b| *counts.cell(a, b) += u16::from(a != b));
+                }
+            }
+        }
+    }
+
+    /// Follows the toggle of a tie.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        view: &StateView,
+        network: usize,
+        [from, to]: [usize; 2],
+        created: bool,
+    ) {
+        for table in &mut self.ties {
+            match table.step {
+                Step::W(own, Ties::Out) if own == network => table.toggle(from, to, created),
+                Step::W(own, Ties::In) if own == network => table.toggle(to, from, created),
+                Step::W(own, _) if own == network && view.networks[own].has(to, from) => {
+                    table.toggle(from, to, created);
+                    table.toggle(to, from, created);
+                }
+                _ => {}
+            }
+        }
+        if let Some(first) = self.first_counted.filter(|_| self.network == network) {
+            let (mut counts, step) = (self.counts.edit(), if created { 1 } else { -1 });
+            view.graph.for_each_neighbor(from, Out, |other| {
+                let count = counts.cell(to - first, other - first);
+                *count = count.wrapping_add_signed(step);
+                *counts.cell(other - first, to - first) = *count;
+            });
+            *counts.cell(to - first, to - first) = 0;
+        }
+    }
+}
+
+fn for_each_step(link: &Link, view: &StateView, mut visit: impl FnMut(usize, usize, f64)) {
+    for from in link.from.clone() {
+        link.for_each(view, from, |to, weight| visit(from, to, weight));
+    }
+}

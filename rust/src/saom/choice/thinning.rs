@@ -1,0 +1,135 @@
+//! An exact choice among near and far alters, without weighing the far ones.
+//!
+//! Let N be the total weight of the near options, and M that of the [`Envelope`]. An attempt takes
+//! a near option with probability N / (N + M). Otherwise it takes a candidate from the envelope,
+//! and accepts it with probability r, its weight over its envelope. That is rejection sampling.
+//!
+//! The score needs the mean of each row under the choice probabilities. A second, independent draw
+//! gives an estimate: the self-normalized mean over the near options and over K candidates, each of
+//! weight M r / K. These are the candidate of the attempt that succeeded and those drawn with it
+//! but not yet tried. Their joint law is then that of independent candidates, tilted by the very
+//! sum that the mean divides by, so the estimate is unbiased. It is the identity behind particle
+//! independent Metropolis-Hastings (Andrieu, Doucet and Holenstein 2010, section 4).
+
+use std::array::from_fn;
+
+use multiversion::target::target_cfg_f;
+
+use super::coefficients::Coefficients;
+use super::envelope::{Candidates, Envelope};
+use super::logit::{Logit, Overflow};
+use super::near::{self, Near};
+use super::program::Program;
+use super::rows::{EgoContext, Rows};
+use crate::numeric::real::{Real, Vector, WIDTH, block_by_block, mul_add, vectorized};
+use crate::streams::{Stream, uniform};
+
+/// The candidates have the first vector of slots.
+pub struct Thinning<'t, 'a, R> {
+    pub program: &'a Program,
+    pub near: &'t mut Near<'a, R>,
+    pub envelope: &'t mut Envelope<'a>,
+    pub coefficients: &'t Coefficients<'a, R>,
+    pub rows: &'t mut Rows<R>,
+    pub logit: &'t mut Logit<'a, R>,
+    pub at: &'t EgoContext<'t, R>,
+}
+
+/// How far thinning came.
+#[derive(PartialEq)]
+pub enum Outcome {
+    /// The choice is made, and the logit's weights give the means.
+    Done,
+    /// The envelope is too loose. All alters must be weighed, for the means at least.
+    GaveUp,
+}
+
+impl<R: Real> Thinning<'_, '_, R> {
+    /// Takes a list of near alters whose other rows are not yet filled. Calls `chosen` once or not
+    /// at all, with the slot and node of the choice, or with None for no change.
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        mut pick: f64,
+        rng: &mut Stream,
+        mut chosen: impl FnMut(&Rows<R>, Option<(usize, usize)>),
+    ) -> Result<Outcome, Overflow> {
+        let (ego, vectors) = (self.at.ego, self.near.pad(0));
+        let (bound, log_scale, tickets) =
+            self.envelope.set_ego(ego, self.coefficients, self.at.attributes, &self.near.middles);
+        if !(bound.abs() < 500.0 && tickets > 0.0) {
+            return Ok(Outcome::GaveUp);
+        }
+        let mut chances = self.propose(vectors, bound, rng)?;
+        self.logit.weigh(self.rows, &self.coefficients.current, 1..vectors)?;
+        let far = tickets * (log_scale - self.logit.shift).exp();
+        self.logit.expect_far_alters();
+        if !R::TOTALS.contains(&(self.logit.total + far)) {
+            return Ok(Outcome::GaveUp);
+        }
+        let (near_share, mut has_chosen) = (self.logit.total / (self.logit.total + far), false);
+        // Beyond this many attempts, weighing everyone is the quicker way.
+        for attempt in 0..(self.program.alters.len() / 4).max(4 * WIDTH) {
+            let lane = attempt % WIDTH;
+            if lane == 0 && attempt > 0 {
+                chances = self.propose(1, bound, rng)?;
+            }
+            let is_near = pick < near_share;
+            if is_near || pick - near_share < chances[lane].wide() * (1.0 - near_share) {
+                if has_chosen {
+                    let scale = R::narrow(far / (WIDTH - lane) as f64);
+                    let weight = |k| if k >= lane { scale * chances[k] } else { R::zero() };
+                    self.logit.prepend(from_fn(weight));
+                    return Ok(Outcome::Done);
+                }
+                let slot = if is_near { self.logit.draw(pick / near_share) } else { Some(lane) };
+                chosen(self.rows, slot.map(|slot| (slot, self.near.nodes[slot] as usize)));
+                has_chosen = true;
+            }
+            pick = uniform(rng);
+        }
+        Ok(Outcome::GaveUp)
+    }
+
+    /// Draws new candidates, fills so many vectors of the rows, and returns each candidate's chance
+    /// of acceptance.
+    #[inline(always)]
+    fn propose(
+        &mut self,
+        vectors: usize,
+        bound: f64,
+        rng: &mut Stream,
+    ) -> Result<Vector<R>, Overflow> {
+        let candidates = self.envelope.draw(self.at.ego, rng);
+        self.near.set_candidates(&candidates.nodes);
+        near::fill(self.near, None, vectors, self.at, self.rows);
+        let (open, bound) = (self.program.open, R::narrow(bound));
+        let chances = chances(self.rows, &self.coefficients.current, open, &candidates, bound);
+        // The envelope can be exceeded only where rounding has swamped the objective function.
+        let bounded = chances.iter().fold(true, |all, &chance| all & (chance <= R::narrow(1.001)));
+        if bounded { Ok(chances) } else { Err(Overflow) }
+    }
+}
+
+vectorized! {
+    fn chances<R: Real>(
+        rows: &Rows<R>,
+        coefficients: &[R],
+        open: usize,
+        candidates: &Candidates<R>,
+        bound: R,
+    ) -> Vector<R> {
+        let (fused, rows) = (target_cfg_f!(target_feature = "fma"), rows.view());
+        let mut chances: Vector<R> = from_fn(|lane| -bound - candidates.offsets[lane]);
+        for (row, &coefficient) in coefficients.iter().enumerate() {
+            let values = &rows.block(row, 0)[0];
+            chances = from_fn(|lane| mul_add(fused, coefficient, values[lane], chances[lane]));
+            block_by_block();
+        }
+        let open = &rows.block(open, 0)[0];
+        for (lane, chance) in chances.iter_mut().enumerate() {
+            *chance = open[lane] * chance.bounded_exp(fused) / candidates.tickets[lane];
+        }
+        chances
+    }
+}

@@ -1,0 +1,309 @@
+//! The language in which a network effect gives its change statistic.
+//!
+//! An [`Expression`] has a value for each pair of an ego i and an alter j. It is built from the few
+//! kinds of [`Row`] with `+`, `-` and `*`, and says nothing of how it is to be computed: the engine
+//! works that out from its form, shares the parts that several effects have in common, and bounds
+//! it for the alters far from ego.
+
+use std::array::from_fn;
+use std::ops::{Add, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use super::Formula;
+use super::functions::{Comparison, Function};
+use crate::graph::{Digraph, Direction};
+use crate::saom::data::{Period, StateView};
+
+/// Which ties a step follows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ties {
+    Out,
+    In,
+    Mutual,
+}
+
+impl Ties {
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Out => Self::In,
+            Self::In => Self::Out,
+            Self::Mutual => Self::Mutual,
+        }
+    }
+
+    #[inline(always)]
+    pub fn leads(self, graph: &Digraph, from: usize, to: usize) -> bool {
+        (self == Self::In || graph.has(from, to)) && (self == Self::Out || graph.has(to, from))
+    }
+
+    #[inline(always)]
+    pub fn for_each(self, graph: &Digraph, from: usize, visit: impl FnMut(usize)) {
+        match self {
+            Self::Out => graph.for_each_neighbor(from, Direction::Out, visit),
+            Self::In => graph.for_each_neighbor(from, Direction::In, visit),
+            Self::Mutual => graph.for_each_common(from, Direction::Out, from, Direction::In, visit),
+        }
+    }
+}
+
+impl From<Direction> for Ties {
+    fn from(direction: Direction) -> Self {
+        [Self::Out, Self::In][direction as usize]
+    }
+}
+
+/// A way from one node to others, each with a weight.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// Along the ties of the network that the effect is about.
+    X(Ties),
+    /// Along those of the network with this index.
+    W(usize, Ties),
+    /// To each other node, by the number of actors with a tie to both.
+    SharedSenders,
+    /// To the alters whose tie variables are structural.
+    Frozen,
+    /// Along a dyadic covariate, uncentered. A missing value is imputed, or else 0.
+    Dyadic { index: usize, direction: Direction, imputed: bool },
+}
+
+pub const OUT: Step = Step::X(Ties::Out);
+pub const IN: Step = Step::X(Ties::In);
+pub const MUTUAL: Step = Step::X(Ties::Mutual);
+
+/// What a node's attribute changes with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Input {
+    /// Its own ties: in the network with this index, or else in the one that the effect is about.
+    Ties(Option<usize>, Direction),
+    /// Its own value of a covariate, which may be a behavior.
+    Own(usize),
+    /// Those of its neighbors.
+    Neighbors(usize, Direction),
+    Presence,
+}
+
+pub type NodeFormula = Arc<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
+pub type EgoFormula = Arc<dyn Fn(&StateView, usize, &mut [f64]) + Send + Sync>;
+type PeriodFormula = Arc<dyn Fn(&Period) -> f64 + Send + Sync>;
+
+/// A number that each node has. The engine stores it, and renews it when an input changes.
+#[derive(Clone)]
+pub enum Attribute {
+    Covariate(usize),
+    /// A covariate less its mean. Differences of these lose nothing to a large mean.
+    Centered(usize),
+    /// A covariate's rank among its values. These keep equality and order in any precision.
+    Rank(usize),
+    Computed(Vec<Input>, NodeFormula),
+}
+
+impl PartialEq for Attribute {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Covariate(a), Self::Covariate(b))
+            | (Self::Centered(a), Self::Centered(b))
+            | (Self::Rank(a), Self::Rank(b)) => a == b,
+            (Self::Computed(_, a), Self::Computed(_, b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+}
+
+pub fn attribute(
+    inputs: &[Input],
+    value: impl Fn(&StateView, usize) -> f64 + Formula,
+) -> Attribute {
+    Attribute::Computed(inputs.to_vec(), Arc::new(value))
+}
+
+/// A factor that depends on the alter.
+#[derive(Clone)]
+pub enum Row {
+    Step(Step),
+    Walk(Expression, Step),
+    Alter(Attribute),
+    Compare(Comparison, Attribute),
+    Map(Function, Expression),
+    /// The first if ego's tie to the alter is absent, and the second if it is present.
+    IfTied(Expression, Expression),
+    /// Adds an ego's values for all alters to a slice. Nothing else is known of it.
+    Foreign(EgoFormula),
+}
+
+/// A factor that does not.
+#[derive(Clone)]
+pub enum Scalar {
+    Period(PeriodFormula),
+    /// One of so many values that a formula gives together.
+    Ego {
+        formula: EgoFormula,
+        count: usize,
+        index: usize,
+    },
+}
+
+#[derive(Clone)]
+pub struct Product {
+    pub constant: f64,
+    pub scalars: Vec<Scalar>,
+    pub rows: Vec<Arc<Row>>,
+}
+
+/// A sum of products.
+#[derive(Clone)]
+pub struct Expression(pub Vec<Product>);
+
+impl From<f64> for Expression {
+    fn from(constant: f64) -> Self {
+        Self(vec![Product { constant, scalars: Vec::new(), rows: Vec::new() }])
+    }
+}
+
+impl From<Row> for Expression {
+    fn from(row: Row) -> Self {
+        Self(vec![Product { constant: 1.0, scalars: Vec::new(), rows: vec![Arc::new(row)] }])
+    }
+}
+
+impl From<Scalar> for Expression {
+    fn from(scalar: Scalar) -> Self {
+        Self(vec![Product { constant: 1.0, scalars: vec![scalar], rows: Vec::new() }])
+    }
+}
+
+impl From<&Expression> for Expression {
+    fn from(expression: &Self) -> Self {
+        expression.clone()
+    }
+}
+
+/// The weight of the step from ego to the alter.
+pub fn step(step: Step) -> Expression {
+    Row::Step(step).into()
+}
+
+/// x_ij.
+pub fn tie() -> Expression {
+    step(OUT)
+}
+
+/// x_ji.
+pub fn back() -> Expression {
+    step(IN)
+}
+
+/// The sum over third nodes h, other than ego, of `first` for h times the step from h to the alter.
+pub fn walk(first: impl Into<Expression>, second: Step) -> Expression {
+    Row::Walk(first.into(), second).into()
+}
+
+/// The walks of two steps from ego to the alter.
+pub fn paths(first: Step, second: Step) -> Expression {
+    walk(step(first), second)
+}
+
+pub fn alter(attribute: Attribute) -> Expression {
+    Row::Alter(attribute).into()
+}
+
+/// A function of ego's attribute less the alter's.
+pub fn compare(comparison: Comparison, attribute: Attribute) -> Expression {
+    Row::Compare(comparison, attribute).into()
+}
+
+pub fn if_tied(absent: impl Into<Expression>, present: impl Into<Expression>) -> Expression {
+    Row::IfTied(absent.into(), present.into()).into()
+}
+
+/// A number that is fixed for a period.
+pub fn of_period(value: impl Fn(&Period) -> f64 + Formula) -> Expression {
+    Scalar::Period(Arc::new(value)).into()
+}
+
+/// Numbers of ego, which are computed at each of its ministeps and so may depend on anything.
+pub fn of_ego<const N: usize>(
+    values: impl Fn(&StateView, usize) -> [f64; N] + Formula,
+) -> [Expression; N] {
+    let formula: EgoFormula = Arc::new(move |view, i, out| out.copy_from_slice(&values(view, i)));
+    from_fn(|index| Scalar::Ego { formula: Arc::clone(&formula), count: N, index }.into())
+}
+
+pub fn ego(value: impl Fn(&StateView, usize) -> f64 + Formula) -> Expression {
+    let [only] = of_ego(move |view, i| [value(view, i)]);
+    only
+}
+
+/// `value` takes ego, and 1 if the tie is present or else 0.
+pub fn ego_by_tie(value: impl Fn(&StateView, usize, i32) -> f64 + Formula) -> Expression {
+    let [absent, difference] = of_ego(move |view, i| {
+        let absent = value(view, i, 0);
+        [absent, value(view, i, 1) - absent]
+    });
+    absent + difference * tie()
+}
+
+impl Expression {
+    pub fn map(&self, function: Function) -> Self {
+        Row::Map(function, self.clone()).into()
+    }
+
+    /// Whether it depends on nothing of the alter but whether ego's tie to it is present.
+    pub fn is_of_ego(&self) -> bool {
+        self.rows().all(|row| matches!(row, Row::Step(OUT)))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.0.iter().flat_map(|product| &product.rows).map(|row| &**row)
+    }
+
+    /// The same value, as one product. Multiplying by it expands nothing.
+    pub fn collapsed(self) -> Self {
+        if self.0.len() > 2 { self.map(Function::Identity) } else { self }
+    }
+}
+
+impl<T: Into<Expression>> Add<T> for Expression {
+    type Output = Self;
+
+    fn add(mut self, other: T) -> Self {
+        self.0.extend(other.into().0);
+        self
+    }
+}
+
+impl<T: Into<Expression>> Sub<T> for Expression {
+    type Output = Self;
+
+    fn sub(self, other: T) -> Self {
+        self.add(other.into().neg())
+    }
+}
+
+impl Neg for Expression {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+impl<T: Into<Expression>> Mul<T> for Expression {
+    type Output = Self;
+
+    fn mul(self, other: T) -> Self {
+        let other = other.into();
+        let pairs = self.0.iter().flat_map(|a| other.0.iter().map(move |b| (a, b)));
+        let product = |(a, b): (&Product, &Product)| Product {
+            constant: a.constant * b.constant,
+            scalars: [&a.scalars[..], &b.scalars].concat(),
+            rows: [&a.rows[..], &b.rows].concat(),
+        };
+        Self(pairs.map(product).collect())
+    }
+}
+
+/// 1 less an expression: for an indicator, its complement.
+pub fn not(expression: impl Into<Expression>) -> Expression {
+    Expression::from(1.0) - expression
+}

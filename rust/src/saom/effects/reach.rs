@@ -1,0 +1,63 @@
+//! How far from ego a change statistic looks, as read from its expression.
+
+use super::expression::{Attribute, Expression, Input, OUT, Product, Row, Step};
+
+/// From the cheapest to the dearest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Ego,
+    /// The alter's covariates and behaviors.
+    Alter,
+    /// Those of both, compared.
+    Pair,
+    /// Any ties of the two, and so up to two steps from ego.
+    Near,
+    /// Three steps.
+    Walks,
+}
+
+impl Reach {
+    pub fn of(expression: &Expression) -> Self {
+        let of_product = |product: &Product| {
+            let reach = product.rows.iter().map(|row| Self::of_row(row)).max().unwrap_or(Self::Ego);
+            let with_tie = product.rows.iter().any(|row| matches!(**row, Row::Step(OUT)));
+            if with_tie && reach > Self::Ego { reach.max(Self::Near) } else { reach }
+        };
+        expression.0.iter().map(of_product).max().unwrap_or(Self::Ego)
+    }
+
+    fn of_row(row: &Row) -> Self {
+        match row {
+            Row::Step(OUT) => Self::Ego,
+            Row::Alter(attribute) if !reads_ties(attribute) => Self::Alter,
+            Row::Compare(_, attribute) if !reads_ties(attribute) => Self::Pair,
+            Row::Step(_) | Row::Alter(_) | Row::Compare(..) => Self::Near,
+            Row::Walk(first, second) if *second == Step::SharedSenders || has_walk(first) => {
+                Self::Walks
+            }
+            Row::Walk(..) => Self::Near,
+            Row::Map(_, inner) => Self::of(inner),
+            Row::IfTied(absent, present) => Self::of(absent).max(Self::of(present)),
+            Row::Foreign(_) => Self::Walks,
+        }
+    }
+}
+
+fn reads_ties(attribute: &Attribute) -> bool {
+    let Attribute::Computed(inputs, _) = attribute else { return false };
+    inputs.iter().any(|input| matches!(input, Input::Ties(..)))
+}
+
+/// Whether it can be other than zero beyond ego's own neighbors, by a walk.
+fn has_walk(expression: &Expression) -> bool {
+    let walks = |row: &Row| match row {
+        Row::Walk(..) => true,
+        Row::Map(_, inner) => has_walk(inner),
+        Row::IfTied(absent, present) => has_walk(absent) || has_walk(present),
+        _ => false,
+    };
+    expression.0.iter().any(|product| {
+        let rows = || product.rows.iter().map(|row| &**row);
+        rows().any(walks) && !rows().any(|row| matches!(row, Row::Step(_)))
+    })
+}
