@@ -9,12 +9,13 @@ import numpy as np
 
 from netdyn._linalg import scales
 from netdyn._messages import warn
-from netdyn._typing import Flags, Floats
+from netdyn._typing import Floats, Ints
 from netdyn.errors import MonteCarloWarning
 from netdyn.gradients import groups
 from netdyn.gradients.groups import Noisy
 from netdyn.saom import derivatives
-from netdyn.saom.equations import Equations, Evaluation
+from netdyn.saom.equations import Evaluation
+from netdyn.saom.estimation import Point
 
 MAX_SIMS = 2_000_000
 _MAX_CHUNK = 50_000
@@ -27,17 +28,12 @@ class Uncertainty:
     count: int
 
 
-def uncertainty(
-    equations: Equations,
-    last: Evaluation,
-    timed: Flags,
-    method: derivatives.Method,
-    precision: float | None,
-) -> Uncertainty:
-    """Starts from the sample of `last`, and simulates more if `precision` asks for it."""
-    count, parts = last.moments.count, _ingredients(equations, last, method)
+def uncertainty(point: Point, method: derivatives.Method, precision: float | None) -> Uncertainty:
+    """Starts from the sample at the estimate, and simulates more if `precision` asks for it."""
+    equations, last = point.equations, point.last
+    count, (*parts, errors) = last.moments.count, _ingredients(point, last, method)
     while True:
-        found = _assemble(equations, timed, count, *parts)
+        found = _assemble(point, count, errors, *parts)
         with np.errstate(invalid="ignore"):
             relative = found.bse_mc_se / np.sqrt(np.diag(found.covariance))
         worst = np.max(relative, initial=0, where=np.isfinite(relative))
@@ -55,25 +51,35 @@ def uncertainty(
             return found
         more = int(np.clip(wanted - count, 1000, min(4 * count, _MAX_CHUNK)))
         equations.run.stage(f"standard errors within {worst:.1%}", None)
-        new = _ingredients(equations, equations.evaluate(last.point, more), method)
+        *new, new_errors = _ingredients(point, equations.evaluate(last.point, more), method)
         share = more / (count + more)
         parts = [a * (1 - share) + b * share for a, b in zip(parts, new, strict=True)]
+        errors = np.hypot(errors * (1 - share), new_errors * share)
         count += more
 
 
-def _ingredients(
-    equations: Equations, found: Evaluation, method: derivatives.Method
-) -> list[Noisy]:
-    """The free statistics' covariance and Jacobian, and the variances of the durations."""
-    engine, free, sample = equations.engine, equations.free, found.sample
-    covariance, jacobian = (
+def _ingredients(point: Point, found: Evaluation, method: derivatives.Method) -> list[Floats]:
+    """From one sample: the free statistics' covariance and Jacobian, the variances of the timed
+    rates, and the Monte Carlo errors of all parameters' variances."""
+    equations = point.equations
+    request = ("standard errors", found.point, found.first, found.moments.count)
+    used, *parts = equations.run.condensed(request, lambda: _compute(point, found, method))
+    equations.used += int(used[0])
+    return parts
+
+
+def _compute(point: Point, found: Evaluation, method: derivatives.Method) -> list[Floats]:
+    """The same, after the number of further simulations that they took."""
+    equations, sample, used = point.equations, found.sample(), 0
+    engine, free, theta = equations.engine, equations.free, equations.theta(found.point)
+    statistics, jacobian = (
         Noisy(each.value[:, free], each.errors[:, :, free])
         for each in derivatives.from_sample(engine, sample, method)
     )
     if method.moves and len(free):
         moved = derivatives.by_moving(
             engine,
-            equations.theta(found.point),
+            theta,
             free,
             found.moments.count,
             equations.run,
@@ -81,34 +87,46 @@ def _ingredients(
             conditional=equations.conditional,
             seed=equations.used,
         )
-        jacobian = moved._noisy
-        equations.used += moved.n_sims
-    rows = [Noisy(each.value[free], each.errors[:, free]) for each in (covariance, jacobian)]
-    rates = sample.durations ** (1 / engine.powers[: engine.periods])
-    return [*rows, groups.mean(np.square(rates - rates.mean(axis=0)))]
-
-
-def _assemble(
-    equations: Equations, timed: Flags, count: int, statistics: Noisy, jacobian: Noisy, times: Noisy
-) -> Uncertainty:
-    """A parameter that was fixed, or whose statistic does not vary, gets NaN."""
-    size, places = len(timed), np.flatnonzero(timed)
-    result, errors = np.zeros((size, size)), np.full(size, np.nan)
-    result[places, places], errors[places] = times.value[places], times.se[places]
-    live = np.flatnonzero((np.diag(statistics.value) > 0) & jacobian.value.any(axis=0))
+        jacobian, used = moved._noisy, moved.n_sims
+    statistics, jacobian = (Noisy(m.value[free], m.errors[:, free]) for m in (statistics, jacobian))
+    live, inverse = _inverse(statistics.value, jacobian.value)
     block: Any = (..., *np.ix_(live, live))
-    scale = scales(statistics.value[block])
-    try:
-        inverse = np.linalg.inv(jacobian.value[block] / scale[:, None]) / scale
-    except np.linalg.LinAlgError:
-        inverse = np.full((len(live), len(live)), np.nan)
     covariance = inverse @ statistics.value[block] @ inverse.T
     shifts = inverse @ (
         statistics.errors[block] @ inverse.T - 2 * jacobian.errors[block] @ covariance
     )
-    places = equations.free[live]
+    errors = np.full(len(theta), np.nan)
+    errors[free[live]] = np.linalg.norm(np.diagonal(shifts, axis1=1, axis2=2), axis=0)
+    errors *= point.stretch**2
+    timed = point.timed[engine.is_rate]
+    durations = np.tile(sample.durations, len(engine.layout.dependents))[:, timed]
+    rates = theta[point.timed] * durations ** (1 / engine.powers[timed])
+    times = groups.mean(np.square(rates - rates.mean(axis=0)))
+    errors[point.timed] = times.se
+    return [np.array([float(used)]), statistics.value, jacobian.value, times.value, errors]
+
+
+def _inverse(statistics: Floats, jacobian: Floats) -> tuple[Ints, Floats]:
+    """The parameters that matter and whose statistics vary, and the inverse of their Jacobian."""
+    live = np.flatnonzero((np.diag(statistics) > 0) & jacobian.any(axis=0))
+    scale = scales(statistics)[live]
+    try:
+        return live, np.linalg.inv(jacobian[np.ix_(live, live)] / scale[:, None]) / scale
+    except np.linalg.LinAlgError:
+        return live, np.full((len(live), len(live)), np.nan)
+
+
+def _assemble(
+    point: Point, count: int, errors: Floats, statistics: Floats, jacobian: Floats, times: Floats
+) -> Uncertainty:
+    """A parameter that was fixed, or whose statistic does not vary, gets NaN."""
+    result = np.zeros((len(errors), len(errors)))
+    result[point.timed, point.timed] = times
+    live, inverse = _inverse(statistics, jacobian)
+    places = point.equations.free[live]
+    inverse = inverse * point.stretch[places, None]
+    covariance = inverse @ statistics[np.ix_(live, live)] @ inverse.T
     result[np.ix_(places, places)] = (covariance + covariance.T) / 2
-    errors[places] = np.linalg.norm(np.diagonal(shifts, axis1=1, axis2=2), axis=0)
     unknown = np.isnan(errors) | ~(np.diag(result) > 0)
     result[unknown] = result[:, unknown] = np.nan
     return Uncertainty(result, errors / (2 * np.sqrt(np.diag(result))), count)

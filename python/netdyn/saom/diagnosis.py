@@ -27,7 +27,7 @@ def _flaw(equations: Equations, found: Evaluation) -> str | None:
     names = np.array(equations.names)
     # Rounding leaves a trace in the score of a term that is the same for all options.
     size = np.diag(found.moments.covariance) + equations.engine.targets[equations.free] ** 2
-    idle = np.diag(found.moments.information) <= 1e-22 * size
+    idle = np.diag(found.moments.information) <= 1e-14 * size
     if idle.any():
         return (
             f"{', '.join(names[idle])} cannot be estimated: in these data it never makes one "
@@ -48,11 +48,10 @@ def _flaw(equations: Equations, found: Evaluation) -> str | None:
 
 def on_boundary(equations: Equations, found: Evaluation) -> Flags:
     """The statistics whose targets no simulation falls below, or none above."""
-    engine = equations.engine
-    gaps = (engine.total(found.sample.statistics) - engine.targets)[:, equations.free]
+    engine, (least, greatest) = equations.engine, found.gaps
     slack = 1e-9 * np.abs(engine.targets[equations.free])
     matched = np.abs(t_ratios(found.moments)) < 1
-    boundary: Flags = matched & ((gaps.min(axis=0) >= -slack) | (gaps.max(axis=0) <= slack))
+    boundary: Flags = matched & ((least >= -slack) | (greatest <= slack))
     return boundary
 
 

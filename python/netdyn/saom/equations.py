@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +24,11 @@ class Evaluation:
 
     point: Floats
     moments: Moments
-    sample: Sample
+    gaps: Floats  # each free statistic's least excess over its target, and its greatest
+    durations: Floats  # each period's mean
+    first: int  # the number of its first replicate
+    # A resumed fit has only the fields above, and simulates again if it needs the sample itself.
+    sample: Callable[[], Sample]
 
 
 class Equations:
@@ -38,7 +44,7 @@ class Equations:
         free: Flags,
         run: Run,
         *,
-        conditional: bool,
+        conditional: bool | str,
         purpose: int,
     ) -> None:
         self.engine, self.run, self.conditional = engine, run, conditional
@@ -70,28 +76,40 @@ class Equations:
     def evaluate(self, point: Floats, count: int) -> Evaluation:
         theta = self.theta(point)
         first, self.used = self.used, self.used + count
-        sample = self.engine.run(
-            theta,
-            count,
-            self.run,
-            conditional=self.conditional,
-            purpose=self._purpose,
-            controls=True,
-            first=first,
-            max_steps=self._max_steps,
+
+        @cache
+        def sample() -> Sample:
+            return self.engine.run(
+                theta,
+                count,
+                self.run,
+                conditional=self.conditional,
+                purpose=self._purpose,
+                controls=True,
+                first=first,
+                max_steps=self._max_steps,
+            )
+
+        request = ("moments", theta, first, count, int(self._purpose))
+        gaps, durations, *arrays = self.run.condensed(
+            request, lambda: self._summary(sample(), theta)
         )
-        whole = moments(self.engine, sample)
-        block = np.ix_(self.free, self.free)
-        chain = np.where(self.logged, theta[self.free], 1.0)
-        reduced = Moments(
-            count,
+        found = Moments(count, *arrays)
+        self.history.append((self.used, found, theta))
+        return Evaluation(point, found, gaps, durations, first, sample)
+
+    def _summary(self, sample: Sample, theta: Floats) -> list[Floats]:
+        engine, block = self.engine, np.ix_(self.free, self.free)
+        whole, chain = moments(engine, sample), np.where(self.logged, theta[self.free], 1.0)
+        gaps = (engine.total(sample.statistics) - engine.targets)[:, self.free]
+        return [
+            np.array([gaps.min(axis=0), gaps.max(axis=0)]),
+            sample.durations.mean(axis=0),
             whole.deviation[self.free],
             whole.covariance[block],
             whole.jacobian[block] * chain,
             whole.information[block] * np.outer(chain, chain),
-        )
-        self.history.append((self.used, reduced, theta))
-        return Evaluation(point, reduced, sample)
+        ]
 
 
 def t_ratios(found: Moments) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from netdyn._run import Run
 from netdyn._typing import Flags, Floats
+from netdyn.errors import InputError
 from netdyn.saom.diagnosis import failure, require_identified
 from netdyn.saom.engine import Engine, Purpose
 from netdyn.saom.equations import Equations, Evaluation
@@ -20,7 +21,8 @@ class Point:
     fault: str | None  # why it did not converge
     equations: Equations
     last: Evaluation  # a fresh sample at the estimate
-    timed: Flags  # the rates that a conditional fit estimates by the time it takes at rate 1
+    timed: Flags  # the rates that a conditional fit estimates by the time that their changes take
+    stretch: Floats  # what multiplies the solver's parameters to make each period last 1
 
 
 def estimate(
@@ -29,13 +31,14 @@ def estimate(
     fixed: Flags,
     run: Run,
     *,
-    conditional: bool,
+    conditional: bool | str,
     n_sims: int,
     purpose: int = Purpose.FIT,
 ) -> Point:
     """Raises `SimulationError` only if the starting values cannot be simulated."""
-    timed = engine.is_rate & ~fixed & conditional
-    start, free = np.where(timed, 1.0, start), ~fixed & ~timed
+    timed = engine.timed(conditional) & ~fixed
+    free = ~fixed & ~timed
+    _require_time(engine, free, conditional)
     equations = Equations(engine, start, free, run, conditional=conditional, purpose=purpose)
     run.stage("searching", None)
     if equations.names:
@@ -45,9 +48,23 @@ def estimate(
         last, fault = solution.last, failure(equations, solution)
     else:
         last, fault = equations.evaluate(equations.start, max(n_sims, check_size(0))), None
-    theta = equations.theta(last.point)
+    stretch = np.ones(len(start))
     if conditional:
-        theta[timed] = (last.sample.durations.mean(axis=0) ** (1 / engine.powers))[
-            timed[engine.is_rate]
-        ]
-    return Point(theta, fault, equations, last, timed)
+        durations = np.tile(last.durations, len(engine.layout.dependents))
+        stretch[engine.is_rate] = durations ** (1 / engine.powers)
+    return Point(equations.theta(last.point) * stretch, fault, equations, last, timed, stretch)
+
+
+def _require_time(engine: Engine, free: Flags, conditional: bool | str) -> None:
+    """A period without change in the conditioning variable ends before any other can change."""
+    if (variable := engine.conditioned(conditional)) is None:
+        return
+    still = engine.targets[engine.timed(conditional)] == 0
+    stuck = free[engine.is_rate] & np.tile(still, len(engine.layout.dependents))
+    if stuck.any():
+        names = np.array(engine.names)[engine.is_rate][stuck]
+        raise InputError(
+            f"{', '.join(names)} cannot be estimated conditionally on "
+            f"{engine.layout.dependents[variable]!r}, which does not change in that period. "
+            "Condition on another variable, or use conditional=False."
+        )

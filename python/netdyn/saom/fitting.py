@@ -34,7 +34,7 @@ def fit_moments(
     method: Method,
     precision: float | None,
     *,
-    conditional: bool,
+    conditional: bool | str,
     n_sims: int,
 ) -> Fit:
     """`starts` are the user's values, if any, and then the automatic ones."""
@@ -54,7 +54,7 @@ def fit_moments(
     try:
         point, restarted = _from_first_that_works(solve, starts)
     except SimulationError as error:
-        stuck = names[~fixed & ~(model._engine.is_rate & conditional)]
+        stuck = names[~fixed & ~model._engine.timed(conditional)]
         notes = _notes(f"{', '.join(stuck)} could not leave the starting values. {error}")
         return result(
             *(start, np.outer(unknown, unknown), unknown, unknown),
@@ -65,9 +65,7 @@ def fit_moments(
             notes=notes,
         )
     equations, found = point.equations, point.last.moments
-    spread = uncertainty(
-        equations, point.last, point.timed, method, None if point.fault else precision
-    )
+    spread = uncertainty(point, method, None if point.fault else precision)
     ratios = unknown.copy()
     ratios[equations.free] = t_ratios(found)
     return result(
@@ -77,7 +75,7 @@ def fit_moments(
         n_sims=spread.count,
         total_sims=equations.used,
         notes=(_RESTARTED,) * restarted + _notes(point.fault),
-        trace=_trace(equations),
+        trace=_trace(equations, point.stretch),
     )
 
 
@@ -95,10 +93,10 @@ def _from_first_that_works(
     return point, restarted
 
 
-def _trace(equations: Equations) -> pd.DataFrame:
+def _trace(equations: Equations, stretch: Floats) -> pd.DataFrame:
     used, found, thetas = zip(*equations.history, strict=True)
     ratios = [distance(each.deviation, each.covariance) for each in found]
-    table = np.column_stack([ratios, np.array(thetas)[:, equations.free]])
+    table = np.column_stack([ratios, (np.array(thetas) * stretch)[:, equations.free]])
     return pd.DataFrame(
         table, pd.Index(used, name="simulations"), ["overall ratio", *equations.names]
     )

@@ -52,8 +52,8 @@ def fit_on_grids(
         return found
 
     def means(point: Floats, sizes: Ints, stream: int) -> Floats:
-        found: Floats = statistics(point, int(sizes[0]), stream << 32).mean(axis=0)
-        return found
+        asked = (point, int(sizes[0]), stream << 32)
+        return run.condensed(("means", *asked), lambda: [statistics(*asked).mean(axis=0)])[0]
 
     def covariances(point: Floats) -> Floats:
         values = statistics(point, max(n_sims, _PILOT), 1 << 62).transpose(1, 0, 2)

@@ -55,9 +55,9 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
                 temporary.unlink()
 
 
-def write(path: PathLike, content: Any, arrays: Sequence[Any], *, compress: bool = True) -> None:
+def write(path: PathLike, content: Any, arrays: Sequence[Any]) -> None:
     manifest = {"format": "netdyn", "format_version": FORMAT_VERSION, "netdyn_version": __version__}
-    method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    method = zipfile.ZIP_DEFLATED
     with replacing(path) as file, zipfile.ZipFile(file, "w", method, compresslevel=1) as archive:
         archive.writestr(
             "manifest.json", json.dumps(manifest | {"content": content}, allow_nan=False)

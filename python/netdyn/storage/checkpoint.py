@@ -1,7 +1,8 @@
-"""Keeps a fit's simulations in a file.
+"""Keeps a fit's progress in a file.
 
 A fit is a function of its seed. So one that is resumed starts again from the beginning, and finds
-each batch that it had finished, or the part of one, in the file.
+in the file what it had made of each batch of simulations. Only of the batch that is under way does
+the file hold the simulations themselves.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,8 @@ class Checkpoint:
         self._batches: dict[str, list[Floats]] = {}
         # The rows so far of the batch that is under way.
         self._begun: dict[str, list[Floats]] = {}
+        # The batches that have been asked for, in order.
+        self._asked: list[str] = []
         self._due = 0.0
 
     def read(self, *, any_seed: bool) -> None:
@@ -77,11 +80,22 @@ class Checkpoint:
             for key, own in each.items():
                 content[field][key] = list(range(len(arrays), len(arrays) + len(own)))
                 arrays += own
-        archive.write(self._path, content, arrays, compress=False)
+        archive.write(self._path, content, arrays)
         self._due = began + _SHARE * (time.monotonic() - began)
 
     def recall(self, request: object) -> list[Floats] | None:
-        return self._batches.get(digest(request))
+        self._asked.append(digest(request))
+        return self._batches.get(self._asked[-1])
+
+    def condensed(self, request: object, compute: Callable[[], list[Floats]]) -> list[Floats]:
+        """Recalls or computes a result, and drops the batches that computing it asked for."""
+        if (key := digest(request)) not in self._batches:
+            first = len(self._asked)
+            self._batches[key] = compute()
+            for used in self._asked[first:]:
+                self._batches.pop(used, None)
+            del self._asked[first:]
+        return self._batches[key]
 
     def begin(self, request: object, rows: Floats) -> None:
         """Copies in the rows that an earlier run had, and from now on keeps these."""
