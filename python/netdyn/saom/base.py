@@ -82,9 +82,9 @@ class PanelModel(ABC):
     def __repr__(self) -> str:
         return f"<{self._title}: {', '.join(self.names)}>"
 
-    def _theta(self, theta: Parameters, *, conditional: bool) -> Floats:
+    def _theta(self, theta: Parameters, *, conditional: bool | str) -> Floats:
         vector = parameter_vector("theta", theta, self.names)
-        self._engine.check(vector, conditional=flag("conditional", conditional))
+        self._engine.check(vector, conditional=conditional)
         return vector
 
     def simulate(
@@ -92,7 +92,7 @@ class PanelModel(ABC):
         theta: Parameters,
         *,
         n_sims: int = 1000,
-        conditional: bool = False,
+        conditional: bool | str = False,
         keep_networks: bool = False,
         keep_events: bool = False,
         seed: int | None = None,
@@ -108,7 +108,8 @@ class PanelModel(ABC):
             The parameters, in the order of `names` or by name.
         conditional
             End a period when as many tie variables differ from its start as were observed to,
-            instead of after one unit of time.
+            instead of after one unit of time. With several dependent variables, name the one whose
+            changes count; True means the first network.
         keep_networks, keep_events
             Also return the final networks and behaviors, or every change.
         seed, threads, executor, progress
@@ -132,7 +133,7 @@ class PanelModel(ABC):
         method: str = derivatives.DEFAULT_METHOD,
         n_sims: int = 1000,
         step: Any = None,
-        conditional: bool = False,
+        conditional: bool | str = False,
         seed: int | None = None,
         threads: int | None = None,
         executor: Any = None,
@@ -179,7 +180,7 @@ class PanelModel(ABC):
         others: Iterable[Parameters] | pd.DataFrame,
         *,
         n_sims: int = 1000,
-        conditional: bool = False,
+        conditional: bool | str = False,
         seed: int | None = None,
         threads: int | None = None,
         executor: Any = None,
@@ -218,7 +219,7 @@ class PanelModel(ABC):
         self,
         *,
         method: str = "moments",
-        conditional: bool = False,
+        conditional: bool | str = False,
         n_sims: int = 1000,
         fixed: Mapping[str, float] | None = None,
         start: Fit | Parameters | None = None,
@@ -245,6 +246,8 @@ class PanelModel(ABC):
         conditional
             Condition on the observed numbers of changes. A basic rate is then estimated by the mean
             time that they take, with that time's standard deviation as its standard error.
+            With several dependent variables, name the one to condition on; True means the first
+            network. The others' rates are estimated by moments, and put on the same scale of time.
         n_sims
             The least size of the sample behind the standard errors. It is raised where the
             convergence check needs more.
@@ -275,7 +278,9 @@ class PanelModel(ABC):
                 "bounds goes with 'grid_cls'; conditional, step and se_precision with 'moments'."
             )
         engine = self._engine
-        conditional, count = flag("conditional", conditional), whole_number("n_sims", n_sims, 2)
+        engine.conditioned(conditional)
+        conditional = str(conditional) if isinstance(conditional, str) else bool(conditional)
+        count = whole_number("n_sims", n_sims, 2)
         held = {} if fixed is None else named_values("fixed", fixed, self.names)
         given = self._given_start(start)
         chosen = derivatives.Method.checked(jacobian, step, len(self.names))
@@ -283,7 +288,10 @@ class PanelModel(ABC):
             se_precision = number_between("se_precision", se_precision, 0, 1)
         run = Run(seed, threads, progress, executor=executor)
         if conditional and any(engine.is_rate[position] for position in held):
-            raise InputError("A conditional fit has no rate to fix. Use conditional=False.")
+            raise InputError(
+                "A conditional fit sets its own unit of time, and so has no rate to fix. "
+                "Use conditional=False."
+            )
         notes = self._survey(held)
         theta = self._start(given, held)
         engine.check(theta, conditional=conditional)

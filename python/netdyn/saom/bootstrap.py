@@ -64,7 +64,7 @@ class _Refitter:
     engine: Engine
     theta: Floats
     fixed: Flags
-    conditional: bool
+    conditional: bool | str
     seed: int
 
     def fit(
@@ -88,7 +88,7 @@ class _Refitter:
 
 
 def bootstrap(
-    engine: Engine, theta: Floats, fixed: Flags, count: int, run: Run, *, conditional: bool
+    engine: Engine, theta: Floats, fixed: Flags, count: int, run: Run, *, conditional: bool | str
 ) -> Bootstrap:
     """Each period is simulated from its observed start, on which the model conditions."""
     run.stage("bootstrap", count)

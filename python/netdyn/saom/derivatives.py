@@ -92,7 +92,7 @@ def by_moving(
     run: Run,
     method: Method,
     *,
-    conditional: bool,
+    conditional: bool | str,
     seed: int,
 ) -> gradients.Estimate:
     """Some columns of the Jacobian, by differences or regression on the generic estimators."""

@@ -36,6 +36,8 @@ class Fit(Estimates):
         `convergence_ratio` was below 0.25, with no parameter running away.
     convergence_ratio
         The largest t-ratio of any linear combination of the statistics.
+    conditional
+        As it was given to `fit`: False, True, or the name of a dependent variable.
     n_sims, total_sims
         The size of the sample behind the standard errors; and all simulations made.
     fixed
@@ -51,7 +53,7 @@ class Fit(Estimates):
     _bse_mc_se: Floats
     converged: bool
     convergence_ratio: float
-    conditional: bool
+    conditional: bool | str
     n_sims: int
     total_sims: int
     fixed: tuple[str, ...]
@@ -232,7 +234,11 @@ class Fit(Estimates):
     def summary(self) -> Summary:
         panels, noise = self.model._groups.panels, (self.bse_mc_se / self.bse).max()
         size = f"{len(panels)} groups" if panels[1:] else f"{panels[0].n_waves} waves"
-        kind = "conditional" if self.conditional else "unconditional"
+        kind, engine = "conditional" if self.conditional else "unconditional", self.model._engine
+        if (
+            variable := engine.conditioned(self.conditional)
+        ) is not None and engine.layout.dependents[1:]:
+            kind += f" on {engine.layout.dependents[variable]}"
         above = [
             f"{self.model._title}: {sum(p.n_actors for p in panels):,} actors, {size}",
             f"Method of moments, {kind}; seed {self.seed}",

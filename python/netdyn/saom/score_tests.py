@@ -57,11 +57,11 @@ class _Comparison:
             raise InputError("A score test needs a converged fit by the method of moments.")
         engine, self.names = model._engine, np.array(model.names)
         self.theta = fit.params.reindex(model.names, fill_value=0.0).to_numpy()
-        timed = engine.is_rate & fit.conditional
+        timed = engine.timed(fit.conditional)
         with run:
             run.stage("simulating", count)
             sample = engine.run(
-                np.where(timed, 1.0, self.theta),
+                self.theta,
                 count,
                 run,
                 conditional=fit.conditional,
