@@ -34,7 +34,13 @@ impl Key {
 /// A uniform draw from [0, 1).
 #[inline(always)]
 pub fn uniform(rng: &mut impl Rng) -> f64 {
-    (rng.next_u64() >> 11) as f64 * (1.0 / (1u64 << 53) as f64)
+    uniform_of(rng.next_u64())
+}
+
+/// The same, from a given random word.
+#[inline(always)]
+pub fn uniform_of(word: u64) -> f64 {
+    (word >> 11) as f64 * (1.0 / (1u64 << 53) as f64)
 }
 
 /// A uniform draw from `0..n`, with a bias below n / 2^64.
@@ -42,7 +48,13 @@ pub fn uniform(rng: &mut impl Rng) -> f64 {
 /// It always takes one word, which keeps common random numbers in step.
 #[inline(always)]
 pub fn below(rng: &mut impl Rng, n: usize) -> usize {
-    ((u128::from(rng.next_u64()) * n as u128) >> 64) as usize
+    below_of(rng.next_u64(), n)
+}
+
+/// The same, from a given random word.
+#[inline(always)]
+pub fn below_of(word: u64, n: usize) -> usize {
+    ((u128::from(word) * n as u128) >> 64) as usize
 }
 
 #[cfg(test)]

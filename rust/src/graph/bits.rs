@@ -76,6 +76,9 @@ pub fn count_common(a: &[u64], b: &[u64]) -> u32 {
     match (a, b) {
         ([a], [b]) => (a & b).count_ones(),
         ([a, c], [b, d]) => (a & b).count_ones() + (c & d).count_ones(),
+        (&[a, b, c, d], &[e, f, g, h]) => {
+            [a & e, b & f, c & g, d & h].iter().map(|word| word.count_ones()).sum()
+        }
         _ => a.iter().zip(b).map(|(a, b)| (a & b).count_ones()).sum(),
     }
 }

@@ -123,7 +123,7 @@ impl<'a, R: Real> Attributes<'a, R> {
     }
 
     #[inline(always)]
-    pub fn follow(&mut self, view: &StateView, change: Change) {
+    pub fn follow(&mut self, view: &StateView, change: &Change) {
         self.renewed.clear();
         for &(input, attribute) in &self.inputs {
             let mut touch = |node| {
@@ -131,7 +131,7 @@ impl<'a, R: Real> Attributes<'a, R> {
                     self.renewed.push((attribute, node));
                 }
             };
-            match (input, change) {
+            match (input, *change) {
                 (Input::Ties(Some(own), direction), Change::Tie { network, from, to, .. })
                     if own == network =>
                 {

@@ -1,17 +1,15 @@
 //! Between parameters and rows: each row's coefficient for one ego, and back to each effect.
 
-use super::program::{Entry, Program};
+use super::program::{Entry, Factor, Program};
 use crate::numeric::real::Real;
 use crate::saom::data::StateView;
 
 pub struct Coefficients<'a, R> {
     program: &'a Program,
-    scalars: Vec<f64>,
-    /// The value of each of the program's factors.
-    pub factors: Vec<f64>,
-    /// The factors that depend on ego, and the entries that have them, with their parameters.
-    varying: Vec<usize>,
-    entries: Vec<(Entry, R)>,
+    /// Those of the present ego.
+    pub scalars: Vec<f64>,
+    /// The entries whose factors depend on ego: a row, a scalar, and what multiplies that.
+    varying: Vec<(usize, usize, f64)>,
     /// For each weighted row, the part of its coefficient that is the same for every ego.
     pub fixed: Vec<R>,
     pub current: Vec<R>,
@@ -19,23 +17,19 @@ pub struct Coefficients<'a, R> {
 
 impl<'a, R: Real> Coefficients<'a, R> {
     pub fn new(program: &'a Program, beta: &[f64]) -> Self {
-        let varies = |factor: &usize| !program.factors[*factor].scalars.is_empty();
-        let factors: Vec<_> = program.factors.iter().map(|factor| factor.constant).collect();
-        let (mut fixed, mut entries) = (vec![0.0; program.weighted], Vec::new());
-        for &entry in &program.entries {
-            if varies(&entry.factor) {
-                entries.push((entry, R::narrow(beta[entry.effect])));
-            } else {
-                fixed[entry.row] += beta[entry.effect] * factors[entry.factor];
+        let (mut fixed, mut varying) = (vec![0.0; program.weighted], Vec::new());
+        for &Entry { effect, row, factor: Factor { constant, scalar } } in &program.entries {
+            match scalar {
+                0 => fixed[row] += beta[effect] * constant,
+                _ => varying.push((row, scalar, beta[effect] * constant)),
             }
         }
+        varying.sort_by_key(|&(row, ..)| row);
         let fixed: Vec<_> = fixed.into_iter().map(R::narrow).collect();
         Self {
             program,
-            scalars: vec![0.0; program.formulas.last().map_or(0, |(_, scalars)| scalars.end)],
-            varying: (0..factors.len()).filter(varies).collect(),
-            factors,
-            entries,
+            scalars: vec![1.0; program.scalars],
+            varying,
             current: fixed.clone(),
             fixed,
         }
@@ -43,20 +37,27 @@ impl<'a, R: Real> Coefficients<'a, R> {
 
     #[inline(always)]
     pub fn set_ego(&mut self, view: &StateView, ego: usize) {
-        for (formula, scalars) in &self.program.formulas {
-            formula(view, ego, &mut self.scalars[scalars.clone()]);
+        if self.program.scalars > 1 {
+            self.vary(view, ego);
         }
-        for &k in &self.varying {
-            let factor = &self.program.factors[k];
-            self.factors[k] =
-                factor.scalars.iter().fold(factor.constant, |x, &s| x * self.scalars[s]);
+    }
+
+    fn vary(&mut self, view: &StateView, ego: usize) {
+        let (program, scalars) = (self.program, &mut self.scalars[..]);
+        for &(covariate, scalar) in &program.covariates {
+            scalars[scalar] = view.covariates[covariate].values[ego];
         }
-        for (entry, _) in &self.entries {
-            self.current[entry.row] = self.fixed[entry.row];
+        for (formula, range) in &program.formulas {
+            formula(view, ego, &mut scalars[range.clone()]);
         }
-        for &(entry, beta) in &self.entries {
-            let sum = &mut self.current[entry.row];
-            *sum = *sum + beta * R::narrow(self.factors[entry.factor]);
+        for &([a, b], scalar) in &program.products {
+            scalars[scalar] = scalars[a] * scalars[b];
+        }
+        for terms in self.varying.chunk_by(|a, b| a.0 == b.0) {
+            let (row, add) = (terms[0].0, |sum: f64, &(_, scalar, times): &(usize, usize, f64)| {
+                sum + times * scalars[scalar]
+            });
+            self.current[row] = R::narrow(terms.iter().fold(self.fixed[row].wide(), add));
         }
     }
 
@@ -64,7 +65,8 @@ impl<'a, R: Real> Coefficients<'a, R> {
     #[inline(always)]
     pub fn add_to_effects(&self, scale: f64, row: impl Fn(usize) -> R, effects: &mut [f64]) {
         for entry in &self.program.entries {
-            effects[entry.effect] += scale * self.factors[entry.factor] * row(entry.row).wide();
+            effects[entry.effect] +=
+                scale * entry.factor.value(&self.scalars) * row(entry.row).wide();
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::saom::effects::functions::{Comparison, Function};
 pub fn compile(effects: &[Effect], period: &Period, network: usize, view: StateView) -> Program {
     let alters = view.first_alter()..view.graph.n();
     let nodes = view.networks.iter().map(|graph| graph.n()).max().unwrap_or(0);
-    let program = Program { alters: alters.clone(), nodes, ..Program::default() };
+    let program = Program { alters: alters.clone(), nodes, scalars: 1, ..Program::default() };
     let mut compiler = Compiler { period, network, view, program };
     let counted = compiler.add(Op::Alters, &alters, Far::Constant(1.0));
     let tie = compiler.row(&Row::Step(OUT), &alters);
@@ -136,21 +136,34 @@ impl Compiler<'_> {
         (attribute, self.add(Op::Attribute { attribute }, span, Far::Alter))
     }
 
-    fn factor(&mut self, product: &Product) -> usize {
-        let mut factor = Factor { constant: product.constant, scalars: Vec::new() };
+    fn factor(&mut self, product: &Product) -> Factor {
+        let mut factor = Factor { constant: product.constant, scalar: 0 };
+        let Program { scalars, covariates, formulas, products, .. } = &mut self.program;
+        let mut reserve = |count| std::mem::replace(scalars, *scalars + count)..*scalars;
         for scalar in &product.scalars {
-            match *scalar {
-                Scalar::Period(ref value) => factor.constant *= value(self.period),
-                Scalar::Ego { ref formula, count, index } => {
-                    let formulas = &mut self.program.formulas;
-                    let end = formulas.last().map_or(0, |(_, scalars)| scalars.end);
-                    let same = |(known, _): &(EgoFormula, _)| Arc::ptr_eq(known, formula);
-                    let k = find_or_add(formulas, same, || (Arc::clone(formula), end..end + count));
-                    factor.scalars.push(formulas[k].1.start + index);
+            let mut next = match *scalar {
+                Scalar::Period(ref value) => {
+                    factor.constant *= value(self.period);
+                    continue;
                 }
+                Scalar::Covariate(v) => {
+                    let k = find_or_add(covariates, |known| known.0 == v, || (v, reserve(1).start));
+                    covariates[k].1
+                }
+                Scalar::Ego { ref formula, count, index } => {
+                    let same = |(known, _): &(EgoFormula, _)| Arc::ptr_eq(known, formula);
+                    let k = find_or_add(formulas, same, || (Arc::clone(formula), reserve(count)));
+                    formulas[k].1.start + index
+                }
+            };
+            if factor.varies() {
+                let pair = [factor.scalar, next];
+                let k = find_or_add(products, |known| known.0 == pair, || (pair, reserve(1).start));
+                next = products[k].1;
             }
+            factor.scalar = next;
         }
-        find_or_add(&mut self.program.factors, |known| *known == factor, || factor.clone())
+        factor
     }
 
     fn times(&mut self, a: usize, b: usize, span: &Span) -> usize {
@@ -167,8 +180,7 @@ impl Compiler<'_> {
         self.add(Op::Product(a.min(b), a.max(b)), span, far)
     }
 
-    /// Returns a row and a factor.
-    fn product(&mut self, product: &Product, span: &Span) -> (usize, usize) {
+    fn product(&mut self, product: &Product, span: &Span) -> (usize, Factor) {
         let mut rows: Vec<_> = product.rows.iter().map(|row| self.row(row, span)).collect();
         rows.sort_unstable();
         let row = rows.into_iter().reduce(|a, b| self.times(a, b, span));
@@ -180,13 +192,13 @@ impl Compiler<'_> {
         let terms: Vec<_> = expression.0.iter().map(|term| self.product(term, span)).collect();
         let mut far = Far::ZERO;
         for &(row, factor) in &terms {
-            let Factor { constant, ref scalars } = self.program.factors[factor];
-            if terms.len() == 1 && constant == 1.0 && scalars.is_empty() {
+            let constant = factor.constant;
+            if terms.len() == 1 && constant == 1.0 && !factor.varies() {
                 return row;
             }
             far = match (far, self.far(row)) {
                 (_, term) if term == Far::ZERO => far,
-                (_, term) if !scalars.is_empty() => far.with(term.with(Far::Ego)),
+                (_, term) if factor.varies() => far.with(term.with(Far::Ego)),
                 (Far::Constant(sum), Far::Constant(term)) => Far::Constant(sum + constant * term),
                 (_, term) => far.with(term),
             };

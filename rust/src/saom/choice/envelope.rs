@@ -69,7 +69,7 @@ impl<'a> Envelope<'a> {
         for (row, fixed) in coefficients.fixed.iter().map(|fixed| fixed.wide()).enumerate() {
             let far = program.rows[row].far;
             let mut entries = program.entries.iter().filter(|entry| entry.row == row);
-            let varies = entries.any(|entry| !program.factors[entry.factor].scalars.is_empty());
+            let varies = entries.any(|entry| entry.factor.varies());
             let covered = far == Far::Alter || strata.rows.contains(&row);
             if far == Far::Alter {
                 ticketed.push((row, fixed));
@@ -105,21 +105,21 @@ impl<'a> Envelope<'a> {
 
     /// The most that the ticketed rows can add to an alter's gain.
     #[inline(always)]
-    fn alter_bound<R: Real>(&mut self, node: usize, factors: &[f64], at: &Attributes<R>) -> f64 {
+    fn alter_bound<R: Real>(&mut self, node: usize, scalars: &[f64], at: &Attributes<R>) -> f64 {
         for &row in &self.of_alter {
             self.ranges[row] = match self.program.rows[row].op {
                 Op::Attribute { attribute } => [at.get(attribute, node).wide(); 2],
-                ref op => op.range(&self.ranges, factors, |k| at.ranges[k]).unwrap_or_default(),
+                ref op => op.range(&self.ranges, scalars, |k| at.ranges[k]).unwrap_or_default(),
             };
         }
         self.ticketed.iter().map(|&(row, fixed)| most(fixed, self.ranges[row])).sum()
     }
 
     /// Fills the urns anew.
-    pub fn reset<R: Real>(&mut self, factors: &[f64], attributes: &Attributes<R>) {
+    pub fn reset<R: Real>(&mut self, scalars: &[f64], attributes: &Attributes<R>) {
         let alters = self.program.alters.clone();
         let bounds: Vec<_> =
-            alters.clone().map(|j| self.alter_bound(j, factors, attributes)).collect();
+            alters.clone().map(|j| self.alter_bound(j, scalars, attributes)).collect();
         let (mut sorted, usual) = (bounds.clone(), alters.len() - OUTLIERS.min(alters.len() / 8));
         let (lighter, &mut top, _) = sorted.select_nth_unstable_by(usual - 1, f64::total_cmp);
         let sum = 1.0 + lighter.iter().map(|bound| (bound - top).exp()).sum::<f64>();
@@ -151,16 +151,16 @@ impl<'a> Envelope<'a> {
 
     /// Follows the attributes' latest change.
     #[inline(always)]
-    pub fn follow<R: Real>(&mut self, factors: &[f64], attributes: &Attributes<R>) {
+    pub fn follow<R: Real>(&mut self, scalars: &[f64], attributes: &Attributes<R>) {
         let mut last = None;
         for &(_, node) in &attributes.renewed {
             if last.replace(node) != Some(node) && self.program.alters.contains(&node) {
-                let bound = self.alter_bound(node, factors, attributes);
+                let bound = self.alter_bound(node, scalars, attributes);
                 self.cover(node, bound);
             }
         }
         if self.room < 0 || self.hubs.len() > MOST_HUBS {
-            self.reset(factors, attributes);
+            self.reset(scalars, attributes);
         }
     }
 
@@ -188,7 +188,7 @@ impl<'a> Envelope<'a> {
                 }
                 ref op => {
                     let own = |attribute| [attributes.get(attribute, ego).wide(); 2];
-                    op.range(&self.ranges, &coefficients.factors, own).unwrap_or_default()
+                    op.range(&self.ranges, &coefficients.scalars, own).unwrap_or_default()
                 }
             };
         }

@@ -18,22 +18,15 @@ use crate::graph::Direction::Out;
 use crate::numeric::real::{Real, WIDTH};
 use crate::saom::data::{Network, StateView};
 use crate::saom::state::Change;
-use crate::streams::{Stream, below, uniform};
+use crate::streams::{Stream, below, uniform, uniform_of};
 
 /// The toggle of ego's tie to one alter.
 #[derive(Debug, Clone, Copy)]
 pub struct Toggle {
     pub alter: usize,
-    /// Whether the tie was there before.
-    pub present: bool,
-    slot: usize,
-}
-
-impl Toggle {
-    #[inline(always)]
-    pub fn step(self) -> i32 {
-        1 - 2 * i32::from(self.present)
-    }
+    /// 1 if it creates the tie, and -1 if it dissolves it.
+    pub step: i32,
+    slot: u32,
 }
 
 /// Weighs the ministeps of one network at one θ. Throughout, a choice of None changes nothing, and
@@ -42,15 +35,16 @@ pub trait Chooser {
     /// Takes up any state.
     fn reset(&mut self, view: &StateView);
     /// Follows one change from there, after it has been made.
-    fn follow(&mut self, view: &StateView, change: Change);
+    fn follow(&mut self, view: &StateView, change: &Change);
     /// Asks for the memory that a ministep of this actor will read.
     fn prefetch(&self, ego: usize);
 
-    /// Makes and scores ego's choice, from a uniform number and a seed for any further draws.
+    /// Makes and scores ego's choice, from a random word that also seeds any further draws.
     fn choose(
         &mut self,
-        at: (&StateView, usize),
-        draws: (f64, u64),
+        view: &StateView,
+        ego: usize,
+        seed: u64,
         score: &mut [f64],
     ) -> Result<Option<Toggle>, Overflow>;
 
@@ -146,7 +140,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         let at = &EgoContext {
             view,
             ego,
-            factors: &self.coefficients.factors,
+            scalars: &self.coefficients.scalars,
             attributes: &self.attributes,
         };
         match &mut self.slots {
@@ -165,7 +159,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         let at = &EgoContext {
             view,
             ego,
-            factors: &self.coefficients.factors,
+            scalars: &self.coefficients.scalars,
             attributes: &self.attributes,
         };
         self.vectors = near.first / WIDTH..near.pad(usize::from(envelope.is_none()));
@@ -189,22 +183,22 @@ impl<'a, R: Real> Weigher<'a, R> {
         envelope.hubs.iter().for_each(|&hub| _ = near.include(hub as usize));
         let (program, coefficients, attributes) =
             (self.program, &self.coefficients, &self.attributes);
-        let at = &EgoContext { view, ego, factors: &coefficients.factors, attributes };
+        let at = &EgoContext { view, ego, scalars: &coefficients.scalars, attributes };
         let (rows, logit, mut choice) = (&mut self.rows, &mut self.logit, None);
         let mut thinning = Thinning { program, near, envelope, coefficients, rows, logit, at };
         let outcome = thinning.run(pick, rng, |rows, chosen| {
             let toggle = chosen.map(|(slot, alter)| toggle_at(program, rows, slot, alter));
             if let Some(toggle) = toggle {
                 coefficients.add_to_effects(
-                    toggle.step().into(),
-                    |row| rows.get(row, toggle.slot),
+                    toggle.step.into(),
+                    |row| rows.get(row, toggle.slot as usize),
                     score,
                 );
             }
             choice = Some(toggle);
         })?;
         if outcome == Outcome::GaveUp {
-            envelope.reset(&coefficients.factors, attributes);
+            envelope.reset(&coefficients.scalars, attributes);
             program.alters.clone().for_each(|alter| _ = near.include(alter));
         }
         Ok((outcome, choice))
@@ -231,7 +225,8 @@ impl<'a, R: Real> Weigher<'a, R> {
 
 #[inline(always)]
 fn toggle_at<R: Real>(program: &Program, rows: &Rows<R>, slot: usize, alter: usize) -> Toggle {
-    Toggle { alter, present: rows.get(program.tie, slot) != R::zero(), slot }
+    let present = rows.get(program.tie, slot) != R::zero();
+    Toggle { alter, step: 1 - 2 * i32::from(present), slot: slot as u32 }
 }
 
 impl<R: Real> Chooser for Weigher<'_, R> {
@@ -240,18 +235,18 @@ impl<R: Real> Chooser for Weigher<'_, R> {
         match &mut self.slots {
             Slots::All(sweep) => sweep.reset(view, &self.attributes, &mut self.rows),
             Slots::Near(_, Some(envelope)) => {
-                envelope.reset(&self.coefficients.factors, &self.attributes)
+                envelope.reset(&self.coefficients.scalars, &self.attributes)
             }
             Slots::Near(_, None) => {}
         }
     }
 
-    fn follow(&mut self, view: &StateView, change: Change) {
+    fn follow(&mut self, view: &StateView, change: &Change) {
         self.attributes.follow(view, change);
         match &mut self.slots {
             Slots::All(sweep) => sweep.follow(view, change, &self.attributes, &mut self.rows),
             Slots::Near(_, Some(envelope)) => {
-                envelope.follow(&self.coefficients.factors, &self.attributes)
+                envelope.follow(&self.coefficients.scalars, &self.attributes)
             }
             Slots::Near(_, None) => {}
         }
@@ -263,15 +258,16 @@ impl<R: Real> Chooser for Weigher<'_, R> {
 
     fn choose(
         &mut self,
-        (view, ego): (&StateView, usize),
-        (mut pick, seed): (f64, u64),
+        view: &StateView,
+        ego: usize,
+        seed: u64,
         score: &mut [f64],
     ) -> Result<Option<Toggle>, Overflow> {
         self.begin(view, ego);
-        let (mut outcome, mut choice) = (Outcome::GaveUp, None);
+        let (mut outcome, mut choice, mut pick) = (Outcome::GaveUp, None, uniform_of(seed));
         let far_are_open =
-            self.logit.open[0] && self.program.rows[self.program.open].far != Far::ZERO;
-        if far_are_open && matches!(self.slots, Slots::Near(_, Some(_))) {
+            || self.logit.open[0] && self.program.rows[self.program.open].far != Far::ZERO;
+        if matches!(self.slots, Slots::Near(_, Some(_))) && far_are_open() {
             let mut rng = Stream::seed_from_u64(seed);
             (outcome, choice) = self.thin((view, ego), pick, &mut rng, score)?;
             pick = uniform(&mut rng);
@@ -302,11 +298,15 @@ impl<R: Real> Chooser for Weigher<'_, R> {
     }
 
     fn permits(&self, toggle: Toggle) -> bool {
-        self.logit.permits(&self.rows, toggle.slot)
+        self.logit.permits(&self.rows, toggle.slot as usize)
     }
 
     fn add_changes(&self, toggle: Toggle, scale: f64, changes: &mut [f64]) {
-        self.coefficients.add_to_effects(scale, |row| self.rows.get(row, toggle.slot), changes);
+        self.coefficients.add_to_effects(
+            scale,
+            |row| self.rows.get(row, toggle.slot as usize),
+            changes,
+        );
     }
 
     #[inline(always)]
@@ -315,13 +315,14 @@ impl<R: Real> Chooser for Weigher<'_, R> {
     }
 
     fn log_probability(&self, choice: Option<Toggle>) -> f64 {
-        self.logit.log_probability(&self.rows, choice.map(|toggle| toggle.slot))
+        self.logit.log_probability(&self.rows, choice.map(|toggle| toggle.slot as usize))
     }
 
     #[inline(always)]
     fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
         let scale = -1.0 / self.logit.total;
-        let sums = self.logit.sums(&self.rows, choice.map(|toggle| (toggle.slot, toggle.step())));
+        let sums =
+            self.logit.sums(&self.rows, choice.map(|toggle| (toggle.slot as usize, toggle.step)));
         self.coefficients.add_to_effects(scale, |row| sums[row], score);
     }
 }

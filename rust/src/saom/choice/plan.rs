@@ -101,9 +101,9 @@ fn near_slots(program: &Program, view: &StateView) -> usize {
     let (mut near, mut rows) =
         (Near::<f32>::new(program, false), Rows::zeros(program.rows.len(), program.nodes + SPARE));
     let attributes = &Attributes::new(&program.attributes, program.nodes);
-    let factors = &vec![1.0; program.factors.len()];
+    let scalars = &vec![1.0; program.scalars];
     let slots = |ego| {
-        near::spread(&mut near, &EgoContext { view, ego, factors, attributes }, &mut rows);
+        near::spread(&mut near, &EgoContext { view, ego, scalars, attributes }, &mut rows);
         near.len
     };
     sampled_egos(view).map(slots).sum::<usize>() / SAMPLE
@@ -112,12 +112,12 @@ fn near_slots(program: &Program, view: &StateView) -> usize {
 /// A walk counts as one path here. It is covariates that come in any units.
 fn sizes(program: &Program, view: &StateView, effects: usize) -> Vec<f64> {
     let mut coefficients = Coefficients::<f64>::new(program, &vec![0.0; effects]);
-    let mut factors = vec![0.0f64; program.factors.len()];
+    let mut scalars = vec![0.0f64; program.scalars];
     for ego in 0..view.actors {
         coefficients.set_ego(view, ego);
-        factors
+        scalars
             .iter_mut()
-            .zip(&coefficients.factors)
+            .zip(&coefficients.scalars)
             .for_each(|(most, x)| *most = most.max(x.abs()));
     }
     let values: Vec<_> =
@@ -136,14 +136,14 @@ fn sizes(program: &Program, view: &StateView, effects: usize) -> Vec<f64> {
             Op::IfTied { absent, present, .. } => {
                 hull(ranges[absent].into_iter().chain(ranges[present]))
             }
-            ref op => op.range(&ranges, &factors, |k| values[k]).unwrap_or([0.0, 1.0]),
+            ref op => op.range(&ranges, &scalars, |k| values[k]).unwrap_or([0.0, 1.0]),
         };
         let size = low.abs().max(high.abs());
         ranges[row] = [-size, size];
     }
     let mut sizes = vec![0.0; effects];
     for entry in &program.entries {
-        sizes[entry.effect] += factors[entry.factor] * ranges[entry.row][1];
+        sizes[entry.effect] += entry.factor.value(&scalars).abs() * ranges[entry.row][1];
     }
     sizes
 }

@@ -48,8 +48,7 @@ pub enum Op {
         values: usize,
     },
     Product(usize, usize),
-    /// Rows, each with the index of its factor.
-    Sum(Vec<(usize, usize)>),
+    Sum(Vec<(usize, Factor)>),
     Map(Function, usize),
     IfTied {
         tie: usize,
@@ -81,7 +80,7 @@ impl Op {
     pub fn range(
         &self,
         rows: &[Interval],
-        factors: &[f64],
+        scalars: &[f64],
         own: impl Fn(usize) -> Interval,
     ) -> Option<Interval> {
         Some(match *self {
@@ -91,7 +90,7 @@ impl Op {
             }
             Self::Product(a, b) => times(rows[a], rows[b]),
             Self::Sum(ref terms) => terms.iter().fold([0.0; 2], |sum, &(row, factor)| {
-                let [low, high] = times([factors[factor]; 2], rows[row]);
+                let [low, high] = times([factor.value(scalars); 2], rows[row]);
                 [sum[0] + low, sum[1] + high]
             }),
             Self::Map(ref function, row) => function.range(rows[row]),
@@ -140,11 +139,22 @@ pub struct Row {
     pub far: Far,
 }
 
-/// A constant times some of ego's scalars.
-#[derive(Debug, Clone, PartialEq)]
+/// A constant times one of ego's scalars. The first scalar is 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Factor {
     pub constant: f64,
-    pub scalars: Vec<usize>,
+    pub scalar: usize,
+}
+
+impl Factor {
+    #[inline(always)]
+    pub fn value(self, scalars: &[f64]) -> f64 {
+        self.constant * scalars[self.scalar]
+    }
+
+    pub fn varies(self) -> bool {
+        self.scalar > 0
+    }
 }
 
 /// One term of an effect's change statistic.
@@ -152,7 +162,7 @@ pub struct Factor {
 pub struct Entry {
     pub effect: usize,
     pub row: usize,
-    pub factor: usize,
+    pub factor: Factor,
 }
 
 #[derive(Default)]
@@ -167,9 +177,12 @@ pub struct Program {
     pub tie: usize,
     pub open: usize,
     pub entries: Vec<Entry>,
-    pub factors: Vec<Factor>,
-    /// Each writes a range of ego's scalars.
+    /// How many scalars ego has. Each but the first is a covariate's value, one of the range that a
+    /// formula writes, or the product of two earlier ones. These lists name it last.
+    pub scalars: usize,
+    pub covariates: Vec<(usize, usize)>,
     pub formulas: Vec<(EgoFormula, Range<usize>)>,
+    pub products: Vec<([usize; 2], usize)>,
     pub foreign: Vec<EgoFormula>,
     pub links: Vec<Link>,
     pub attributes: Vec<Stored>,

@@ -16,7 +16,7 @@ pub type RowsMut<'a, R> = Lines<&'a mut [Aligned<R>]>;
 pub struct EgoContext<'a, R> {
     pub view: &'a StateView<'a>,
     pub ego: usize,
-    pub factors: &'a [f64],
+    pub scalars: &'a [f64],
     pub attributes: &'a Attributes<'a, R>,
 }
 
@@ -74,7 +74,7 @@ pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, a
                 let mut sum = Block::<R>::default();
                 for &(term, factor) in terms {
                     let (factor, values) =
-                        (R::narrow(at.factors[factor]), *rows.block(term, block));
+                        (R::narrow(factor.value(at.scalars)), *rows.block(term, block));
                     sum = block_of(|k, lane| sum[k][lane] + factor * values[k][lane]);
                     block_by_block();
                 }

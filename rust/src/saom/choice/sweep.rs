@@ -101,7 +101,7 @@ impl<'a, R: Real> Sweep<'a, R> {
     pub fn follow(
         &mut self,
         view: &StateView,
-        change: Change,
+        change: &Change,
         attributes: &Attributes<R>,
         rows: &mut Rows<R>,
     ) {
@@ -110,7 +110,7 @@ impl<'a, R: Real> Sweep<'a, R> {
             *rows.edit().cell(self.attribute_rows[attribute], slot) =
                 attributes.get(attribute, node);
         }
-        if let Change::Tie { network, from, to, created } = change {
+        if let Change::Tie { network, from, to, created } = *change {
             self.tables.follow(view, network, [from, to], created);
         }
     }

@@ -3,7 +3,7 @@
 //! Choices use imputed values. A statistic leaves out the ties for which it would need one.
 
 use super::expression::{
-    Attribute, Expression, Input, alter, attribute, back, compare, ego, not, of_period,
+    Attribute, Expression, Input, Scalar, alter, attribute, back, compare, ego, not, of_period,
 };
 use super::functions::Comparison::{Distance, Higher, Same, Square};
 use super::{Define, Effect, Formula};
@@ -12,7 +12,7 @@ use crate::saom::data::{Covariate, StateView};
 
 /// Ego's value of the covariate with this index.
 pub(super) fn own(v: usize) -> Expression {
-    ego(move |view, i| view.covariates[v].values[i])
+    Scalar::Covariate(v).into()
 }
 
 fn other(v: usize) -> Expression {

@@ -84,13 +84,24 @@ pub fn gwdsp_fb(define: Define) -> Effect {
     gwdsp(define, In)
 }
 
+/// The pairs of senders that have both of a pair of receivers.
+fn four_cycles(view: &StateView) -> f64 {
+    let (graph, pairs) = (view.graph, |k: i32| f64::from(k) * f64::from(k - 1) / 2.0);
+    if graph.layout() == Layout::Lists {
+        return sum_over_walks(view, In, |_, _, shared| pairs(shared)) / 2.0;
+    }
+    let receivers = view.first_alter()..graph.n();
+    let with_later = |j| (j + 1..graph.n()).map(|k| pairs(graph.common(j, In, k, In))).sum::<f64>();
+    receivers.filter(|&j| graph.degree(j, In) > 1).map(with_later).sum()
+}
+
 pub fn shared_pop(_: Define) -> Effect {
     // Ego itself is a sender that two of its alters share, but closes no cycle.
     let through_ego = ego(|view, i| (view.graph.degree(i, Out) - 1).into()) * tie();
-    (paths(OUT, Step::SharedSenders) - through_ego)
-        .whole(|view| sum_over_walks(view, In, |_, _, k| f64::from(k) * f64::from(k - 1)) / 4.0)
-        .with_contribution(|view, i, j| {
+    (paths(OUT, Step::SharedSenders) - through_ego).whole(four_cycles).with_contribution(
+        |view, i, j| {
             let others = |h| if h == i { 0 } else { view.graph.common(i, Out, h, Out) - 1 };
             view.graph.sum_over_neighbors(j, In, |h| others(h).into()) / 4.0
-        })
+        },
+    )
 }

@@ -135,6 +135,8 @@ pub enum Row {
 #[derive(Clone)]
 pub enum Scalar {
     Period(PeriodFormula),
+    /// Ego's value of the covariate with this index.
+    Covariate(usize),
     /// One of so many values that a formula gives together.
     Ego {
         formula: EgoFormula,

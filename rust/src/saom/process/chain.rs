@@ -12,6 +12,7 @@ use crate::saom::choice::network::{Chooser, chooser};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::model::Model;
 use crate::saom::state::{Change, State, for_each_tie_of};
+use crate::streams::uniform_of;
 
 /// What an event is about, if not about a dependent variable.
 pub const PRESENCE: i32 = -1;
@@ -41,9 +42,9 @@ pub enum Task {
 /// How a ministep is decided.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Decision {
-    /// By uniform numbers for the choice and its confirmation, and a seed for any further draws.
+    /// By a random word for the choice, and a uniform number for its confirmation.
     /// Under the joint type, the event names the alter.
-    Drawn { pick: f64, answer: f64, seed: u64 },
+    Drawn { pick: u64, answer: f64 },
     /// As the event says.
     Given,
 }
@@ -190,7 +191,7 @@ impl<'a> Chain<'a> {
     #[inline(always)]
     fn announce(&mut self, change: Change) {
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
-            chooser.follow(&self.state.view(self.period, k), change);
+            chooser.follow(&self.state.view(self.period, k), &change);
         }
         if self.rates_differ {
             let view = &self.state.view(self.period, 0);
@@ -247,8 +248,8 @@ impl<'a> Chain<'a> {
         variable.rates.score_opportunity(view, ego, alter, score);
         let (score, mut log_probability) = (&mut score[variable.rate_width..], 0.0);
         let choice = match decision {
-            Decision::Drawn { pick, seed, .. } if data.model_type != ModelType::Joint => {
-                chooser.choose((view, ego), (pick, seed), score)?
+            Decision::Drawn { pick, .. } if data.model_type != ModelType::Joint => {
+                chooser.choose(view, ego, pick, score)?
             }
             _ => {
                 let named = (alter != ego).then_some(alter);
@@ -263,7 +264,7 @@ impl<'a> Chain<'a> {
             }
         };
         let went_through = event.step != 0;
-        (event.alter, event.step) = choice.map_or((event.ego, 0), |c| (c.alter as u32, c.step()));
+        (event.alter, event.step) = choice.map_or((event.ego, 0), |c| (c.alter as u32, c.step));
         if let Some(toggle) = choice.filter(|_| data.model_type != ModelType::Directed) {
             let pending = &mut self.pending[..score.len()];
             let asked =
@@ -304,7 +305,7 @@ impl<'a> Chain<'a> {
         stepper.weigh(view, ego)?;
         let mut log_probability = 0.0;
         match decision {
-            Decision::Drawn { pick, .. } => event.step = stepper.draw(pick),
+            Decision::Drawn { pick, .. } => event.step = stepper.draw(uniform_of(pick)),
             Decision::Given => log_probability = stepper.log_probability(event.step),
         }
         let score = variable.scores.push();

@@ -28,12 +28,12 @@ pub fn ask(
     toggle: Toggle,
     changes: &mut [f64],
 ) -> Confirmation {
-    let (alter, sign) = (toggle.alter, f64::from(toggle.step()));
-    let full = !toggle.present && view.graph.degree(alter, Out) >= data.max_degree;
+    let (alter, sign) = (toggle.alter, f64::from(toggle.step));
+    let full = toggle.step > 0 && view.graph.degree(alter, Out) >= data.max_degree;
     changes.fill(0.0);
     match data.model_type {
         _ if full => return Confirmation::Certain(false),
-        ModelType::Initiative if !toggle.present => {}
+        ModelType::Initiative if toggle.step > 0 => {}
         ModelType::Joint if chooser.permits(toggle) => chooser.add_changes(toggle, sign, changes),
         model_type => return Confirmation::Certain(model_type != ModelType::Joint),
     }

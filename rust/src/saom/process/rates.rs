@@ -9,6 +9,7 @@ use crate::saom::data::{ModelType, StateView};
 use crate::saom::effects::RateEffect;
 use crate::saom::model::Model;
 use crate::saom::state::Change;
+use crate::streams::{below_of, uniform_of};
 
 /// How an actor's factor depends on the parameters after the basic rate.
 enum Law<'a> {
@@ -53,6 +54,9 @@ pub struct Rates<'a> {
     law: Law<'a>,
     basic: f64,
     n: usize,
+    /// The sum of the actors' factors, and the rate of all opportunities.
+    factors: f64,
+    total: f64,
     /// The factors, with the gradients of their logarithms; absent when they are all 1.
     tree: Option<SumTree>,
     /// Whether factors follow the actors' outgoing ties, and their incoming ties.
@@ -81,7 +85,7 @@ impl<'a> Rates<'a> {
         let paired =
             period.networks.get(variable).is_some_and(|data| data.model_type == ModelType::Joint);
         let tree = unequal.then(|| SumTree::new(n, parameters));
-        Self { law, basic: theta[0], n, tree, moving, paired, gradient }
+        Self { law, basic: theta[0], n, factors: 0.0, total: 0.0, tree, moving, paired, gradient }
     }
 
     pub fn reset(&mut self, view: &StateView) {
@@ -92,6 +96,7 @@ impl<'a> Rates<'a> {
             }
             tree.rebuild();
         }
+        self.add_up();
     }
 
     /// Whether the actors' rates can differ.
@@ -115,26 +120,26 @@ impl<'a> Rates<'a> {
             let factor = self.law.factor(view, actor, &mut self.gradient);
             tree.set(actor, factor, &self.gradient);
         }
+        self.add_up();
     }
 
-    #[inline(always)]
-    fn factors(&self) -> f64 {
-        self.tree.as_ref().map_or(self.n as f64, |tree| tree.totals()[0])
+    fn add_up(&mut self) {
+        self.factors = self.tree.as_ref().map_or(self.n as f64, |tree| tree.totals()[0]);
+        let sum = self.basic * self.factors;
+        self.total = if self.paired { sum * sum } else { sum };
     }
 
-    /// The rate of all opportunities.
     #[inline(always)]
     pub fn total(&self) -> f64 {
-        let sum = self.basic * self.factors();
-        if self.paired { sum * sum } else { sum }
+        self.total
     }
 
-    /// The actor that a uniform number picks.
+    /// The actor that a random word picks.
     #[inline(always)]
-    pub fn draw(&self, uniform: f64) -> usize {
+    pub fn draw(&self, word: u64) -> usize {
         match &self.tree {
-            Some(tree) => tree.draw(uniform),
-            None => (uniform * self.n as f64) as u32 as usize,
+            Some(tree) => tree.draw(uniform_of(word)),
+            None => below_of(word, self.n),
         }
     }
 
@@ -155,8 +160,8 @@ impl<'a> Rates<'a> {
     /// At a rate of zero, where there is none, it is taken to be zero.
     #[inline(always)]
     pub fn score_wait(&self, wait: f64, score: &mut [f64]) {
-        let wait = if self.paired { 2.0 * wait * self.basic * self.factors() } else { wait };
-        score[0] -= if self.basic > 0.0 { wait * self.factors() } else { 0.0 };
+        let wait = if self.paired { 2.0 * wait * self.basic * self.factors } else { wait };
+        score[0] -= if self.basic > 0.0 { wait * self.factors } else { 0.0 };
         if let Some(tree) = &self.tree {
             for (score, sum) in score[1..].iter_mut().zip(&tree.totals()[1..]) {
                 *score -= wait * self.basic * sum;

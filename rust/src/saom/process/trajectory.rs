@@ -8,7 +8,7 @@ use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
 use crate::memory::{CACHED_NODES, NEARBY_NODES, prefetch};
 use crate::saom::data::ModelType;
-use crate::streams::{Stream, uniform};
+use crate::streams::{Stream, uniform, uniform_of};
 
 /// A distance from the start, in one dependent variable: the tie variables that differ, or the sum
 /// of the absolute changes in a behavior. Those that are missing are left out.
@@ -27,8 +27,8 @@ pub enum Until {
     Paused,
 }
 
-/// The uniform numbers that pick a ministep's variable and its ego.
-type Opportunity = [f64; 2];
+/// The random words that pick a ministep's variable and its ego.
+type Opportunity = [u64; 2];
 
 /// How far a simulation has come, and when it is to stop.
 pub struct Clock {
@@ -47,7 +47,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(mut rng: Stream, until: Until, max_steps: u64, keep_events: bool) -> Self {
-        let upcoming = [(); 2].map(|()| [uniform(&mut rng), uniform(&mut rng)]);
+        let upcoming = [(); 2].map(|()| [rng.next_u64(), rng.next_u64()]);
         let events = keep_events.then(Vec::new);
         Self {
             rng,
@@ -66,7 +66,8 @@ impl Clock {
 /// The variable and the ego that an opportunity falls on, at the present rates.
 #[inline(always)]
 fn resolve(chain: &Chain, total: f64, [variable, ego]: Opportunity) -> (usize, usize) {
-    let variable = if chain.variables.len() > 1 { chain.variable_at(total * variable) } else { 0 };
+    let variable =
+        if chain.variables.len() > 1 { chain.variable_at(total * uniform_of(variable)) } else { 0 };
     (variable, chain.variables[variable].rates.draw(ego))
 }
 
@@ -158,9 +159,10 @@ pub fn advance(
         }
         // Every ministep of one kind takes the same draws, so common random numbers stay in step.
         let [now, next] = clock.upcoming;
-        clock.upcoming = [next, [uniform(rng), uniform(rng)]];
+        let for_variable = if chain.variables.len() > 1 { rng.next_u64() } else { 0 };
+        clock.upcoming = [next, [for_variable, rng.next_u64()]];
         let (variable, ego) = resolve(chain, total, now);
-        let (pick, seed, mut alter, mut answer) = (uniform(rng), rng.next_u64(), ego, 0.0);
+        let (pick, mut alter, mut answer) = (rng.next_u64(), ego, 0.0);
         match period.networks.get(variable).map(|data| data.model_type) {
             None | Some(ModelType::Directed) => {}
             Some(ModelType::Joint) => {
@@ -179,7 +181,7 @@ pub fn advance(
             step: 0,
         };
         chain.wait(wait);
-        chain.ministep(&mut event, Decision::Drawn { pick, answer, seed })?;
+        chain.ministep(&mut event, Decision::Drawn { pick, answer })?;
         clock.events.iter_mut().for_each(|events| events.push(event));
         if target.is_some_and(|target| target.variable == variable) {
             clock.distance += moved(chain, &event);
