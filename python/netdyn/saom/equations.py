@@ -26,6 +26,7 @@ class Evaluation:
     moments: Moments
     gaps: Floats  # each free statistic's least excess over its target, and its greatest
     durations: Floats  # each period's mean
+    bracketed: Flags  # the free rates whose derivatives come from brackets, with little noise
     first: int  # the number of its first replicate
     # A resumed fit has only the fields above, and simulates again if it needs the sample itself.
     sample: Callable[[], Sample]
@@ -51,6 +52,8 @@ class Equations:
         self.free = np.flatnonzero(free)
         self.names = [engine.names[position] for position in self.free]
         self.logged = engine.is_rate[self.free]
+        # Each parameter's dependent variable, whose basic rates come first among its parameters.
+        self.variables = ((np.cumsum(engine.is_rate) - 1) // engine.periods)[self.free]
         self._start, self._purpose = start, purpose
         self.start = start[self.free]
         self.start[self.logged] = np.log(self.start[self.logged])
@@ -73,6 +76,12 @@ class Equations:
         theta[self.free[self.logged]] = np.exp(point[self.logged])
         return theta
 
+    def ministeps(self, found: Evaluation) -> Floats:
+        """About how many each dependent variable took, in one simulation of all periods."""
+        steps = self.engine.ministeps(self.theta(found.point)).reshape(-1, self.engine.periods)
+        total: Floats = steps @ found.durations
+        return total
+
     def evaluate(self, point: Floats, count: int) -> Evaluation:
         theta = self.theta(point)
         first, self.used = self.used, self.used + count
@@ -91,12 +100,13 @@ class Equations:
             )
 
         request = ("moments", theta, first, count, int(self._purpose))
-        gaps, durations, *arrays = self.run.condensed(
+        gaps, durations, slopes, *arrays = self.run.condensed(
             request, lambda: self._summary(sample(), theta)
         )
         found = Moments(count, *arrays)
         self.history.append((self.used, found, theta))
-        return Evaluation(point, found, gaps, durations, first, sample)
+        bracketed = self.engine.total(np.isfinite(slopes) * 1.0)[self.free] * self.logged > 0
+        return Evaluation(point, found, gaps, durations, bracketed, first, sample)
 
     def _summary(self, sample: Sample, theta: Floats) -> list[Floats]:
         engine, block = self.engine, np.ix_(self.free, self.free)
@@ -105,6 +115,7 @@ class Equations:
         return [
             np.array([gaps.min(axis=0), gaps.max(axis=0)]),
             sample.durations.mean(axis=0),
+            sample.slopes[0],
             whole.deviation[self.free],
             whole.covariance[block],
             whole.jacobian[block] * chain,

@@ -12,7 +12,7 @@ from netdyn.errors import InputError
 from netdyn.saom.diagnosis import failure, require_identified
 from netdyn.saom.engine import Engine, Purpose
 from netdyn.saom.equations import Equations, Evaluation
-from netdyn.saom.robbins_monro import Solver, check_size, pilot_size
+from netdyn.saom.robbins_monro import Solver, batch_size, check_size
 
 
 @dataclass(frozen=True)
@@ -34,17 +34,19 @@ def estimate(
     conditional: bool | str,
     n_sims: int,
     purpose: int = Purpose.FIT,
+    on_trial: bool = False,
 ) -> Point:
-    """Raises `SimulationError` only if the starting values cannot be simulated."""
+    """Raises `SimulationError` only if the starting values cannot be simulated. A start `on_trial`
+    may also raise `HopelessStartError`."""
     timed = engine.timed(conditional) & ~fixed
     free = ~fixed & ~timed
     _require_time(engine, free, conditional)
     equations = Equations(engine, start, free, run, conditional=conditional, purpose=purpose)
     run.stage("searching", None)
     if equations.names:
-        pilot = equations.evaluate(equations.start, pilot_size(len(equations.names)))
-        require_identified(equations, pilot)
-        solution = Solver(equations, pilot).solve(n_sims)
+        pilot = equations.evaluate(equations.start, batch_size(equations, far=True))
+        require_identified(equations, pilot, on_trial=on_trial)
+        solution = Solver(equations, pilot, on_trial=on_trial).solve(n_sims)
         last, fault = solution.last, failure(equations, solution)
     else:
         last, fault = equations.evaluate(equations.start, max(n_sims, check_size(0))), None

@@ -19,6 +19,7 @@ from netdyn.saom.derivatives import Method
 from netdyn.saom.equations import Equations, distance, t_ratios
 from netdyn.saom.estimation import Point, estimate
 from netdyn.saom.results import Fit
+from netdyn.saom.robbins_monro import HopelessStartError
 
 if TYPE_CHECKING:
     from netdyn.saom.base import PanelModel
@@ -79,18 +80,30 @@ def fit_moments(
     )
 
 
-def _from_first_that_works(
-    solve: Callable[[Floats], Point], starts: list[Floats]
-) -> tuple[Point, bool]:
-    for start in starts[:-1]:
+def _from_first_that_works(solve: Callable[..., Point], starts: list[Floats]) -> tuple[Point, bool]:
+    """Also returns whether the user's start was given up. That start first gets a short trial, and
+    a full one only if the automatic start fails too."""
+    if len(starts) == 1:
+        return solve(starts[0]), False
+
+    def from_given(*, on_trial: bool) -> Point | None:
         # Far from the estimate, a sound model can explode, or look collinear.
         with suppress(SimulationError, InputError):
-            if (point := solve(start)).fault is None:
-                return point, False
-    point = solve(starts[-1])
-    if restarted := len(starts) > 1:
-        warn(_RESTARTED, NetdynWarning)
-    return point, restarted
+            if (point := solve(starts[0], on_trial=on_trial)).fault is None:
+                return point
+        return None
+
+    try:
+        given, cut_short = from_given(on_trial=True), False
+    except HopelessStartError:
+        given, cut_short = None, True
+    if given:
+        return given, False
+    automatic = solve(starts[1])
+    if automatic.fault and cut_short and (given := from_given(on_trial=False)):
+        return given, False
+    warn(_RESTARTED, NetdynWarning)
+    return automatic, True
 
 
 def _trace(equations: Equations, stretch: Floats) -> pd.DataFrame:

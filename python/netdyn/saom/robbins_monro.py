@@ -32,13 +32,21 @@ MAX_ROUNDS = 6
 MAX_SEARCH_STEPS = 40
 AVERAGED_STEPS = 6
 GAIN = 0.6
-# The most that one step may change the log-probability of a typical ministep, as a root mean
-# square.
+# The most that one step may change the log-probability of a typical ministep of any dependent
+# variable, as a root mean square.
 TRUST = 0.6
 # A high rate that still gives too few changes after this many steps in a row has run away.
 PATIENCE = 6
 # Within this overall ratio, the equations are close enough to linear for one correction.
 NEAR = 0.5
+# Within this one, the search pools the Jacobians of so many of its latest batches.
+CLOSE, POOLED = 5.0, 4
+# Beyond this one, a rough direction will do, and batches are halved.
+FAR = 10.0
+# The variance of a rate's derivative from a bracket, relative to that from its score.
+BRACKET_NOISE = 0.1
+# The search steps that a start gets while there is another to try.
+TRIAL_STEPS = 15
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,14 @@ class Solution:
     rounds: int
 
 
-def pilot_size(parameters: int) -> int:
-    return max(48, 8 * parameters)
+class HopelessStartError(Exception):
+    """A start on trial did not come near a solution soon."""
+
+
+def batch_size(equations: Equations, *, far: bool) -> int:
+    """Each period's Jacobian is estimated by itself, so only one period's parameters count."""
+    parameters = min(equations.engine.width, len(equations.names))
+    return max(48, (4 if far else 8) * parameters)
 
 
 def check_size(parameters: int) -> int:
@@ -59,12 +73,12 @@ def check_size(parameters: int) -> int:
 
 
 class Solver:
-    def __init__(self, equations: Equations, pilot: Evaluation) -> None:
+    def __init__(self, equations: Equations, pilot: Evaluation, *, on_trial: bool) -> None:
         self._equations = equations
         self._current = pilot
-        self._batch = pilot_size(len(pilot.point))
-        engine = equations.engine
-        self._ministeps = max(2 * engine.changes.sum(), 1.0)
+        self._on_trial = on_trial
+        self._batch = batch_size(equations, far=False)
+        self._rough = batch_size(equations, far=True)
         # Information vanishes where an effect stops mattering, so steps are also held in its first
         # scale.
         self._first_information = np.diag(np.diag(pilot.moments.information))
@@ -81,7 +95,9 @@ class Solver:
             averaged = max(least * 2**done, n_sims) * 3 // 4
             checked = max(n_sims, least * 2 ** max(done - 1, 0))
             run.stage(f"searching{again}", None)
-            self._search()
+            if not self._search(TRIAL_STEPS if self._on_trial else MAX_SEARCH_STEPS):
+                if self._on_trial:
+                    raise HopelessStartError
             run.stage(f"averaging{again}", averaged)
             seen = self._average(averaged // AVERAGED_STEPS)
             for _ in range(1 if done else 2):
@@ -96,7 +112,7 @@ class Solver:
                 seen = [*seen[len(seen) // 2 :], found]
             if self._runaway.any() and done:
                 break
-            self._batch = min(2 * self._batch, least)
+            self._batch = self._rough = min(2 * self._batch, least)
         return Solution(self._current, False, self._runaway, done + 1)
 
     def _try(self, point: Floats, count: int) -> Evaluation | None:
@@ -115,26 +131,34 @@ class Solver:
             found.count, found.deviation[keep], *(m[np.ix_(keep, keep)] for m in matrices)
         )
 
-    def _search(self) -> None:
-        trust = TRUST
-        for _ in range(MAX_SEARCH_STEPS):
-            here = self._active(self._current.moments)
+    def _search(self, steps: int) -> bool:
+        """Returns whether it came close."""
+        trust, close = TRUST, list[Moments]()
+        for _ in range(steps):
+            latest = self._current.moments
+            here = self._active(latest)
             before = distance(here.deviation, here.covariance)
-            noise = np.sqrt(len(here.deviation) / self._batch)
+            count = self._rough if before > FAR else self._batch
+            noise = np.sqrt(len(here.deviation) / count)
             if before < 1 + noise:
-                return
-            trial = self._try(
-                self._step(self._current.point, self._current.moments, 1, trust), self._batch
-            )
+                return True
+            earlier = [each for each in close if each is not latest and before < CLOSE]
+            found = replace(pooled([*earlier, latest]), deviation=latest.deviation)
+            close = [*earlier, latest][1 - POOLED :] if before < CLOSE else []
+            trial = self._try(self._step(self._current.point, found, 1, trust), count)
             if trial and self._closer(trial, before + 2 * noise):
                 self._move(trial)
                 trust = min(TRUST, 2 * trust)
                 continue
             trust /= 3
             if trust < TRUST / 8:
+                if self._on_trial and before > FAR:
+                    return False
                 # The direction itself is wrong: the Jacobian needs a larger sample.
-                self._batch = min(2 * self._batch, check_size(len(here.deviation)))
-                self._current = self._try(self._current.point, self._batch) or self._current
+                self._rough = min(2 * count, check_size(len(here.deviation)))
+                self._batch = max(self._batch, self._rough)
+                self._current = self._try(self._current.point, self._rough) or self._current
+        return before < CLOSE
 
     def _closer(self, trial: Evaluation, bound: float) -> bool:
         covariance = self._active(self._current.moments).covariance
@@ -183,6 +207,8 @@ class Solver:
             return point.copy()
         weighted = solve_covariance(found.covariance, found.jacobian, ridge=1e-8)
         metric = found.information + 0.01 * self._first_information[np.ix_(keep, keep)]
+        units = np.where(self._current.bracketed[keep], np.sqrt(BRACKET_NOISE), 1.0)
+        metric = metric * np.outer(units, units)
         scale = scales(metric)
         root = np.linalg.cholesky(metric / np.outer(scale, scale) + 1e-8 * np.eye(len(keep)))
         basis = np.linalg.inv(root).T / scale[:, None]
@@ -194,10 +220,12 @@ class Solver:
         damping = 1 / found.count
         curvature = np.maximum(curvature, 0)
         logged = self._equations.logged[keep]
+        variables = self._equations.variables[keep]
+        ministeps = np.maximum(self._equations.ministeps(self._current), 1)
         for _ in range(200):
-            move = slope / (curvature + damping)
-            step = basis @ move
-            if move @ move <= trust**2 * self._ministeps and np.all(np.abs(step[logged]) <= trust):
+            step = basis @ (slope / (curvature + damping))
+            lengths = np.bincount(variables, step * (metric @ step), len(ministeps))
+            if np.all(lengths <= trust**2 * ministeps) and np.all(np.abs(step[logged]) <= trust):
                 break
             damping *= 2
         moved = point.copy()
