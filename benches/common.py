@@ -52,9 +52,17 @@ def panel(name):
     return panels if panels[1:] else panels[0]
 
 
+def reference_cases(file):
+    lines = shared(f"reference/{file}").read_text().splitlines()
+    return {case["name"]: case for case in map(json.loads, lines)}
+
+
 def reference_fit(name):
-    lines = shared("reference/fits.jsonl").read_text().splitlines()
-    return next(case for case in map(json.loads, lines) if case["name"] == name)
+    return reference_cases("fits.jsonl")[name]
+
+
+def reference_model(case):
+    return runpy.run_path(str(shared("reference/cases.py")))["model"](case)
 
 
 def has_r_package(name):

@@ -5,7 +5,7 @@
 pub const CACHED_NODES: usize = 8000;
 
 /// Up to about so many, they stay in its nearest levels.
-pub const NEARBY_NODES: usize = 500;
+pub const NEARBY_NODES: usize = 4000;
 
 /// Asks for the cache line that holds `item`.
 #[inline(always)]

@@ -9,6 +9,9 @@ pub const LINE: usize = 16;
 /// Fills the places of an inline list beyond its length.
 const VACANT: u32 = u32::MAX;
 
+/// Added to a length, so that it never equals a node.
+const LENGTH: u32 = 1 << 31;
+
 /// A list, or when that is too long its index in `spilled`; and in the last place its length.
 #[derive(Debug, Clone, Copy)]
 #[repr(C, align(64))]
@@ -17,7 +20,7 @@ struct Row([u32; LINE]);
 impl Row {
     #[inline(always)]
     fn len(&self) -> usize {
-        self.0[INLINE] as usize
+        (self.0[INLINE] - LENGTH) as usize
     }
 }
 
@@ -32,7 +35,7 @@ pub struct Lists {
 impl Lists {
     pub fn new(n: usize) -> Self {
         let mut empty = Row([VACANT; LINE]);
-        empty.0[INLINE] = 0;
+        empty.0[INLINE] = LENGTH;
         Self { rows: vec![empty; n], spilled: Vec::new(), spare: Vec::new() }
     }
 
@@ -61,7 +64,7 @@ impl Lists {
     pub fn has(&self, i: usize, j: u32) -> bool {
         match self.line(i) {
             // Comparing with the whole line needs no branch.
-            Some((line, _)) => (0..LINE).fold(false, |hit, k| hit | (k < INLINE) & (line[k] == j)),
+            Some((line, _)) => line.iter().fold(false, |hit, &place| hit | (place == j)),
             None => self.row(i).contains(&j),
         }
     }
@@ -75,11 +78,11 @@ impl Lists {
             return mine.map(|item| i32::from(other.row(j).contains(item))).sum();
         }
         // Comparing with the whole line, vacant places included, needs no branch.
-        let mut line = theirs.0;
-        line[INLINE] = VACANT;
-        let mut hits = [0; INLINE + 1];
+        let mut hits = [0; LINE];
         for item in mine {
-            hits.iter_mut().zip(&line).for_each(|(hit, place)| *hit += i32::from(place == item));
+            hits.iter_mut()
+                .zip(&theirs.0)
+                .for_each(|(hit, place)| *hit += i32::from(place == item));
         }
         hits.iter().sum()
     }

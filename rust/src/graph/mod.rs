@@ -159,7 +159,9 @@ impl Digraph {
         match &self.storage {
             Storage::Bits(rows) => bits::for_each_bit(rows[direction as usize].row(i), visit),
             Storage::Lists(rows) => {
-                rows[direction as usize].row(i).iter().for_each(|&j| visit(j as usize));
+                for &j in rows[direction as usize].row(i) {
+                    visit(j as usize);
+                }
             }
         }
     }

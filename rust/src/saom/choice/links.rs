@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
+use crate::graph::{Digraph, Storage};
 use crate::numeric::real::{Real, WIDTH};
 use crate::saom::data::{DyadicCovariate, StateView};
 use crate::saom::effects::expression::{Step, Ties};
@@ -100,7 +100,7 @@ impl Link {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_other(&self, view: &StateView, from: usize, visit: &mut impl FnMut(usize, f64)) {
         if let Step::Dyadic { index, direction, .. } = self.step {
             let covariate = &view.dyadic[index];
@@ -145,6 +145,18 @@ impl<R: Real> Middles<R> {
     #[inline(always)]
     pub fn follow(&mut self, link: &Link, view: &StateView, ego: usize) {
         self.clear();
+        if let Step::W(network, ties @ (Ties::Out | Ties::In)) = link.step
+            && let Storage::Lists(lists) = view.networks[network].storage()
+            && let Some((line, len)) = lists[usize::from(ties == Ties::In)].line(ego)
+        {
+            self.nodes.extend_from_slice(line);
+            return self.nodes.truncate(len);
+        }
+        self.follow_any(link, view, ego);
+    }
+
+    #[inline(never)]
+    fn follow_any(&mut self, link: &Link, view: &StateView, ego: usize) {
         let weighted = link.is_weighted();
         link.for_each(view, ego, |node, weight| {
             self.nodes.push(node as u32);

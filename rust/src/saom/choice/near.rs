@@ -11,7 +11,9 @@ use super::program::{Far, Op, Program, Through};
 use super::rows::{self, EgoContext, Rows, RowsMut};
 use crate::graph::lists::LINE;
 use crate::graph::{Digraph, Direction, Storage};
-use crate::numeric::real::{Aligned, BLOCK, Real, VECTORS, WIDTH, block_by_block, vectorized};
+use crate::numeric::real::{
+    Aligned, BLOCK, Real, VECTORS, WIDTH, block_by_block, block_of, vectorized,
+};
 use crate::saom::data::{StateView, or};
 use crate::saom::effects::expression::{Step, Ties};
 
@@ -37,12 +39,14 @@ pub struct Near<'a, R> {
     pub len: usize,
     /// How many alters the slot after the last node stands for.
     pub far: usize,
-    /// Room for the ends of one row's walks.
+    /// Room for the ends of one row's walks, and for their number in each slot.
     reached: Vec<u32>,
+    counts: Vec<i32>,
 }
 
 impl<'a, R: Real> Near<'a, R> {
     pub fn new(program: &'a Program, has_candidates: bool) -> Self {
+        let room = (program.nodes + SPARE).next_multiple_of(BLOCK);
         let first = if has_candidates { WIDTH } else { 0 };
         let spreads = |&row: &usize| {
             let row = &program.rows[row];
@@ -56,12 +60,13 @@ impl<'a, R: Real> Near<'a, R> {
             others: program.order.iter().copied().filter(|row| !spreads(row)).collect(),
             first_links: program.first_links(),
             middles: vec![Middles::default(); program.links.len() + 1],
-            nodes: vec![0; program.nodes + SPARE],
+            nodes: vec![0; room],
             slots: vec![NO_SLOT; program.nodes],
             first,
             len: first,
             far: 0,
             reached: Vec::new(),
+            counts: vec![0; room],
         }
     }
 
@@ -73,7 +78,10 @@ impl<'a, R: Real> Near<'a, R> {
     /// Gives a node a slot, unless it has one.
     #[inline(always)]
     pub fn include(&mut self, node: usize) -> usize {
-        include(&mut self.slots, &mut self.nodes, &mut self.len, node as u32)
+        let mut len = self.len as u32;
+        let slot = claim(&mut self.slots[node], &mut len) as usize;
+        (self.nodes[slot], self.len) = (node as u32, len as usize);
+        slot
     }
 
     /// Fills up a vector with ego, and returns the number of vectors. At least `spare` slots follow
@@ -150,28 +158,47 @@ impl<'a, R: Real> Near<'a, R> {
 
     #[inline(always)]
     fn walk(&mut self, link: &Link, middles: usize, view: &StateView, row: &mut [Aligned<R>]) {
-        let (slots, nodes, mut len) = (&mut self.slots[..], &mut self.nodes[..], self.len);
-        let (middles, reached) = (&self.middles[middles], &mut self.reached);
-        let mut add = |node: u32, weight: R| {
-            let slot = include(slots, nodes, &mut len, node);
-            let cell = row[slot / BLOCK].cell(slot);
-            *cell = *cell + weight;
+        let Step::W(network, ties @ (Ties::Out | Ties::In)) = link.step else {
+            return self.walk_any(link, middles, view, row);
         };
-        match link.step {
-            Step::W(network, ties @ (Ties::Out | Ties::In)) if middles.weights.is_empty() => {
-                let direction = if ties == Ties::Out { Direction::Out } else { Direction::In };
-                let count = neighbors(&view.networks[network], direction, &middles.nodes, reached);
-                reached[..count].iter().for_each(|&node| add(node, R::one()));
-            }
-            _ => {
-                for (middle, scale) in middles.iter() {
-                    link.for_each(view, middle, |to, weight| {
-                        add(to as u32, scale * R::narrow(weight))
-                    });
-                }
-            }
+        if !self.middles[middles].weights.is_empty() {
+            return self.walk_any(link, middles, view, row);
         }
-        self.len = len;
+        let direction = if ties == Ties::Out { Direction::Out } else { Direction::In };
+        let graph = &view.networks[network];
+        let count = neighbors(graph, direction, &self.middles[middles].nodes, &mut self.reached);
+        let (slots, nodes, mut len) = (&mut self.slots[..], &mut self.nodes[..], self.len as u32);
+        let counts = &mut self.counts[..nodes.len()];
+        for &node in &self.reached[..count] {
+            let slot = claim(&mut slots[node as usize], &mut len) as usize;
+            nodes[slot] = node;
+            counts[slot] += 1;
+        }
+        self.len = len as usize;
+        let blocks = counts.as_chunks_mut::<BLOCK>().0.iter_mut().take(self.len.div_ceil(BLOCK));
+        for (block, counts) in row.iter_mut().zip(blocks) {
+            block.0 = block_of(|k, lane| R::count(counts[k * WIDTH + lane]));
+            *counts = [0; BLOCK];
+        }
+    }
+
+    #[inline(never)]
+    fn walk_any(&mut self, link: &Link, middles: usize, view: &StateView, row: &mut [Aligned<R>]) {
+        let (slots, nodes, mut len) = (&mut self.slots[..], &mut self.nodes[..], self.len as u32);
+        for (middle, scale) in self.middles[middles].iter() {
+            link.for_each(
+                view,
+                middle,
+                #[inline(always)]
+                |node, weight| {
+                    let slot = claim(&mut slots[node], &mut len) as usize;
+                    nodes[slot] = node as u32;
+                    let cell = row[slot / BLOCK].cell(slot);
+                    *cell = *cell + scale * R::narrow(weight);
+                },
+            );
+        }
+        self.len = len as usize;
     }
 
     #[inline(always)]
@@ -255,15 +282,13 @@ vectorized! {
     }
 }
 
-/// Whether a node is new is as good as random, so this has no branch on it.
+/// Returns a node's slot, which is the next one if it had none. Whether it had is as good as
+/// random, so this has no branch on it.
 #[inline(always)]
-fn include(slots: &mut [u32], nodes: &mut [u32], len: &mut usize, node: u32) -> usize {
-    let slot = &mut slots[node as usize];
-    let new = *slot == NO_SLOT;
-    *slot = select_unpredictable(new, *len as u32, *slot);
-    nodes[*len] = node;
-    *len += usize::from(new);
-    *slot as usize
+fn claim(slot: &mut u32, len: &mut u32) -> u32 {
+    let found = (*slot).min(*len);
+    (*slot, *len) = (found, *len + u32::from(found == *len));
+    found
 }
 
 /// Writes the neighbors of several nodes end to end, and returns their number. Copying whole cache
@@ -271,11 +296,12 @@ fn include(slots: &mut [u32], nodes: &mut [u32], len: &mut usize, node: u32) -> 
 #[inline(always)]
 fn neighbors(graph: &Digraph, direction: Direction, of: &[u32], out: &mut Vec<u32>) -> usize {
     let mut count = 0;
+    let lists = match graph.storage() {
+        Storage::Lists(lists) => Some(&lists[direction as usize]),
+        Storage::Bits(_) => None,
+    };
     for &node in of {
-        let line = match graph.storage() {
-            Storage::Lists(lists) => lists[direction as usize].line(node as usize),
-            Storage::Bits(_) => None,
-        };
+        let line = lists.and_then(|lists| lists.line(node as usize));
         if let (Some((line, len)), Some(room)) = (line, out.get_mut(count..count + LINE)) {
             room.copy_from_slice(line);
             count += len;

@@ -2,6 +2,8 @@
 
 use std::hint::black_box;
 
+use num_traits::WrappingAdd;
+
 use super::attributes::Attributes;
 use super::links::{Link, Middles};
 use super::program::{Op, Program, Row, Through};
@@ -145,46 +147,12 @@ impl<'a, R: Real> Sweep<'a, R> {
                         |_, block| *table.block(ego, block),
                     );
                 }
-                // The sum of fewer than 256 lines fits in bytes.
-                Way::TwoTies(first, second) if neighbors(first).len() < 256 / GROUP => {
-                    let (middles, table) = (neighbors(first), tables.ties[second].table.view());
-                    write(
-                        rows,
-                        target,
-                        #[inline(always)]
-                        |_, block| {
-                            let mut sum = [0u8; BLOCK];
-                            for group in middles {
-                                for &middle in group {
-                                    let line = table.block(middle.into(), block).as_flattened();
-                                    sum = std::array::from_fn(|k| sum[k].wrapping_add(line[k]));
-                                }
-                                block_by_block();
-                            }
-                            let sum = black_box(sum);
-                            block_of(|k, lane| R::count(sum[k * WIDTH + lane].into()))
-                        },
-                    );
+                // Each of these two arms applies if its sums cannot overflow.
+                Way::TwoTies(first, second) if neighbors(first).len() * GROUP < 1 << 8 => {
+                    add_small(rows, target, neighbors(first), &tables.ties[second].table);
                 }
-                Way::Counts(first) => {
-                    let (middles, table) = (neighbors(first), tables.counts.view());
-                    write(
-                        rows,
-                        target,
-                        #[inline(always)]
-                        |_, block| {
-                            let mut sum = Block::<i32>::default();
-                            for group in middles {
-                                for &middle in group {
-                                    let line = table.block(middle.into(), block);
-                                    sum =
-                                        block_of(|k, lane| sum[k][lane] + i32::from(line[k][lane]));
-                                }
-                                block_by_block();
-                            }
-                            widen(&sum)
-                        },
-                    );
+                Way::Counts(first) if neighbors(first).len() * GROUP * at.view.actors < 1 << 16 => {
+                    add_small(rows, target, neighbors(first), &tables.counts);
                 }
                 Way::Derived(op) => derive(rows, target, op, at),
                 _ => {
@@ -219,6 +187,34 @@ vectorized! {
 #[inline(always)]
 fn widen<R: Real, T: Copy + Into<i32>>(counts: &Block<T>) -> Block<R> {
     block_of(|k, lane| R::count(counts[k][lane].into()))
+}
+
+/// Writes the sum of some lines of a table, added up in the table's own narrow integers.
+#[inline(always)]
+fn add_small<R: Real, T: Copy + Default + Into<i32> + WrappingAdd>(
+    rows: &mut RowsMut<R>,
+    target: (usize, usize),
+    lines: &[[u16; GROUP]],
+    table: &Table<T>,
+) {
+    let table = table.view();
+    write(
+        rows,
+        target,
+        #[inline(always)]
+        |_, block| {
+            let mut sum = [T::default(); BLOCK];
+            for group in lines {
+                for &line in group {
+                    let line = table.block(line.into(), block).as_flattened();
+                    sum = std::array::from_fn(|k| sum[k].wrapping_add(&line[k]));
+                }
+                block_by_block();
+            }
+            let sum = black_box(sum);
+            block_of(|k, lane| R::count(sum[k * WIDTH + lane].into()))
+        },
+    );
 }
 
 /// Computes a foreign row, or a step or walk as a weighted sum of the steps from its middle nodes.

@@ -3,7 +3,7 @@
 
 use super::links::Link;
 use super::program::Program;
-use crate::graph::Direction::Out;
+use crate::graph::Direction::{In, Out};
 use crate::graph::Layout;
 use crate::numeric::real::Real;
 use crate::numeric::table::Table;
@@ -154,13 +154,12 @@ impl<'a, R: Real> Tables<'a, R> {
             for_each_step(link, view, |from, to, _| ties.toggle(from, to, true));
         }
         if let Some(first) = self.first_counted {
-            self.counts.clear();
-            let (mut counts, mut chosen) = (self.counts.edit(), Vec::new());
-            for sender in 0..view.actors {
-                chosen.clear();
-                view.graph.for_each_neighbor(sender, Out, |node| chosen.push(node - first));
-                for &a in &chosen {
-                    chosen.iter().for_each(|&b| *counts.cell(a, b) += u16::from(a != b));
+            let mut counts = self.counts.edit();
+            for a in first..view.graph.n() {
+                for b in first..a {
+                    let shared = view.graph.common(a, In, b, In) as u16;
+                    *counts.cell(a - first, b - first) = shared;
+                    *counts.cell(b - first, a - first) = shared;
                 }
             }
         }

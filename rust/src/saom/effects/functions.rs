@@ -138,11 +138,15 @@ impl Geometric {
         self.digits.iter().fold((0.0, count), take).0
     }
 
-    /// The same weights, for one count at a time.
+    /// The weights of the counts from 0, for as long as they differ.
+    pub fn values(&self) -> Vec<f64> {
+        (0..2 * self.digits[0][0] as usize).map(|k| self.at(k as f64)).collect()
+    }
+
+    /// The same, as a function of the count.
     pub fn table(&self) -> impl Fn(i32) -> f64 + Clone + use<> {
-        let len = 2 * self.digits[0][0] as usize;
-        let table: Vec<f64> = (0..len).map(|k| self.at(k as f64)).collect();
-        move |k| table[(k.max(0) as usize).min(len - 1)]
+        let values = self.values();
+        move |k| values[(k.max(0) as usize).min(values.len() - 1)]
     }
 }
 

@@ -1,14 +1,42 @@
 //! Effects of reciprocity and of configurations of three actors.
 
-use super::expression::{IN, MUTUAL, OUT, Step, back, ego, if_tied, paths, tie, walk};
+use super::expression::{Expression, IN, MUTUAL, OUT, Step, back, ego, if_tied, paths, tie, walk};
 use super::functions::Function::{AtLeast, Equals, Geometric};
 use super::{Define, Effect};
 use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
+use crate::memory::CACHED_NODES;
+use crate::numeric::real::vectorized;
 use crate::saom::data::StateView;
 
 fn two_paths(view: &StateView, i: usize, j: usize) -> i32 {
     view.graph.common(i, Out, j, In)
+}
+
+vectorized! {
+    /// The sum over ties of `weights[k]`, where k walks of two steps run alongside the tie. The
+    /// last weight serves for all larger k. Without weights it is the sum of k.
+    fn sum_over_closed(graph: &Digraph, walks: [Direction; 2], weights: &[f64]) -> f64 {
+        let ([first, second], mut count, mut sum) = (walks, 0, 0.0);
+        for i in 0..graph.n() {
+            if graph.n() > CACHED_NODES && i + 2 < graph.n() {
+                graph.for_each_neighbor(i + 2, Out, |j| graph.prefetch(j));
+            }
+            graph.for_each_neighbor(i, Out, #[inline(always)] |j| {
+                let walks = graph.common(i, first, j, second.reversed()) as usize;
+                count += walks;
+                sum += weights.get(walks).or(weights.last()).unwrap_or(&0.0);
+            });
+        }
+        if weights.is_empty() { count as f64 } else { sum }
+    }
+}
+
+/// Each tie contributes so many `times` the number of walks of two steps alongside it.
+fn closing(change: Expression, walks @ [first, second]: [Direction; 2], times: f64) -> Effect {
+    change.whole(move |view| times * sum_over_closed(view.graph, walks, &[])).with_contribution(
+        move |view, i, j| times * f64::from(view.graph.common(i, first, j, second.reversed())),
+    )
 }
 
 pub fn recip(_: Define) -> Effect {
@@ -18,19 +46,17 @@ pub fn recip(_: Define) -> Effect {
 }
 
 pub fn trans_trip(_: Define) -> Effect {
-    (paths(OUT, OUT) + paths(OUT, IN)).per_tie(|view, i, j| two_paths(view, i, j).into())
+    closing(paths(OUT, OUT) + paths(OUT, IN), [Out, Out], 1.0)
 }
 
 /// A tie's own contribution is the number of walks of two steps alongside it, whatever it does for
 /// other ties. The statistic counts each so many `times`.
 fn closure([first, second]: [Direction; 2], times: f64) -> Effect {
-    paths(Step::X(first.into()), Step::X(second.into())).per_tie(move |view, i, j| {
-        times * f64::from(view.graph.common(i, first, j, second.reversed()))
-    })
+    closing(paths(Step::X(first.into()), Step::X(second.into())), [first, second], times)
 }
 
 pub fn trans_triads(_: Define) -> Effect {
-    paths(OUT, OUT).per_tie(|view, i, j| f64::from(two_paths(view, i, j)) / 6.0)
+    closure([Out, Out], 1.0 / 6.0)
 }
 
 pub fn trans_trip1(_: Define) -> Effect {
@@ -110,10 +136,13 @@ pub fn dense_triads(define: Define) -> Effect {
 
 fn gwesp(define: Define, [first, second]: [Direction; 2]) -> Effect {
     let weights = define.geometric_weights();
-    let weight = weights.table();
+    let (weight, values) = (weights.table(), weights.values());
     paths(Step::X(first.into()), Step::X(second.into()))
         .map(Geometric(weights))
-        .per_tie(move |view, i, j| weight(view.graph.common(i, first, j, second.reversed())))
+        .whole(move |view| sum_over_closed(view.graph, [first, second], &values))
+        .with_contribution(move |view, i, j| {
+            weight(view.graph.common(i, first, j, second.reversed()))
+        })
 }
 
 pub fn gwesp_ff(define: Define) -> Effect {

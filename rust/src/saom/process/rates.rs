@@ -53,6 +53,8 @@ impl Law<'_> {
 pub struct Rates<'a> {
     law: Law<'a>,
     basic: f64,
+    /// The score of one opportunity in the basic rate.
+    basic_score: f64,
     n: usize,
     /// The sum of the actors' factors, and the rate of all opportunities.
     factors: f64,
@@ -84,8 +86,20 @@ impl<'a> Rates<'a> {
         let (n, gradient) = (period.actors, vec![0.0; parameters]);
         let paired =
             period.networks.get(variable).is_some_and(|data| data.model_type == ModelType::Joint);
+        let basic_score = if paired { 2.0 } else { 1.0 } / theta[0];
         let tree = unequal.then(|| SumTree::new(n, parameters));
-        Self { law, basic: theta[0], n, factors: 0.0, total: 0.0, tree, moving, paired, gradient }
+        Self {
+            law,
+            basic: theta[0],
+            basic_score,
+            n,
+            factors: 0.0,
+            total: 0.0,
+            tree,
+            moving,
+            paired,
+            gradient,
+        }
     }
 
     pub fn reset(&mut self, view: &StateView) {
@@ -178,10 +192,9 @@ impl<'a> Rates<'a> {
         alter: usize,
         score: &mut [f64],
     ) {
-        let actors = 1 + usize::from(self.paired);
-        score[0] += actors as f64 / self.basic;
+        score[0] += self.basic_score;
         if !self.gradient.is_empty() {
-            for &actor in &[ego, alter][..actors] {
+            for &actor in &[ego, alter][..1 + usize::from(self.paired)] {
                 self.law.factor(view, actor, &mut self.gradient);
                 score[1..]
                     .iter_mut()
