@@ -29,8 +29,16 @@ pub enum Layout {
     Lists,
 }
 
-/// Networks of up to so many nodes are bit-packed.
-pub const MAX_BIT_PACKED: usize = 512;
+/// A network of up to so many nodes is small, however sparse.
+pub const SMALL: usize = 288;
+
+impl Layout {
+    /// Bits suit a network in which two steps from a node reach a good share of all.
+    pub fn suiting(nodes: usize, ties: usize) -> Self {
+        let is_dense = nodes <= 1024 && 8 * (ties / nodes).pow(2) > nodes;
+        if nodes <= SMALL || is_dense { Self::Bits } else { Self::Lists }
+    }
+}
 
 /// The ties, once by sender and once by receiver.
 #[derive(Debug, Clone)]

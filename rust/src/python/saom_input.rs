@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use super::arrays::{Pairs, to_pairs, to_vec};
 use super::saom_foreign::{Raised, callback};
 use crate::error::{Error, Result, require};
-use crate::graph::{Digraph, Layout, MAX_BIT_PACKED};
+use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
 use crate::saom::data::{
     Allowed, Behavior, Bound, CompositionChange, Covariate, DyadicCovariate, ModelType, Network,
@@ -150,7 +150,11 @@ impl NetworkInput<'_> {
     fn convert(&self, actors: usize, bit_packed: bool) -> Result<Network> {
         let n = self.nodes;
         require((actors.max(2)..1 << 30).contains(&n), "the number of nodes is out of range")?;
-        let layout = if bit_packed && n <= MAX_BIT_PACKED { Layout::Bits } else { Layout::Lists };
+        let layout = if bit_packed {
+            Layout::suiting(n, self.start.as_array().nrows())
+        } else {
+            Layout::Lists
+        };
         let pairs = |array: &Pairs| -> Result<_> {
             let (pairs, first) = (to_pairs(array, n)?, if n > actors { actors as u32 } else { 0 });
             let valid = |&[i, j]: &[u32; 2]| i != j && (i as usize) < actors && j >= first;

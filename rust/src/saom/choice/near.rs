@@ -213,8 +213,7 @@ impl<'a, R: Real> Near<'a, R> {
                     let (ego, first) = (ego as u32, program.alters.start as u32);
                     for (vector, nodes) in each {
                         let counts = |lane: usize| (nodes[lane] != ego) & (nodes[lane] >= first);
-                        *rows.vector(row, vector) =
-                            from_fn(|lane| if counts(lane) { R::one() } else { R::zero() });
+                        *rows.vector(row, vector) = from_fn(|lane| R::count(counts(lane).into()));
                         block_by_block();
                     }
                     if self.far > 0 {

@@ -8,6 +8,7 @@ use super::links::hull;
 use super::near::{self, Near, SPARE};
 use super::program::{Op, Program, Through, times};
 use super::rows::{EgoContext, Rows};
+use crate::graph::Layout;
 use crate::numeric::real::WIDTH;
 use crate::saom::data::{Period, StateView};
 use crate::saom::effects::Effect;
@@ -59,9 +60,11 @@ impl Plan {
         let near = if program.far_are_alike { Path::Near } else { Path::Thinning };
         let pays = || {
             // In units of one alter of a sweep, as measured: a fixed cost, and one for each slot.
-            let (fixed, each) = if near == Path::Near { (256, 8) } else { (512, 8) };
+            let (fixed, each) = (if near == Path::Near { 64 } else { 200 }, 3);
             let alters = program.alters.len();
-            alters > fixed && alters > fixed + each * near_slots(&program, &view)
+            view.graph.layout() == Layout::Lists
+                && alters > fixed
+                && alters > fixed + each * near_slots(&program, &view)
         };
         let is_near = program.is_local() && overrides.near.unwrap_or_else(pays);
         let path = if is_near { near } else { Path::Sweep };

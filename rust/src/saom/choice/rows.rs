@@ -96,9 +96,8 @@ pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, a
             |rows, block| {
                 let tie = *rows.block(tie, block);
                 let (no, yes) = (*rows.block(absent, block), *rows.block(present, block));
-                block_of(
-                    |k, lane| if tie[k][lane] == R::zero() { no[k][lane] } else { yes[k][lane] },
-                )
+                // A choice between two arrays would not vectorize.
+                block_of(|k, l| (R::one() - tie[k][l]) * no[k][l] + tie[k][l] * yes[k][l])
             },
         ),
         _ => unreachable!("the other rows read the state"),

@@ -3,15 +3,19 @@
 
 use super::links::Link;
 use super::program::Program;
-use crate::graph::Direction::{In, Out};
-use crate::graph::Layout;
-use crate::numeric::real::Real;
+use crate::graph::Direction::Out;
+use crate::graph::{Layout, SMALL};
+use crate::numeric::real::{BLOCK, Real};
 use crate::numeric::table::Table;
 use crate::saom::data::StateView;
 use crate::saom::effects::expression::{Step, Ties};
 
 /// Lists of neighbors are padded to a multiple of this, so that their loops end predictably.
 pub const GROUP: usize = 4;
+
+/// A network that is held as lists gets tables of up to this size. Those suit many actors who
+/// choose among few nodes of a second mode.
+const MOST_CELLS: usize = 1 << 20;
 
 /// Which table holds a link, among those of its kind. Lines and columns count from the first nodes
 /// of the link's spans, and each table ends with a line of zeros.
@@ -114,8 +118,10 @@ impl<'a, R: Real> Tables<'a, R> {
             let about =
                 if let Step::W(other, _) = *step { &view.networks[other] } else { view.graph };
             let (lines, columns) = (from.len() + 1, to.len());
+            let is_narrow =
+                (SMALL + 1..1 << 16).contains(&about.n()) && lines * columns <= MOST_CELLS;
             tables.kept.push(match step {
-                _ if about.layout() == Layout::Lists => Kept::Not,
+                _ if about.layout() == Layout::Lists && !is_narrow => Kept::Not,
                 Step::SharedSenders => {
                     (tables.counts, tables.first_counted) =
                         (Table::zeros(lines, columns), Some(to.start));
@@ -154,12 +160,14 @@ impl<'a, R: Real> Tables<'a, R> {
             for_each_step(link, view, |from, to, _| ties.toggle(from, to, true));
         }
         if let Some(first) = self.first_counted {
-            let mut counts = self.counts.edit();
-            for a in first..view.graph.n() {
-                for b in first..a {
-                    let shared = view.graph.common(a, In, b, In) as u16;
-                    *counts.cell(a - first, b - first) = shared;
-                    *counts.cell(b - first, a - first) = shared;
+            self.counts.clear();
+            let (mut counts, mut chosen) = (self.counts.edit(), Vec::new());
+            for sender in 0..view.actors {
+                chosen.clear();
+                view.graph.for_each_neighbor(sender, Out, |node| chosen.push(node - first));
+                for &a in &chosen {
+                    let line = counts.line(a);
+                    chosen.iter().for_each(|&b| *line[b / BLOCK].cell(b) += u16::from(a != b));
                 }
             }
         }

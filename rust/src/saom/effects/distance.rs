@@ -8,20 +8,25 @@ use crate::graph::Direction::{self, In, Out};
 use crate::graph::Layout;
 use crate::saom::data::StateView;
 
-/// The sum over pairs (i, h) of `f(i, h, the number of i's alters one step from which lies h)`,
-/// where that number is not 0.
-fn sum_over_walks(view: &StateView, step: Direction, f: impl Fn(usize, usize, i32) -> f64) -> f64 {
+/// The sum over pairs of distinct nodes (i, h) of `f(i, h, the number of walks of two steps from i
+/// to h)`, where that number is not 0.
+fn sum_over_walks(
+    view: &StateView,
+    [first, second]: [Direction; 2],
+    f: impl Fn(usize, usize, i32) -> f64,
+) -> f64 {
     let graph = view.graph;
+    let nodes = if first == Out { 0..view.actors } else { view.first_alter()..graph.n() };
     let (mut counts, mut ends, mut sum) = (vec![0; graph.n()], Vec::new(), 0.0);
-    for i in 0..view.actors {
-        // Counting shared bits with every actor is quicker than walking a dense neighborhood.
-        if graph.layout() == Layout::Bits && graph.degree(i, Out) > 3 {
-            let counts = (0..view.actors).map(|h| (h, graph.common(i, Out, h, step.reversed())));
+    for i in nodes.clone() {
+        // Counting shared bits with every node is quicker than walking a dense neighborhood.
+        if graph.layout() == Layout::Bits && graph.degree(i, first) > 3 {
+            let counts = nodes.clone().map(|h| (h, graph.common(i, first, h, second.reversed())));
             sum += counts.filter(|&(h, k)| h != i && k > 0).map(|(h, k)| f(i, h, k)).sum::<f64>();
             continue;
         }
-        graph.for_each_neighbor(i, Out, |j| {
-            graph.for_each_neighbor(j, step, |h| {
+        graph.for_each_neighbor(i, first, |j| {
+            graph.for_each_neighbor(j, second, |h| {
                 if counts[h] == 0 {
                     ends.push(h);
                 }
@@ -43,7 +48,7 @@ fn at_distance_two(define: Define, least: i32, reached_by_new_tie: Expression) -
     let change = if_tied(reached_by_new_tie, untied_with_paths(least))
         - two_paths.map(AtLeast(least.into()));
     change.whole(move |view| {
-        once * sum_over_walks(view, Out, |i, h, paths| {
+        once * sum_over_walks(view, [Out, Out], |i, h, paths| {
             (paths >= least && !view.graph.has(i, h) && !view.is_missing(i, h)).into()
         })
     })
@@ -73,7 +78,7 @@ fn gwdsp(define: Define, step: Direction) -> Effect {
     let change =
         beyond - if_tied(reached(walks.clone()), reached(walks - 1.0)) * (1.0 - weights.ratio);
     let weight = weights.table();
-    change.whole(move |view| sum_over_walks(view, step, |_, _, count| weight(count)))
+    change.whole(move |view| sum_over_walks(view, [Out, step], |_, _, count| weight(count)))
 }
 
 pub fn gwdsp_ff(define: Define) -> Effect {
@@ -84,24 +89,15 @@ pub fn gwdsp_fb(define: Define) -> Effect {
     gwdsp(define, In)
 }
 
-/// The pairs of senders that have both of a pair of receivers.
-fn four_cycles(view: &StateView) -> f64 {
-    let (graph, pairs) = (view.graph, |k: i32| f64::from(k) * f64::from(k - 1) / 2.0);
-    if graph.layout() == Layout::Lists {
-        return sum_over_walks(view, In, |_, _, shared| pairs(shared)) / 2.0;
-    }
-    let receivers = view.first_alter()..graph.n();
-    let with_later = |j| (j + 1..graph.n()).map(|k| pairs(graph.common(j, In, k, In))).sum::<f64>();
-    receivers.filter(|&j| graph.degree(j, In) > 1).map(with_later).sum()
-}
-
 pub fn shared_pop(_: Define) -> Effect {
     // Ego itself is a sender that two of its alters share, but closes no cycle.
     let through_ego = ego(|view, i| (view.graph.degree(i, Out) - 1).into()) * tie();
-    (paths(OUT, Step::SharedSenders) - through_ego).whole(four_cycles).with_contribution(
-        |view, i, j| {
+    (paths(OUT, Step::SharedSenders) - through_ego)
+        .whole(|view| {
+            sum_over_walks(view, [In, Out], |_, _, k| f64::from(k) * f64::from(k - 1)) / 4.0
+        })
+        .with_contribution(|view, i, j| {
             let others = |h| if h == i { 0 } else { view.graph.common(i, Out, h, Out) - 1 };
             view.graph.sum_over_neighbors(j, In, |h| others(h).into()) / 4.0
-        },
-    )
+        })
 }

@@ -14,7 +14,7 @@ fn range_of([low, high]: Interval, turn: f64, f: impl Fn(f64) -> f64) -> Interva
 
 #[inline(always)]
 fn indicator<R: Real>(condition: bool) -> R {
-    if condition { R::one() } else { R::zero() }
+    R::count(condition.into())
 }
 
 #[inline(always)]
