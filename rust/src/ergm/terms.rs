@@ -52,20 +52,20 @@ pub enum DyadDependent {
     DyadwisePartners(Decay),
 }
 
-/// The s-th shared partner of a pair is worth `ratio^(s - 1)`.
+/// The s-th shared partner of a pair adds `ratio^(s - 1)`.
 #[derive(Debug, Clone)]
 pub struct Decay {
-    /// What one more partner adds to s of them, and what s are worth.
+    /// What one more partner adds to s of them, and what s add in all.
     next: Vec<f64>,
-    pub worth: Vec<f64>,
+    pub total: Vec<f64>,
 }
 
 impl Decay {
     pub fn new(decay: f64, n: usize) -> Self {
         let ratio = -(-decay).exp_m1();
         let next: Vec<f64> = (0..=n).map(|s| ratio.powi(s as i32)).collect();
-        let worth = next.iter().scan(0.0, |sum, step| Some(std::mem::replace(sum, *sum + step)));
-        Self { worth: worth.collect(), next }
+        let total = next.iter().scan(0.0, |sum, step| Some(std::mem::replace(sum, *sum + step)));
+        Self { total: total.collect(), next }
     }
 }
 
@@ -166,7 +166,7 @@ fn partners(
     let (sent, received) = (row(more, j, Out), row(more, i, In));
     let (own, ahead, behind) = if edgewise {
         let (ahead, behind) = (row(more, i, Out), row(more, j, In));
-        (decay.worth[count_common(ahead, behind) as usize], ahead, behind)
+        (decay.total[count_common(ahead, behind) as usize], ahead, behind)
     } else {
         (0.0, sent, received)
     };
@@ -212,7 +212,7 @@ impl Term {
             Self::Degree(ends, steps) => {
                 ends.degrees(graph, i, j).into_iter().flatten().map(|degree| steps[degree]).sum()
             }
-            Self::DyadDependent(census) => census.change(graph, graph, i, j, f64::INFINITY),
+            Self::DyadDependent(term) => term.change(graph, graph, i, j, f64::INFINITY),
         }
     }
 }

@@ -24,13 +24,6 @@ impl BitRows {
         &self.words[i * self.words_per_row..][..self.words_per_row]
     }
 
-    /// All rows, for a kernel that knows their width `W`.
-    #[inline(always)]
-    pub fn rows<const W: usize>(&self) -> &[[u64; W]] {
-        debug_assert_eq!(W, self.words_per_row);
-        self.words.as_chunks().0
-    }
-
     #[inline(always)]
     pub fn get(&self, i: usize, j: usize) -> bool {
         self.words[i * self.words_per_row + j / 64] >> (j % 64) & 1 == 1

@@ -12,16 +12,6 @@ pub type Block = [f64; LANES];
 #[repr(align(64))]
 pub struct Line(pub Block);
 
-/// For each lane, the block with a one there.
-pub static UNITS: [Block; LANES] = {
-    let (mut units, mut lane) = ([[0.0; LANES]; LANES], 0);
-    while lane < LANES {
-        units[lane][lane] = 1.0;
-        lane += 1;
-    }
-    units
-};
-
 /// [`exp`] treats arguments beyond ± this bound as the bound.
 pub const EXP_BOUND: f64 = 700.0;
 
@@ -56,24 +46,9 @@ pub fn exp(x: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn add_scaled(sum: Block, scale: f64, block: &Block) -> Block {
-    from_fn(|lane| sum[lane] + scale * block[lane])
-}
-
-#[inline(always)]
 pub fn sum(block: &Block) -> f64 {
     let half: [f64; 4] = from_fn(|lane| block[lane] + block[lane + 4]);
     (half[0] + half[2]) + (half[1] + half[3])
-}
-
-#[inline(always)]
-pub fn dot(a: &[Block], b: &[Block]) -> f64 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        sums = from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    // Without the barrier, the compiler narrows the loop's vectors to suit the final sum.
-    sum(&std::hint::black_box(sums))
 }
 
 /// Finds where `target` falls when the weights are laid end to end: the lane, and how far into it.

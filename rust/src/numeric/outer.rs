@@ -1,11 +1,9 @@
 //! The sum of a stream of vectors, and that of their outer products.
 
-use std::array::from_fn;
-
 use multiversion::target::target_cfg_f;
 
 use super::lanes::{Block, LANES};
-use super::real::{block_by_block, mul_add, vectorized};
+use super::real::{array_of, block_by_block, mul_add, vectorized};
 
 /// So many vectors wait, so that each product is added up in a register.
 const WAITING: usize = 32;
@@ -70,12 +68,12 @@ impl OuterSum {
             let (own, half) = (group * ROWS / LANES, group % (LANES / ROWS));
             for block in 0..=own {
                 let mut sums: [Block; ROWS] =
-                    from_fn(|k| self.products[(group * ROWS + k) * blocks + block]);
+                    array_of(|k| self.products[(group * ROWS + k) * blocks + block]);
                 for first in (0..count).map(|vector| vector * blocks) {
                     let scales = &waiting[first + own].as_chunks::<ROWS>().0[half];
                     for (sum, &scale) in sums.iter_mut().zip(scales) {
                         let values = waiting[first + block];
-                        *sum = from_fn(|lane| mul_add(fused, scale, values[lane], sum[lane]));
+                        *sum = array_of(|lane| mul_add(fused, scale, values[lane], sum[lane]));
                     }
                     block_by_block();
                 }
@@ -88,7 +86,7 @@ impl OuterSum {
             let mut sum = *total;
             for vector in 0..count {
                 let values = std::mem::take(&mut waiting[vector * blocks + block]);
-                sum = from_fn(|lane| sum[lane] + values[lane]);
+                sum = array_of(|lane| sum[lane] + values[lane]);
                 block_by_block();
             }
             *total = sum;
@@ -118,9 +116,12 @@ mod tests {
                 let (mut sum, mut matrix) = (vec![0.0; width], vec![f64::NAN; width * width]);
                 sums.drain(&mut sum, |a, b, product| matrix[a * width + b] = product);
                 for (a, row) in matrix.chunks(width).enumerate() {
-                    assert_eq!(sum[a], (0..count).map(|v| value(v, a)).sum());
+                    assert_eq!(sum[a], (0..count).map(|v| value(v, a)).sum::<f64>());
                     for (b, &found) in row.iter().enumerate() {
-                        assert_eq!(found, (0..count).map(|v| value(v, a) * value(v, b)).sum());
+                        assert_eq!(
+                            found,
+                            (0..count).map(|v| value(v, a) * value(v, b)).sum::<f64>()
+                        );
                     }
                 }
             }

@@ -75,6 +75,7 @@ impl Real for f32 {
         let rounded = power + ROUND;
         let r = power - (rounded - ROUND);
         // A minimax polynomial for 2^r on [-1/2, 1/2].
+        #[expect(clippy::approx_constant, reason = "the first is near ln 2, but must not equal it")]
         const C: [f32; 5] = [6.93147e-01, 2.4022242e-01, 5.5507336e-02, 9.671513e-03, 1.326473e-03];
         let (r2, add) = (r * r, |a, b, c| mul_add(fused, a, b, c));
         let series = add(r2, add(r2, add(C[4], r, C[3]), add(C[2], r, C[1])), add(C[0], r, 1.0));
@@ -106,6 +107,17 @@ pub fn mul_add<R: Real>(fused: bool, a: R, b: R, c: R) -> R {
 #[inline(always)]
 pub fn block_by_block() {
     std::hint::black_box(());
+}
+
+/// As `std::array::from_fn`, but always inlined. Otherwise the function would be compiled without
+/// the instructions of the [`vectorized`] function that calls it.
+#[inline(always)]
+pub fn array_of<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut array = [T::default(); N];
+    for (k, cell) in array.iter_mut().enumerate() {
+        *cell = value(k);
+    }
+    array
 }
 
 /// A block of the values of a function of the vector and the lane.

@@ -33,13 +33,6 @@ impl SumTree {
         &self.totals
     }
 
-    /// One member's part of [`Self::totals`].
-    #[inline(always)]
-    pub fn share(&self, member: usize) -> impl Iterator<Item = f64> {
-        let node = &self.levels[0][member / LANES * self.columns..][..self.columns];
-        node.iter().map(move |block| block.0[member % LANES])
-    }
-
     /// Asks for a member's nodes in the two lowest levels.
     #[inline(always)]
     pub fn prefetch(&self, member: usize) {

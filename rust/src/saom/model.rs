@@ -134,13 +134,13 @@ impl Model {
         Ok(())
     }
 
-    /// Whether the number of ministeps in a period is Poisson, with a mean in proportion to the one
-    /// basic rate, which bears on nothing else.
+    /// Whether the number of ministeps in a period is Poisson, with a mean in proportion to the basic
+    /// rates, and independent of what the ministeps do.
     pub fn has_constant_rates(&self, period: usize) -> bool {
         let period = &self.periods[period];
-        matches!(&self.rate_effects[..], [effects] if effects.is_empty())
+        self.rate_effects.iter().all(Vec::is_empty)
             && period.presence.at_start.is_empty()
-            && period.networks[0].model_type != ModelType::Joint
+            && period.networks.iter().all(|data| data.model_type != ModelType::Joint)
             && !self.options.independent_arcs
     }
 

@@ -1,7 +1,7 @@
 //! Exact draws of sparse undirected graphs under a positive gwesp, by rejection.
 //!
 //! Bounding chains cannot do this: one tie can add 2n to gwesp, so the upper one stays complete.
-//! But an edge's own worth is bounded, and is zero outside triangles.
+//! But an edge's own contribution is bounded, and is zero outside triangles.
 //!
 //! Every graph splits, in one way, into *clusters* and a rest without triangles. Take the first
 //! triangle. Go through the cluster's edges in turn; each node that closes a triangle with one
@@ -163,7 +163,7 @@ impl ClusterRejection {
             let Term::DyadDependent(DyadDependent::EdgewisePartners(decay)) = term else {
                 return None;
             };
-            zip(&mut rewards, &decay.worth).for_each(|(sum, worth)| *sum += weight * worth);
+            zip(&mut rewards, &decay.total).for_each(|(sum, total)| *sum += weight * total);
             slope += (weight > 0.0).then_some(weight)?;
         }
         let suits = slope > 0.0 && n > 3 && base.len() == model.free.len();
@@ -185,12 +185,12 @@ impl ClusterRejection {
             .map(|k| Envelope::new(n, most * boost, 1.0 - least, 1.0 + f64::from(k * k) / 256.0))
             .filter(|envelope| envelope.mass <= MAX_MASS)
             .min_by(|a, b| a.mass.total_cmp(&b.mass))?;
-        let planting = Self { chances, most, least, rewards, envelope };
+        let sampler = Self { chances, most, least, rewards, envelope };
         let (mut space, mut rng) =
             (Workspace::new(n), Key { seed: 0, purpose: u64::MAX }.stream(0, 0));
         let mut successes =
-            (0..PILOT_ATTEMPTS).filter(|_| planting.attempt(model, &mut space, &mut rng));
-        successes.nth(PILOT_SUCCESSES - 1).map(|_| planting)
+            (0..PILOT_ATTEMPTS).filter(|_| sampler.attempt(model, &mut space, &mut rng));
+        successes.nth(PILOT_SUCCESSES - 1).map(|_| sampler)
     }
 
     /// A draw's depth is the number of tie variables in all its attempts.
@@ -360,7 +360,7 @@ mod tests {
         let free: Ties = (0..6).flat_map(|i| (i + 1..6).map(move |j| [i, j])).collect();
         let gwesp = Term::DyadDependent(DyadDependent::EdgewisePartners(Decay::new(0.0, 6)));
         let model = Ergm::new(6, false, free, &[], vec![gwesp]).unwrap();
-        let planting = ClusterRejection::new(&model, &[-3.0; 15], &[1.0]).unwrap();
+        let sampler = ClusterRejection::new(&model, &[-3.0; 15], &[1.0]).unwrap();
         let mut graph = Sparse::new(6);
         let planted = [([1, 2], false), ([3, 4], true)].map(|([a, b], ghost)| {
             let mut cluster = Cluster::default();
@@ -369,6 +369,6 @@ mod tests {
             cluster.edges.iter().for_each(|&edge| graph.add(edge));
             Cluster { reward: 5.0 + f64::from(ghost), ..cluster }
         });
-        assert_eq!(planting.splits_into(&mut graph, &planted, &mut Cluster::default()), Some(1.0));
+        assert_eq!(sampler.splits_into(&mut graph, &planted, &mut Cluster::default()), Some(1.0));
     }
 }

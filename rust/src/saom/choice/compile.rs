@@ -252,6 +252,7 @@ impl Compiler<'_> {
             && let Row::Step(step) = **row
             && let first = self.link(step)
             && !self.program.links[first].is_dense()
+            && !matches!(step, Step::BothWays | Step::SharedSenders)
         {
             return (Op::Walk { through: Through::Link(first), link }, self.far_along(link));
         }

@@ -89,7 +89,8 @@ impl Link {
         (covariate.values.padded_line(from, direction), self.known(covariate, f64::NAN))
     }
 
-    /// Visits the nodes to which it leads, with the weights. Shared senders come one at a time.
+    /// Visits the nodes to which it leads, with the weights. A weight that is a count comes one
+    /// at a time.
     #[inline(always)]
     pub fn for_each(&self, view: &StateView, from: usize, mut visit: impl FnMut(usize, f64)) {
         match self.step {
@@ -106,6 +107,10 @@ impl Link {
             let covariate = &view.dyadic[index];
             let visit = |to, value| visit(to, self.known(covariate, value));
             covariate.values.for_each_in_line(from, direction, visit);
+        } else if self.step == Step::BothWays {
+            for direction in [Out, In] {
+                view.graph.for_each_neighbor(from, direction, |to| visit(to, 1.0));
+            }
         } else if let Some(frozen) = &self.frozen {
             frozen.for_each_neighbor(from, Out, |to| visit(to, 1.0));
         } else {

@@ -1,16 +1,13 @@
 //! The multinomial logit over the slots: weights, a draw, and the rows' weighted sums.
 
-use std::array::from_fn;
 use std::hint::black_box;
 use std::ops::Range;
-
-use multiversion::target::target_cfg_f;
 
 use super::program::Program;
 use super::rows::Rows;
 use crate::numeric::real::{
-    Aligned, BLOCK, Block, Real, VECTORS, Vector, WIDTH, block_by_block, block_of, mul_add,
-    vectorized,
+    Aligned, BLOCK, Block, Real, VECTORS, Vector, WIDTH, array_of, block_by_block, block_of,
+    mul_add,
 };
 
 /// The objective function is not finite.
@@ -83,9 +80,10 @@ impl<'a, R: Real> Logit<'a, R> {
         rows: &Rows<R>,
         coefficients: &[R],
         vectors: Range<usize>,
+        fused: bool,
     ) -> Result<(), Overflow> {
         (self.vectors, self.shift, self.stay) = (vectors, 0.0, self.may_stay.into());
-        weigh(self, rows, coefficients);
+        self.weigh_blocks(rows, coefficients, fused);
         if R::TOTALS.contains(&self.total) { Ok(()) } else { self.rescale(rows, coefficients) }
     }
 
@@ -102,7 +100,7 @@ impl<'a, R: Real> Logit<'a, R> {
         };
         self.shift = if self.may_stay { best.max(0.0) } else { best };
         self.stay = if self.may_stay { (-self.shift).exp() } else { 0.0 };
-        weigh(self, rows, coefficients);
+        self.weigh_blocks(rows, coefficients, false);
         if best.is_finite() && self.total.is_finite() { Ok(()) } else { Err(Overflow) }
     }
 
@@ -167,11 +165,11 @@ impl<'a, R: Real> Logit<'a, R> {
     /// For each weighted row: the mean over the options of what each adds to the row's sum over
     /// ego's ties, less that of a `chosen` slot and step, all times the total weight.
     #[inline(always)]
-    pub fn sums(&mut self, rows: &Rows<R>, chosen: Option<(usize, i32)>) -> &[R] {
+    pub fn sums(&mut self, rows: &Rows<R>, chosen: Option<(usize, i32)>, fused: bool) -> &[R] {
         let (slot, step) = chosen.unwrap_or_default();
         let weight = self.blocks[slot / BLOCK].signed.cell(slot);
         *weight = *weight - R::count(step) * R::narrow(self.total);
-        sums(self, rows);
+        self.sum_blocks(rows, fused);
         &self.sums
     }
 
@@ -207,10 +205,8 @@ impl<'a, R: Real> Logit<'a, R> {
                 block_by_block();
             }
         }
-        // Without the barrier, the compiler narrows the loop's vectors to suit the sums below.
         let running = black_box(running);
-        let eight: [R; 8] = from_fn(|k| running[k] + running[k + 8]);
-        let four: [R; 4] = from_fn(|k| eight[k] + eight[k + 4]);
+        let (eight, four) = halved(&running);
         let two = [four[0] + four[2], four[1] + four[3]];
         self.halves[16..].copy_from_slice(&running);
         self.halves[8..16].copy_from_slice(&eight);
@@ -228,7 +224,7 @@ impl<'a, R: Real> Logit<'a, R> {
             for (row, lanes) in lanes.iter_mut().enumerate() {
                 let (mut sum, values) = (*lanes, rows.block(row, block));
                 for k in 0..VECTORS {
-                    sum = from_fn(|lane| {
+                    sum = array_of(|lane| {
                         mul_add(fused, weights[k][lane], values[k][lane], sum[lane])
                     });
                 }
@@ -237,27 +233,24 @@ impl<'a, R: Real> Logit<'a, R> {
             }
         }
         for (sum, lanes) in self.sums.iter_mut().zip(lanes) {
-            *sum = lane_sum(&std::mem::take(lanes));
+            *sum = lane_sum(lanes);
+            *lanes = Vector::default();
             block_by_block();
         }
     }
 }
 
+/// The sums of a vector's two halves, and of that result's.
+#[inline(always)]
+fn halved<R: Real>(lanes: &Vector<R>) -> ([R; 8], [R; 4]) {
+    // Without the barriers, the compiler narrows all vectors to suit the last sums.
+    let lanes = black_box(lanes);
+    let eight: [R; 8] = black_box(array_of(|k| lanes[k] + lanes[k + 8]));
+    (eight, black_box(array_of(|k| eight[k] + eight[k + 4])))
+}
+
 #[inline(always)]
 fn lane_sum<R: Real>(lanes: &Vector<R>) -> R {
-    let eight: [R; 8] = from_fn(|k| lanes[k] + lanes[k + 8]);
-    let four: [R; 4] = from_fn(|k| eight[k] + eight[k + 4]);
+    let four = halved(lanes).1;
     (four[0] + four[2]) + (four[1] + four[3])
-}
-
-vectorized! {
-    fn weigh<R: Real>(logit: &mut Logit<R>, rows: &Rows<R>, coefficients: &[R]) {
-        logit.weigh_blocks(rows, coefficients, target_cfg_f!(target_feature = "fma"));
-    }
-}
-
-vectorized! {
-    fn sums<R: Real>(logit: &mut Logit<R>, rows: &Rows<R>) {
-        logit.sum_blocks(rows, target_cfg_f!(target_feature = "fma"));
-    }
 }

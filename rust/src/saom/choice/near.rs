@@ -3,7 +3,6 @@
 //! Each node that a sparse link or walk reaches from ego gets a slot. The rows of those links and
 //! walks are zero for all other nodes. Ego also fills the slots that are not in use.
 
-use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use super::links::{Link, Middles};
@@ -12,7 +11,7 @@ use super::rows::{self, EgoContext, Rows, RowsMut};
 use crate::graph::lists::LINE;
 use crate::graph::{Digraph, Direction, Storage};
 use crate::numeric::real::{
-    Aligned, BLOCK, Real, VECTORS, WIDTH, block_by_block, block_of, vectorized,
+    Aligned, BLOCK, Real, VECTORS, WIDTH, array_of, block_by_block, block_of, vectorized,
 };
 use crate::saom::data::{StateView, or};
 use crate::saom::effects::expression::{Step, Ties};
@@ -158,15 +157,18 @@ impl<'a, R: Real> Near<'a, R> {
 
     #[inline(always)]
     fn walk(&mut self, link: &Link, middles: usize, view: &StateView, row: &mut [Aligned<R>]) {
-        let Step::W(network, ties @ (Ties::Out | Ties::In)) = link.step else {
-            return self.walk_any(link, middles, view, row);
+        let Middles { nodes: from, weights } = &self.middles[middles];
+        let (graph, directions) = match link.step {
+            _ if !weights.is_empty() => return self.walk_any(link, middles, view, row),
+            Step::W(network, Ties::Out) => (&view.networks[network], &[Direction::Out][..]),
+            Step::W(network, Ties::In) => (&view.networks[network], &[Direction::In][..]),
+            Step::BothWays => (view.graph, &[Direction::Out, Direction::In][..]),
+            _ => return self.walk_any(link, middles, view, row),
         };
-        if !self.middles[middles].weights.is_empty() {
-            return self.walk_any(link, middles, view, row);
+        let mut count = 0;
+        for &direction in directions {
+            count = neighbors(graph, direction, from, &mut self.reached, count);
         }
-        let direction = if ties == Ties::Out { Direction::Out } else { Direction::In };
-        let graph = &view.networks[network];
-        let count = neighbors(graph, direction, &self.middles[middles].nodes, &mut self.reached);
         let (slots, nodes, mut len) = (&mut self.slots[..], &mut self.nodes[..], self.len as u32);
         let counts = &mut self.counts[..nodes.len()];
         for &node in &self.reached[..count] {
@@ -213,7 +215,7 @@ impl<'a, R: Real> Near<'a, R> {
                     let (ego, first) = (ego as u32, program.alters.start as u32);
                     for (vector, nodes) in each {
                         let counts = |lane: usize| (nodes[lane] != ego) & (nodes[lane] >= first);
-                        *rows.vector(row, vector) = from_fn(|lane| R::count(counts(lane).into()));
+                        *rows.vector(row, vector) = array_of(|lane| R::count(counts(lane).into()));
                         block_by_block();
                     }
                     if self.far > 0 {
@@ -290,11 +292,16 @@ fn claim(slot: &mut u32, len: &mut u32) -> u32 {
     found
 }
 
-/// Writes the neighbors of several nodes end to end, and returns their number. Copying whole cache
+/// Writes the neighbors of several nodes after `count` entries, and returns the new count. Copying whole cache
 /// lines saves a mispredicted branch at the end of each list.
 #[inline(always)]
-fn neighbors(graph: &Digraph, direction: Direction, of: &[u32], out: &mut Vec<u32>) -> usize {
-    let mut count = 0;
+fn neighbors(
+    graph: &Digraph,
+    direction: Direction,
+    of: &[u32],
+    out: &mut Vec<u32>,
+    mut count: usize,
+) -> usize {
     let lists = match graph.storage() {
         Storage::Lists(lists) => Some(&lists[direction as usize]),
         Storage::Bits(_) => None,

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use multiversion::target::target_cfg_f;
 use rand::SeedableRng;
+use rand_xoshiro::SplitMix64;
 
 use super::attributes::Attributes;
 use super::coefficients::Coefficients;
@@ -15,7 +17,7 @@ use super::rows::{EgoContext, Rows};
 use super::sweep::{self, Sweep};
 use super::thinning::{Outcome, Thinning};
 use crate::graph::Direction::Out;
-use crate::numeric::real::{Real, WIDTH};
+use crate::numeric::real::{Real, WIDTH, vectorized};
 use crate::saom::data::{Network, StateView};
 use crate::saom::state::Change;
 use crate::streams::{Stream, below, uniform, uniform_of};
@@ -169,13 +171,14 @@ impl<'a, R: Real> Weigher<'a, R> {
 
     /// Tries to make the choice by thinning, and adds its changes to the score. If thinning gives up,
     /// all alters get slots.
-    #[inline(never)]
+    #[inline(always)]
     fn thin(
         &mut self,
         (view, ego): (&StateView, usize),
         pick: f64,
         rng: &mut Stream,
         score: &mut [f64],
+        fused: bool,
     ) -> Result<(Outcome, Option<Option<Toggle>>), Overflow> {
         let Slots::Near(near, Some(envelope)) = &mut self.slots else {
             unreachable!("thinning has an envelope")
@@ -185,7 +188,8 @@ impl<'a, R: Real> Weigher<'a, R> {
             (self.program, &self.coefficients, &self.attributes);
         let at = &EgoContext { view, ego, scalars: &coefficients.scalars, attributes };
         let (rows, logit, mut choice) = (&mut self.rows, &mut self.logit, None);
-        let mut thinning = Thinning { program, near, envelope, coefficients, rows, logit, at };
+        let mut thinning =
+            Thinning { program, near, envelope, coefficients, rows, logit, at, fused };
         let outcome = thinning.run(pick, rng, |rows, chosen| {
             let toggle = chosen.map(|(slot, alter)| toggle_at(program, rows, slot, alter));
             if let Some(toggle) = toggle {
@@ -205,21 +209,36 @@ impl<'a, R: Real> Weigher<'a, R> {
     }
 
     #[inline(always)]
+    fn weigh_slots(&mut self, fused: bool) -> Result<(), Overflow> {
+        self.logit.weigh(&self.rows, &self.coefficients.current, self.vectors.clone(), fused)
+    }
+
+    /// Adds a choice's changes, less their means.
+    #[inline(always)]
+    fn add_score(&mut self, choice: Option<Toggle>, score: &mut [f64], fused: bool) {
+        let (scale, chosen) = (-1.0 / self.logit.total, choice.map(|c| (c.slot as usize, c.step)));
+        let sums = self.logit.sums(&self.rows, chosen, fused);
+        self.coefficients.add_to_effects(scale, |row| sums[row], score);
+    }
+
+    #[inline(always)]
     fn draw(&self, pick: f64, seed: u64) -> Option<Toggle> {
         let alters = &self.program.alters;
-        self.logit.draw(pick).map(|slot| {
-            let alter = match &self.slots {
-                Slots::All(_) => alters.start + slot,
-                Slots::Near(near, _) if slot < near.len => near.nodes[slot] as usize,
-                Slots::Near(near, _) => {
-                    let mut rng = rand_xoshiro::SplitMix64::seed_from_u64(seed);
-                    let any =
-                        std::iter::repeat_with(|| alters.start + below(&mut rng, alters.len()));
-                    { any }.find(|&alter| near.slot(alter).is_none()).expect("it never ends")
+        let slot = self.logit.draw(pick)?;
+        let alter = match &self.slots {
+            Slots::All(_) => alters.start + slot,
+            Slots::Near(near, _) if slot < near.len => near.nodes[slot] as usize,
+            Slots::Near(near, _) => {
+                let mut rng = SplitMix64::seed_from_u64(seed);
+                loop {
+                    let any = alters.start + below(&mut rng, alters.len());
+                    if near.slot(any).is_none() {
+                        break any;
+                    }
                 }
-            };
-            toggle_at(self.program, &self.rows, slot, alter)
-        })
+            }
+        };
+        Some(toggle_at(self.program, &self.rows, slot, alter))
     }
 }
 
@@ -264,21 +283,13 @@ impl<R: Real> Chooser for Weigher<'_, R> {
         score: &mut [f64],
     ) -> Result<Option<Toggle>, Overflow> {
         self.begin(view, ego);
-        let (mut outcome, mut choice, mut pick) = (Outcome::GaveUp, None, uniform_of(seed));
         let far_are_open =
             || self.logit.open[0] && self.program.rows[self.program.open].far != Far::ZERO;
         if matches!(self.slots, Slots::Near(_, Some(_))) && far_are_open() {
-            let mut rng = Stream::seed_from_u64(seed);
-            (outcome, choice) = self.thin((view, ego), pick, &mut rng, score)?;
-            pick = uniform(&mut rng);
+            return choose_by_thinning(self, view, ego, seed, score);
         }
-        if outcome == Outcome::GaveUp {
-            self.complete(view, ego);
-            self.weigh()?;
-        }
-        let drawn = if choice.is_none() { self.draw(pick, seed) } else { None };
-        self.score(drawn, score);
-        Ok(choice.unwrap_or(drawn))
+        self.complete(view, ego);
+        choose_among_slots(self, (uniform_of(seed), seed), score)
     }
 
     fn prepare(&mut self, view: &StateView, ego: usize, alter: Option<usize>) {
@@ -309,20 +320,63 @@ impl<R: Real> Chooser for Weigher<'_, R> {
         );
     }
 
-    #[inline(always)]
     fn weigh(&mut self) -> Result<(), Overflow> {
-        self.logit.weigh(&self.rows, &self.coefficients.current, self.vectors.clone())
+        weigh(self)
     }
 
     fn log_probability(&self, choice: Option<Toggle>) -> f64 {
         self.logit.log_probability(&self.rows, choice.map(|toggle| toggle.slot as usize))
     }
 
-    #[inline(always)]
     fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {
-        let scale = -1.0 / self.logit.total;
-        let sums =
-            self.logit.sums(&self.rows, choice.map(|toggle| (toggle.slot as usize, toggle.step)));
-        self.coefficients.add_to_effects(scale, |row| sums[row], score);
+        add_score(self, choice, score);
+    }
+}
+
+vectorized! {
+    fn weigh<R: Real>(weigher: &mut Weigher<R>) -> Result<(), Overflow> {
+        weigher.weigh_slots(target_cfg_f!(target_feature = "fma"))
+    }
+}
+
+vectorized! {
+    fn add_score<R: Real>(weigher: &mut Weigher<R>, choice: Option<Toggle>, score: &mut [f64]) {
+        weigher.add_score(choice, score, target_cfg_f!(target_feature = "fma"));
+    }
+}
+
+vectorized! {
+    fn choose_among_slots<R: Real>(
+        weigher: &mut Weigher<R>,
+        draws: (f64, u64),
+        score: &mut [f64],
+    ) -> Result<Option<Toggle>, Overflow> {
+        let fused = target_cfg_f!(target_feature = "fma");
+        weigher.weigh_slots(fused)?;
+        let choice = weigher.draw(draws.0, draws.1);
+        weigher.add_score(choice, score, fused);
+        Ok(choice)
+    }
+}
+
+vectorized! {
+    fn choose_by_thinning<R: Real>(
+        weigher: &mut Weigher<R>,
+        view: &StateView,
+        ego: usize,
+        seed: u64,
+        score: &mut [f64],
+    ) -> Result<Option<Toggle>, Overflow> {
+        let (fused, mut rng) = (target_cfg_f!(target_feature = "fma"), Stream::seed_from_u64(seed));
+        let (outcome, choice) = weigher.thin((view, ego), uniform_of(seed), &mut rng, score, fused)?;
+        if outcome == Outcome::GaveUp {
+            weigher.complete(view, ego);
+            if choice.is_none() {
+                return choose_among_slots(weigher, (uniform(&mut rng), seed), score);
+            }
+            weigh(weigher)?;
+        }
+        add_score(weigher, None, score);
+        Ok(choice.flatten())
     }
 }

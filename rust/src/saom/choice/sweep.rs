@@ -9,7 +9,9 @@ use super::links::{Link, Middles};
 use super::program::{Op, Program, Row, Through};
 use super::rows::{EgoContext, Rows, RowsMut, derive, fill, write};
 use super::tables::{GROUP, Kept, Tables};
-use crate::numeric::real::{BLOCK, Block, Real, WIDTH, block_by_block, block_of, vectorized};
+use crate::numeric::real::{
+    BLOCK, Block, Real, WIDTH, array_of, block_by_block, block_of, vectorized,
+};
 use crate::numeric::table::Table;
 use crate::saom::data::StateView;
 use crate::saom::state::Change;
@@ -148,7 +150,7 @@ impl<'a, R: Real> Sweep<'a, R> {
                     );
                 }
                 // Each of these two arms applies if its sums cannot overflow.
-                Way::TwoTies(first, second) if neighbors(first).len() * GROUP < 1 << 8 => {
+                Way::TwoTies(first, second) if neighbors(first).len() * GROUP * 2 < 1 << 8 => {
                     add_small(rows, target, neighbors(first), &tables.ties[second].table);
                 }
                 Way::Counts(first) if neighbors(first).len() * GROUP * at.view.actors < 1 << 16 => {
@@ -207,7 +209,7 @@ fn add_small<R: Real, T: Copy + Default + Into<i32> + WrappingAdd>(
             for group in lines {
                 for &line in group {
                     let line = table.block(line.into(), block).as_flattened();
-                    sum = std::array::from_fn(|k| sum[k].wrapping_add(&line[k]));
+                    sum = array_of(|k| sum[k].wrapping_add(&line[k]));
                 }
                 block_by_block();
             }

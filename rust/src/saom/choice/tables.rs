@@ -81,7 +81,9 @@ impl TieTable {
     #[inline(always)]
     fn toggle(&mut self, from: usize, to: usize, created: bool) {
         let (line, column) = (from - self.first[0], to - self.first[1]);
-        *self.table.edit().cell(line, column) = created.into();
+        let mut table = self.table.edit();
+        let cell = table.cell(line, column);
+        *cell = cell.wrapping_add_signed(if created { 1 } else { -1 });
         if !self.neighbors.lengths.is_empty() {
             self.neighbors.toggle(line, column, created);
         }
@@ -187,6 +189,10 @@ impl<'a, R: Real> Tables<'a, R> {
                 Step::W(own, Ties::Out) if own == network => table.toggle(from, to, created),
                 Step::W(own, Ties::In) if own == network => table.toggle(to, from, created),
                 Step::W(own, _) if own == network && view.networks[own].has(to, from) => {
+                    table.toggle(from, to, created);
+                    table.toggle(to, from, created);
+                }
+                Step::BothWays if self.network == network => {
                     table.toggle(from, to, created);
                     table.toggle(to, from, created);
                 }

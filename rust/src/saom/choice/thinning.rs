@@ -11,17 +11,13 @@
 //! sum that the mean divides by, so the estimate is unbiased. It is the identity behind particle
 //! independent Metropolis-Hastings (Andrieu, Doucet and Holenstein 2010, section 4).
 
-use std::array::from_fn;
-
-use multiversion::target::target_cfg_f;
-
 use super::coefficients::Coefficients;
 use super::envelope::{Candidates, Envelope};
 use super::logit::{Logit, Overflow};
 use super::near::{self, Near};
 use super::program::Program;
 use super::rows::{EgoContext, Rows};
-use crate::numeric::real::{Real, Vector, WIDTH, block_by_block, mul_add, vectorized};
+use crate::numeric::real::{Real, Vector, WIDTH, array_of, block_by_block, mul_add};
 use crate::streams::{Stream, uniform};
 
 /// The candidates have the first vector of slots.
@@ -33,6 +29,7 @@ pub struct Thinning<'t, 'a, R> {
     pub rows: &'t mut Rows<R>,
     pub logit: &'t mut Logit<'a, R>,
     pub at: &'t EgoContext<'t, R>,
+    pub fused: bool,
 }
 
 /// How far thinning came.
@@ -61,7 +58,7 @@ impl<R: Real> Thinning<'_, '_, R> {
             return Ok(Outcome::GaveUp);
         }
         let mut chances = self.propose(vectors, bound, rng)?;
-        self.logit.weigh(self.rows, &self.coefficients.current, 1..vectors)?;
+        self.logit.weigh(self.rows, &self.coefficients.current, 1..vectors, self.fused)?;
         let far = tickets * (log_scale - self.logit.shift).exp();
         self.logit.expect_far_alters();
         if !R::TOTALS.contains(&(self.logit.total + far)) {
@@ -79,7 +76,7 @@ impl<R: Real> Thinning<'_, '_, R> {
                 if has_chosen {
                     let scale = R::narrow(far / (WIDTH - lane) as f64);
                     let weight = |k| if k >= lane { scale * chances[k] } else { R::zero() };
-                    self.logit.prepend(from_fn(weight));
+                    self.logit.prepend(array_of(weight));
                     return Ok(Outcome::Done);
                 }
                 let slot = if is_near { self.logit.draw(pick / near_share) } else { Some(lane) };
@@ -103,33 +100,25 @@ impl<R: Real> Thinning<'_, '_, R> {
         let candidates = self.envelope.draw(self.at.ego, rng);
         self.near.set_candidates(&candidates.nodes);
         near::fill(self.near, None, vectors, self.at, self.rows);
-        let (open, bound) = (self.program.open, R::narrow(bound));
-        let chances = chances(self.rows, &self.coefficients.current, open, &candidates, bound);
+        let chances = chances(self, &candidates, R::narrow(bound));
         // The envelope can be exceeded only where rounding has swamped the objective function.
         let bounded = chances.iter().fold(true, |all, &chance| all & (chance <= R::narrow(1.001)));
         if bounded { Ok(chances) } else { Err(Overflow) }
     }
 }
 
-vectorized! {
-    fn chances<R: Real>(
-        rows: &Rows<R>,
-        coefficients: &[R],
-        open: usize,
-        candidates: &Candidates<R>,
-        bound: R,
-    ) -> Vector<R> {
-        let (fused, rows) = (target_cfg_f!(target_feature = "fma"), rows.view());
-        let mut chances: Vector<R> = from_fn(|lane| -bound - candidates.offsets[lane]);
-        for (row, &coefficient) in coefficients.iter().enumerate() {
-            let values = &rows.block(row, 0)[0];
-            chances = from_fn(|lane| mul_add(fused, coefficient, values[lane], chances[lane]));
-            block_by_block();
-        }
-        let open = &rows.block(open, 0)[0];
-        for (lane, chance) in chances.iter_mut().enumerate() {
-            *chance = open[lane] * chance.bounded_exp(fused) / candidates.tickets[lane];
-        }
-        chances
+#[inline(always)]
+fn chances<R: Real>(thinning: &Thinning<R>, candidates: &Candidates<R>, bound: R) -> Vector<R> {
+    let (fused, rows) = (thinning.fused, thinning.rows.view());
+    let mut chances: Vector<R> = array_of(|lane| -bound - candidates.offsets[lane]);
+    for (row, &coefficient) in thinning.coefficients.current.iter().enumerate() {
+        let values = &rows.block(row, 0)[0];
+        chances = array_of(|lane| mul_add(fused, coefficient, values[lane], chances[lane]));
+        block_by_block();
     }
+    let open = &rows.block(thinning.program.open, 0)[0];
+    for (lane, chance) in chances.iter_mut().enumerate() {
+        *chance = open[lane] * chance.bounded_exp(fused) / candidates.tickets[lane];
+    }
+    chances
 }

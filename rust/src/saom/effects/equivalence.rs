@@ -37,7 +37,7 @@ fn level(center: usize, direction: Direction, times: i32) -> Expression {
 
 pub fn balance(define: Define) -> Effect {
     let mean = define.arguments.center;
-    let shared = tie() + paths(OUT, OUT) + paths(OUT, IN);
+    let shared = tie() + paths(OUT, Step::BothWays);
     (level(mean, Out, 2) - degree(Out) + back() + shared * 2.0)
         .per_tie(move |view, i, j| agreement(view, i, j, Out, view.centers[mean]))
 }

@@ -57,6 +57,8 @@ impl From<Direction> for Ties {
 pub enum Step {
     /// Along the ties of the network that the effect is about.
     X(Ties),
+    /// Along them in either direction, and so twice along a mutual tie.
+    BothWays,
     /// Along those of the network with this index.
     W(usize, Ties),
     /// To each other node, by the number of actors with a tie to both.

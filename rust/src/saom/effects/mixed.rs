@@ -29,7 +29,8 @@ fn triplets<M: OfValues>(
     })
 }
 
-const ANY_MIDDLE: Option<Pairing<fn(&Covariate, f64, f64) -> f64>> = None;
+type Plain = fn(&Covariate, f64, f64) -> f64;
+const ANY_MIDDLE: Option<Pairing<Plain>> = None;
 
 pub fn sim_x_trans_trip(define: Define) -> Effect {
     triplets(define, ANY_MIDDLE, similar(define))

@@ -46,7 +46,7 @@ pub fn recip(_: Define) -> Effect {
 }
 
 pub fn trans_trip(_: Define) -> Effect {
-    closing(paths(OUT, OUT) + paths(OUT, IN), [Out, Out], 1.0)
+    closing(paths(OUT, Step::BothWays), [Out, Out], 1.0)
 }
 
 /// A tie's own contribution is the number of walks of two steps alongside it, whatever it does for

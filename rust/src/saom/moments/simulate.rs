@@ -39,7 +39,7 @@ pub struct Request<'a> {
 #[derive(Debug, PartialEq)]
 pub struct Batch {
     /// An entry is the statistics, the scores and the duration. With controls there follow the
-    /// statistics' slopes in the basic rate, NaN where unknown, and the scores' variation. Last
+    /// statistics' slopes in the first basic rate, as all basic rates grow in proportion, or NaN; and the scores' variation. Last
     /// come the log-likelihood and the scores at each of the other parameter vectors.
     pub rows: Vec<f64>,
     pub row_len: usize,
@@ -95,13 +95,14 @@ impl<'a> Worker<'a> {
         let mut clock = Clock::new(rng, until, request.max_steps, keep_events);
         let poisson =
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
+        chain.reset();
+        let mean_steps = chain.total_rate();
         let bracket = (request.controls && poisson).then(|| {
             let mut rng = request.key.stream(replicate, BRACKET_STREAM + period as u64);
-            Bracket::draw(theta[0] * data.actors as f64, &mut rng)
+            Bracket::draw(mean_steps, &mut rng)
         });
         slopes.fill(if bracket.is_some() { 0.0 } else { f64::NAN });
         let mut pauses = bracket.iter().flat_map(Bracket::ends).peekable();
-        chain.reset();
         // The period may end before the bracket does, and the chain then runs on.
         let (mut ended, mut events) = (false, Vec::new());
         while !ended || pauses.peek().is_some() {
@@ -116,7 +117,7 @@ impl<'a> Worker<'a> {
                 (ended, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
                 of_period.measure(model, data, &chain.state, scratch, &mut self.measured);
-                let weight = weight * data.actors as f64;
+                let weight = weight * mean_steps / theta[0];
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
         }

@@ -153,7 +153,7 @@ impl<'a> Chain<'a> {
 
     /// The rate of all opportunities, for all variables.
     #[inline(always)]
-    pub(super) fn total_rate(&self) -> f64 {
+    pub fn total_rate(&self) -> f64 {
         let (first, rest) = (&self.variables[0], &self.variables[1..]);
         rest.iter().fold(first.rates.total(), |total, variable| total + variable.rates.total())
     }
