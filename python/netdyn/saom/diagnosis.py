@@ -8,18 +8,16 @@ from netdyn._linalg import dependent_set, scales
 from netdyn._typing import Flags
 from netdyn.errors import InputError
 from netdyn.saom.equations import Equations, Evaluation, distance, t_ratios
-from netdyn.saom.robbins_monro import FAR, HopelessStartError, Solution, check_size
+from netdyn.saom.robbins_monro import Solution, check_size
 
 
-def require_identified(equations: Equations, pilot: Evaluation, *, on_trial: bool) -> None:
+def require_identified(equations: Equations, pilot: Evaluation) -> None:
     """Refuses terms that are collinear, or that never bear on a choice.
 
     Rare configurations can look so in a small sample, so a larger one must agree.
     """
     if _flaw(equations, pilot) is None:
         return
-    if on_trial and np.abs(t_ratios(pilot.moments)).max() > FAR:
-        raise HopelessStartError
     flaw = _flaw(equations, equations.evaluate(pilot.point, check_size(len(pilot.point))))
     if flaw is not None:
         raise InputError(flaw)

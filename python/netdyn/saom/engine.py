@@ -64,6 +64,8 @@ class Sample:
     # scores.
     slopes: Floats
     variation: Floats
+    # Periods x statistics: their mean derivative in the logarithm of time, or NaN.
+    drift: Floats
     # Replicates x periods x other parameter vectors x (the log-likelihood, then the scores).
     others: Floats
     kept: list[Kept]
@@ -268,12 +270,15 @@ class Engine:
             variation[: len(parts[4])] += parts[4]
             pieces.append(parts[:4] + parts[5:])
         statistics, scores, durations, slopes, rest = map(np.concatenate, zip(*pieces, strict=True))
+        # The core's slopes are for all basic rates growing together.
+        drift = (slopes * self.local(theta)[..., :1]).mean(axis=0)
         return Sample(
             statistics,
             scores,
             durations[..., 0],
-            slopes,
+            slopes * np.nan if self.layout.dependents[1:] else slopes,
             variation.reshape(len(variation), self.periods, -1, width),
+            drift,
             rest.reshape(count, self.periods, -1, 1 + width),
             kept,
         )

@@ -100,25 +100,30 @@ class Equations:
             )
 
         request = ("moments", theta, first, count, int(self._purpose))
-        gaps, durations, slopes, *arrays = self.run.condensed(
+        gaps, durations, bracketed, *arrays = self.run.condensed(
             request, lambda: self._summary(sample(), theta)
         )
         found = Moments(count, *arrays)
         self.history.append((self.used, found, theta))
-        bracketed = self.engine.total(np.isfinite(slopes) * 1.0)[self.free] * self.logged > 0
-        return Evaluation(point, found, gaps, durations, bracketed, first, sample)
+        return Evaluation(point, found, gaps, durations, bracketed > 0, first, sample)
 
     def _summary(self, sample: Sample, theta: Floats) -> list[Floats]:
         engine, block = self.engine, np.ix_(self.free, self.free)
         whole, chain = moments(engine, sample), np.where(self.logged, theta[self.free], 1.0)
         gaps = (engine.total(sample.statistics) - engine.targets)[:, self.free]
+        # A score says little of a high rate. For the solver, it will do to take a variable's own
+        # rate as the whole cause of its statistics' drift, which is exact for one variable.
+        periods = (np.cumsum(engine.is_rate) - 1)[self.free] % engine.periods
+        drift = np.einsum("ms,msp->pm", sample.drift, engine.placement)[self.free][:, periods]
+        by_time = drift * np.equal.outer(self.variables, self.variables)
+        bracketed = self.logged & np.isfinite(by_time).all(axis=0)
         return [
             np.array([gaps.min(axis=0), gaps.max(axis=0)]),
             sample.durations.mean(axis=0),
-            sample.slopes[0],
+            bracketed * 1.0,
             whole.deviation[self.free],
             whole.covariance[block],
-            whole.jacobian[block] * chain,
+            np.where(bracketed, by_time, whole.jacobian[block] * chain),
             whole.information[block] * np.outer(chain, chain),
         ]
 

@@ -11,8 +11,8 @@ from netdyn._typing import Flags, Floats
 from netdyn.errors import InputError
 from netdyn.saom.diagnosis import failure, require_identified
 from netdyn.saom.engine import Engine, Purpose
-from netdyn.saom.equations import Equations, Evaluation
-from netdyn.saom.robbins_monro import Solver, batch_size, check_size
+from netdyn.saom.equations import Equations, Evaluation, t_ratios
+from netdyn.saom.robbins_monro import FAR, Solver, batch_size, check_size
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,13 @@ def estimate(
     run.stage("searching", None)
     if equations.names:
         pilot = equations.evaluate(equations.start, batch_size(equations, far=True))
-        require_identified(equations, pilot, on_trial=on_trial)
+        # At a wild start, a sound model can look collinear, and simulations can be slow.
+        wild = on_trial and np.abs(t_ratios(pilot.moments)).max() > FAR
+        if not wild:
+            require_identified(equations, pilot)
         solution = Solver(equations, pilot, on_trial=on_trial).solve(n_sims)
+        if wild:
+            require_identified(equations, solution.last)
         last, fault = solution.last, failure(equations, solution)
     else:
         last, fault = equations.evaluate(equations.start, max(n_sims, check_size(0))), None

@@ -31,6 +31,8 @@ from netdyn.saom.moments import Moments, pooled
 MAX_ROUNDS = 6
 MAX_SEARCH_STEPS = 40
 AVERAGED_STEPS = 6
+# With few parameters, an average of so many simulations seldom fails the check by chance.
+FEWEST_AVERAGED = 420
 GAIN = 0.6
 # The most that one step may change the log-probability of a typical ministep of any dependent
 # variable, as a root mean square.
@@ -93,11 +95,13 @@ class Solver:
         for done in range(MAX_ROUNDS):
             again = f", round {done + 1}" if done else ""
             averaged = max(least * 2**done, n_sims) * 3 // 4
+            if not done and n_sims <= least:
+                averaged = min(averaged, max(FEWEST_AVERAGED, 70 * len(self._current.point)))
             checked = max(n_sims, least * 2 ** max(done - 1, 0))
             run.stage(f"searching{again}", None)
-            if not self._search(TRIAL_STEPS if self._on_trial else MAX_SEARCH_STEPS):
-                if self._on_trial:
-                    raise HopelessStartError
+            came_close = self._search(TRIAL_STEPS if self._on_trial else MAX_SEARCH_STEPS)
+            if self._on_trial and not came_close:
+                raise HopelessStartError
             run.stage(f"averaging{again}", averaged)
             seen = self._average(averaged // AVERAGED_STEPS)
             for _ in range(1 if done else 2):
@@ -194,9 +198,11 @@ class Solver:
         sizes = [each.moments.count for each in seen]
         centre = np.average([each.point for each in seen], axis=0, weights=sizes)
         centre[self._runaway] = self._current.point[self._runaway]
-        return self._step(centre, pooled([each.moments for each in seen]), 1, TRUST / 2)
+        return self._step(centre, pooled([each.moments for each in seen]), 1, TRUST / 2, last=True)
 
-    def _step(self, point: Floats, found: Moments, gain: float, trust: float) -> Floats:
+    def _step(
+        self, point: Floats, found: Moments, gain: float, trust: float, *, last: bool = False
+    ) -> Floats:
         """A Newton step, damped as by Levenberg and Marquardt until it is within the trust region.
 
         Lengths are measured by the information, so the covariates' units do not matter.
@@ -215,9 +221,10 @@ class Solver:
         curvature, rotation = np.linalg.eigh(basis.T @ (found.jacobian.T @ weighted) @ basis)
         basis = basis @ rotation
         slope = -gain * basis.T @ (weighted.T @ found.deviation)
-        # The curvatures are squared correlations of statistics with scores; noise hides the small
-        # ones.
-        damping = 1 / found.count
+        # The curvatures are squared correlations of statistics with scores. Through their noise, a
+        # step of length s disturbs each statistic by a variance of about s² / (2 count). The last
+        # step is damped so as to leave the least deviation. The others can be made up for.
+        damping = max(len(keep) ** (1 if last else 0.5) / 2, 1) / found.count
         curvature = np.maximum(curvature, 0)
         logged = self._equations.logged[keep]
         variables = self._equations.variables[keep]
