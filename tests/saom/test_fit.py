@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from netdyn import ConvergenceWarning, DataWarning, InputError, NetdynWarning, Network, Panel, saom
 from netdyn.cli import demo
+from netdyn.saom.engine import Engine
 from support import Z, ignoring_notes, random_waves
 
 WAVES = random_waves(1, 30)
@@ -89,7 +90,7 @@ def test_a_fit_starts_from_an_earlier_one(fit):
     assert_solves_its_equations(model_of(formula="density + recip + inPop").fit(start=fit, seed=2))
 
 
-@pytest.mark.parametrize("start", [[40, 0.05, 2, -3, 1], {"density": -7}, {"transTrip": 4}])
+@pytest.mark.parametrize("start", [[15, 0.5, 0, -1, 0.3], {"density": -7}, {"transTrip": 4}])
 def test_a_bad_start_is_overcome(fit, start):
     again = model_of().fit(start=start, seed=1)
     assert again.converged
@@ -102,6 +103,28 @@ def test_a_hopeless_start_gives_way_to_the_automatic_one(fit):
     assert again.converged
     assert "began again" in again.summary()
     assert np.all(np.abs(again.params - fit.params) < 0.25 * fit.bse)
+
+
+@pytest.mark.parametrize("start", [[40, 40, 3, -5, 3], [40, 0.05, 2, -3, 1]])
+def test_a_wild_start_gets_only_a_short_trial(fit, start, monkeypatch):
+    made, run = [], Engine.run
+    monkeypatch.setattr(Engine, "run", lambda *a, **k: made.append(a[2]) or run(*a, **k))
+    with pytest.warns(NetdynWarning, match="began again"):
+        again = model_of().fit(start=start, seed=1)
+    assert_allclose(again.params, fit.params)
+    assert sum(made) - again.total_sims < 1000
+
+
+@pytest.mark.parametrize(("rate", "most"), [(10, 4000), (60, 10_000)])
+def test_a_stationary_model_with_a_fixed_rate(rate, most):
+    """The two waves are all but equal, and say nothing of how much happens between them."""
+    last = WAVES[0].copy()
+    last[0, 1] = 1 - last[0, 1]
+    with ignoring_notes():
+        panel = Panel({"x": Network([WAVES[0], last], keep_monotone=False)})
+        found = saom.Model(panel, FORMULA).fit(fixed={"rate[1]": rate}, seed=1)
+    assert_solves_its_equations(found)
+    assert found.total_sims < most
 
 
 def test_a_covariate_in_the_thousands_gives_the_equivalent_fit():
