@@ -76,7 +76,7 @@ def fits(cases, options):
     print(f"{'':16}{'seconds':>8}{'simulations':>13}  converged  furthest effect, in published se")
     for case in (case for case in cases if case["name"] != SIMULATED):
         model = common.reference_model(case)
-        call = dict(fixed=case.get("fixed"), seed=options.seed, threads=2, progress=False)
+        call = {"fixed": case.get("fixed"), "seed": options.seed, "threads": 2, "progress": False}
         seconds, fit = common.timed(lambda model=model, call=call: model.fit(**call))
         gaps = ((fit.params - case["theta"]) / np.array(case["se"], float)).abs()
         gaps = gaps[~model._engine.is_rate]

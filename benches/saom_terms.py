@@ -62,7 +62,7 @@ def panel(n, shapes, dyadic):
     networks = {name: waves(shape) for name, shape in zip("xw", shapes, strict=False)}
     covariates = {name: rng.normal(size=n) for name in ("age", "income")}
     covariates |= {
-        name: rng.integers(k, size=n) for name, k in dict(sex=2, town=20, club=10).items()
+        name: rng.integers(k, size=n) for name, k in {"sex": 2, "town": 20, "club": 10}.items()
     }
     matrices = {"near": first_wave(n, rng, "in order").astype(float)}
     if "dense" in dyadic:
@@ -126,9 +126,8 @@ def main():
             if not options.only or term in options.only:
                 ratios[term] = ratio(base(shapes), timer(n, shapes, term))
         print(f"n = {n:,}: a ministep of the ten terms takes {base('D')() * 1e6:.1f} microseconds.")
-        print(
-            f"Of {len(ratios)} terms, the median multiplies that by {np.median([*ratios.values()]):.2f}."
-        )
+        median = np.median(list(ratios.values()))
+        print(f"Of {len(ratios)} terms, the median multiplies that by {median:.2f}.")
         for term, found in sorted(ratios.items(), key=lambda item: -item[1]):
             if found > 2 or options.only:
                 print(f"{term:32}{found:7.1f}  {CAUSES.get(term, '')}", flush=True)

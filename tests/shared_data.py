@@ -38,6 +38,10 @@ def groups(name):
     return runpy.run_path(str(path("reference/cases.py")))["groups"](name)
 
 
+def model(case):
+    return runpy.run_path(str(path("reference/cases.py")))["model"](case)
+
+
 def panel(name):
     """A list of panels, if the data set has groups."""
     options = {"directed": "undirected" not in name, "two_mode": "two_mode" in name}

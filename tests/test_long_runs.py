@@ -1,6 +1,7 @@
 """Executors, checkpoints and limits, on each kind of model."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -191,7 +193,7 @@ def test_ctrl_c_keeps_the_progress_within_a_batch(tmp_path, monkeypatch):
     monkeypatch.setattr(_run, "STEPS_PER_TASK", 5000)
     model, path = model_of("directed"), tmp_path / "fit"
     truth, core, made = model.fit(seed=1), model._engine.core, 0
-    for threads, tasks in [(1, 1), (1, 20), (2, 7), (1, 10**6)]:
+    for threads, tasks in [(1, 1), (1, 12), (2, 7), (1, 10**6)]:
         counted = Counted(core, tasks)
         model._engine._parcel = Parcel(lambda counted=counted: counted)
         try:
@@ -202,6 +204,26 @@ def test_ctrl_c_keeps_the_progress_within_a_batch(tmp_path, monkeypatch):
         made += counted.count
     assert_same_fit(found, truth)
     assert made == truth.total_sims
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"se_precision": 0.015}, {"jacobian": "finite_difference"}]
+)
+def test_a_checkpoint_holds_no_finished_simulation(options, tmp_path):
+    model, path = model_of("directed"), tmp_path / "fit"
+    fit = model.fit(seed=1, n_sims=4000, checkpoint=path, **options)
+    assert path.stat().st_size < 8 * fit.total_sims
+    model._engine._parcel = Parcel(lambda core=model._engine.core: Counted(core, 0))
+    assert_same_fit(model.fit(n_sims=4000, checkpoint=path, **options), fit)
+
+
+def test_a_checkpoint_of_format_version_1_is_taken_up(tmp_path):
+    path = shutil.copy(Path(__file__).parent / "saved/v1/fit.checkpoint", tmp_path)
+    model = saom.Model(Panel({"x": random_waves(1, 20, 2)}), "density + recip")
+    found, fresh = model.fit(checkpoint=path), model.fit(seed=7)
+    assert found.converged
+    assert found.seed == 7
+    assert np.all(np.abs(found.params - fresh.params) < 0.25 * fresh.bse)
 
 
 @pytest.mark.slow

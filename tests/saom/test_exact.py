@@ -61,6 +61,18 @@ def test_means_and_jacobians(name, allow_no_change):
     assert_mean(products(sims, mean), derivative(reference.exact_mean, theta))
 
 
+@pytest.mark.parametrize("single", [False, True])
+@pytest.mark.parametrize("near", [False, True])
+@pytest.mark.parametrize("name", ["constant rates", "covariates"])
+def test_every_path_gives_the_default_jacobian(name, near, single):
+    model, reference, theta = build(name, True)
+    model._engine = model._build(near=near, single_precision=single)
+    found = model.jacobian(theta, n_sims=100_000, seed=1)
+    assert_within_error(found.estimate, found.mc_se, derivative(reference.exact_mean, theta))
+    statistics = model.simulate(theta, n_sims=100_000, seed=2).statistics
+    assert_mean(statistics, reference.exact_mean(theta))
+
+
 @pytest.mark.parametrize("name", ["constant rates", "rate effects"])
 def test_conditional_simulation(name):
     model, reference, theta = build(name, True)

@@ -117,6 +117,33 @@ def test_estimates_and_standard_errors(case):
     assert_allclose(fit.bse[list(errors)], list(errors.values()), rtol=0.25)
 
 
+STUDIES = shared_data.cases("studies.jsonl")
+
+
+@pytest.mark.parametrize("case", STUDIES)
+def test_published_models_are_simulated_as_by_rsiena(case):
+    with ignoring_notes():
+        model = shared_data.model(case)
+    assert model.names == case["names"]
+    assert_allclose(model.targets, case["targets"], rtol=1e-8)
+    found = model.simulate(case["theta"], n_sims=200, seed=1).statistics
+    # RSiena's samples are too small to give their own spread reliably.
+    error = found.std() * np.sqrt(1 / len(found) + 1 / case["n_sims"])
+    assert_within_error(found.mean(), error, case["mean"])
+
+
+@pytest.mark.parametrize("name", ["nicaragua_small", slow("glasgow")])
+def test_published_estimates(name):
+    shared_data.path("reference")
+    (case,) = (each.values[0] for each in STUDIES if each.id == name)
+    with ignoring_notes():
+        fit = shared_data.model(case).fit(fixed=case.get("fixed"), seed=1)
+    gaps = (fit.params - case["theta"]) / np.array(case["se"], dtype=float)
+    assert fit.converged
+    assert gaps[~fit.model._engine.is_rate].abs().max() < 0.5
+    assert fit.total_sims <= 4000
+
+
 def test_the_reader_gives_the_reference_waves():
     for number, wave in enumerate(shared_data.groups("vandebunt")[0]["networks"]["friends"], 2):
         path = shared_data.path(f"data/vandebunt/VRND32T{number}.DAT")

@@ -1,0 +1,184 @@
+"""Large networks, where a far alter is drawn by rejection, and single precision.
+
+The truth is the sweep in double precision, which other tests hold against the Python reference.
+"""
+
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from pandas.testing import assert_frame_equal
+
+from netdyn import Network, Panel, load, saom
+from netdyn._run import Run
+from netdyn.saom.registry import EFFECTS
+from support import assert_mean, frequency_p_value, ignoring_notes, waves_of
+
+N = 60
+VARIABLES = {"number": ["age", "z"], "category": ["sex"], "dyadic": ["sparse", "dense"]}
+TERMS = [
+    f"{name}({variable})"
+    for name, effect in EFFECTS.items()
+    if effect.kind == "network" and "D" in effect.suits and name != "density"
+    for variable in VARIABLES.get(effect.takes, [""])
+]
+TERMS += [
+    *("egoX(age):inPop", "simX(age):outPopSqrt", "X(dense):sameX(club)", "outAct:altX(z)"),
+    *("endow(simX(age))", "creation(inPopSqrt)", "balance:simX(z)", "gwespFF:recip"),
+]
+
+
+def model_of(formula, n=N, shape="D", second_mode=None, **options):
+    """It has a behavior if the formula names `z`."""
+    rng = np.random.default_rng(1)
+    waves = waves_of(shape, 1, n, second_mode, degree=1.5)
+    covariates = {"age": rng.normal(size=n), "club": rng.integers(12, size=n), "fee": rng.random(n)}
+    covariates |= {"fame": np.r_[9, 7, rng.random(n - 2)], "sex": np.arange(n) % 2}
+    dense = rng.normal(size=(n, n))
+    dense[rng.random((n, n)) < 0.02] = np.nan
+    dyadic = {"dense": dense, "sparse": dense * (rng.random((n, n)) < 2 / n)}
+    behaviors = {"z": rng.integers(4, size=(n, 2))} if "(z)" in formula else {}
+    with ignoring_notes():
+        panel = Panel(
+            {"x": Network(waves, directed=shape != "U", two_mode=shape == "T")},
+            behaviors=behaviors,
+            covariates=covariates,
+            dyadic_covariates={name: dyadic[name] for name in dyadic if name in formula},
+        )
+        return saom.Model(panel, {"x": formula} | dict.fromkeys(behaviors, "linear"), **options)
+
+
+def assert_unbiased(engine, theta, count):
+    """Exact scores have mean zero only under the model's law. The estimates differ from them by
+    noise that has mean zero, whatever the trajectory."""
+    estimated, exact = (
+        engine.run(np.array(theta), count, Run(1, 1, False), exact_scores=exact)
+        for exact in (False, True)
+    )
+    assert_array_equal(estimated.statistics, exact.statistics)
+    assert_mean(exact.scores, 0)
+    if engine.estimates_scores:
+        noise = (estimated.scores - exact.scores)[:, 0]
+        assert_mean(noise, 0)
+        assert_mean(noise * exact.scores[:, 0], 0)
+    return estimated.scores, exact.scores
+
+
+@pytest.mark.parametrize("term", TERMS)
+def test_each_effect_is_bounded_and_scored(term):
+    model = model_of(f"density + altX(fee) + {term}")
+    theta = [1.5, -2.2, 0.5, 0.1 if "WW" in term or "Ass" in term else 0.3, 1, 0]
+    engine = model._build(near=True, bit_packed=False, single_precision=False)
+    assert_unbiased(engine, theta[: len(model.names)], 150)
+
+
+SCENARIOS = {
+    "alike": ("density + recip + transTrip", [-2, 2, 0.5], {}),
+    "mild": ("density + recip + inPopSqrt + simX(age)", [-2, 2, 0.3, 1], {}),
+    "strata": ("density + sameX(club) + diffSqX(age)", [-2, 4, -1], {}),
+    "hubs": ("density + altX(fame) + recip", [-3, 0.8, 1], {}),
+    "loose": ("density + X(dense) + egoX(age):altX(fame)", [-4, 2.5, 1], {}),
+    "must change": ("density + altX(age) + recip", [-2, 1, 1], {"allow_no_change": False}),
+    "large gains": ("density + altX(age) + recip", [70, 1, 1], {}),
+    "small gains": ("density + altX(age)", [-70, 1], {"allow_no_change": False}),
+    "undirected": ("density + degPlus + simX(age)", [-2, 0.2, 1], {"shape": "U"}),
+    "two-mode": ("density + inPop + gwdspFB", [-2, 0.3, 0.3], {"shape": "T", "second_mode": 50}),
+}
+
+
+@pytest.mark.parametrize("single", [False, True])
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_choices_have_their_probabilities(name, single):
+    formula, beta, options = SCENARIOS[name]
+    model, theta = model_of(formula, **options), np.array([2 / N, *beta])
+    sweep = model._build(near=False).core
+    chances = np.exp([sweep.options(0, list(theta), 0, ego)[0] for ego in range(N)]) / N
+    engine = model._build(near=True, bit_packed=False, single_precision=single)
+    assert engine.core.paths() == [["near" if name == "alike" else "thinning"]]
+    kept = engine.run(theta, 40_000, Run(1, 1, False), events=True).kept
+    firsts = [each.events[0, 1:3] @ [chances.shape[1], 1] for each in kept if len(each.events)]
+    assert frequency_p_value(firsts, chances.ravel()) > 1e-4
+
+
+@pytest.mark.parametrize("name", ["mild", "strata", "hubs", "loose", "must change", "two-mode"])
+def test_estimated_scores_are_unbiased(name):
+    formula, beta, options = SCENARIOS[name]
+    engine = model_of(formula, **options)._build(near=True, single_precision=False)
+    estimated, exact = assert_unbiased(engine, [1, *beta], 2000)
+    assert np.all(estimated.var(axis=0) < 1.5 * exact.var(axis=0))
+
+
+@pytest.mark.parametrize("model_type", ["initiative", "joint"])
+def test_the_other_end_of_an_undirected_tie_may_be_far(model_type):
+    model = model_of("density + degPlus + simX(age)", shape="U", model_type=model_type)
+    rate = 0.2 if model_type == "joint" else 2
+    assert_unbiased(model._build(near=True, single_precision=False), [rate, -1.5, 0.1, 1], 500)
+
+
+def test_popularity_that_runs_away_outgrows_the_envelope():
+    engine = model_of("density + inPop")._build(near=True, single_precision=False)
+    assert_unbiased(engine, [4, -3, 0.8], 500)
+
+
+def test_simulations_give_the_exact_scores(tmp_path):
+    model, theta = model_of("density + recip + simX(age)", n=600), [0.5, -3, 2, 1]
+    assert model._engine.core.paths() == [["thinning"]]
+    sims = model.simulate(theta, n_sims=3, seed=1)
+    copied = pickle.loads(pickle.dumps(sims))
+    sims.save(tmp_path / "sims")
+    kept = model._engine.run(np.array(theta), 3, Run(1, 1, False), events=True).kept
+    sweep = model._build(near=False).core
+    truth = [sweep.replay(0, theta, k.waits, k.events, 1 - k.waits.sum())[1].sum(0) for k in kept]
+    assert_allclose(sims.scores, truth, atol=1e-8)
+    assert_frame_equal(load(tmp_path / "sims").scores, sims.scores)
+    assert_frame_equal(copied.scores, sims.scores)
+    assert_frame_equal(model.simulate(theta, n_sims=3, seed=1, threads=2).scores, sims.scores)
+
+
+def test_threads_give_the_same_bits():
+    engine = model_of("density + inPop + sameX(club) + simX(z)", n=600)._engine
+    theta = np.array([2, -4, 0.3, 4, 1, 1, 0])
+    one, two = (engine.run(theta, 9, Run(1, threads, False), controls=True) for threads in (1, 2))
+    for field in ("statistics", "scores", "variation"):
+        assert_array_equal(getattr(one, field), getattr(two, field))
+
+
+@pytest.mark.parametrize("term", TERMS)
+def test_single_precision_is_close_to_double(term):
+    """A score adds up some 100 ministeps, each of which is right to about 1e-6 of its terms."""
+    model = model_of(f"density + altX(fee) + {term}")
+    theta = np.array([1.5, -2, 1.5, 0.05, 1, 0][: len(model.names)])
+    single, double = (
+        model._engine.run(theta, 5, Run(1, 1, False), exact_scores=exact).scores
+        for exact in (False, True)
+    )
+    assert_allclose(single, double, atol=1e-4 * max(1, np.abs(double).max()))
+    assert (single != double).any()
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1e25, 0), (1e-25, 0), (1, 1e7)])
+def test_extreme_covariates_get_double_precision(unit, origin):
+    values = np.random.default_rng(1).normal(size=N) * unit + origin
+    panel = Panel({"x": waves_of("D", 1, N)}, covariates={"v": values}, uncentered=["v"])
+    engine = saom.Model(panel, "density + altX(v) + diffSqX(v)")._engine
+    theta = np.array([2, -2 - 0.3 * origin, 0.3 / unit, -0.1 / unit**2])
+    found, truth = (engine.run(theta, 3, Run(1, 1, False), exact_scores=e) for e in (False, True))
+    assert_allclose(found.scores, truth.scores, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("n", "second_mode", "degree"), [(400, 20, 30), (280, None, 200)])
+def test_tables_of_narrow_and_of_dense_networks(n, second_mode, degree):
+    """Many actors with few alters are tabled. Walks in a dense network overflow narrow integers."""
+    waves = waves_of("T" if second_mode else "D", 1, n, second_mode, degree=degree)
+    if not second_mode:
+        waves[0][0, 1:] = waves[0][2:, 1] = 1
+    formula = "density + cycle4 + gwdspFB" + ("" if second_mode else " + transTrip")
+    with ignoring_notes():
+        model = saom.Model(Panel({"x": Network(waves, two_mode=bool(second_mode))}), formula)
+    theta = np.array([0.2, -1, 1e-5, 1e-3, 1e-3][: len(model.names)])
+    kept = model._engine.run(theta, 1, Run(1, 1, False), events=True).kept[0]
+    cores = [model._engine.core, model._build(near=True, bit_packed=False).core]
+    found, truth = (core.replay(0, list(theta), kept.waits, kept.events, 0.0) for core in cores)
+    assert_allclose(found[1], truth[1], rtol=1e-9, atol=1e-6)
+    assert_allclose(*(core.options(0, list(theta), 0, 0)[1] for core in cores), atol=1e-9)
