@@ -25,7 +25,7 @@ is what the fit matches.
 | w | another network; or a dyadic covariate, centred except in `WWX`, `WXX` and `XWX` |
 | sim_ij | 1 − abs(v_i − v_j) / range, less its mean |
 | [ ] | 1 if true, else 0 |
-| ⟨ ⟩ | the tie's own worth: its effect on the worth of ego's other ties does not count |
+| ⟨ ⟩ | the tie's own contribution: its effect on those of ego's other ties does not count |
 | r(k) | √k if p = 2, else k |
 | g(k) | e^α (1 − (1 − e^−α)^k), with α = p / 100 |
 | a_j | the mean of the variable over j's alters |
@@ -34,16 +34,15 @@ is what the fit matches.
 **Networks** lists those that an effect suits: D is directed, U undirected and T two-mode. With two
 letters the second is for the other network, and = is two-mode with the same second mode.
 
-| Cost | A ministep visits |
+| Cost | The change statistic reads |
 |---|---|
 | ego | the actor, and for a behavior its alters |
-| near | those within two steps |
-| walks | those whom the effect's own walks reach |
-| log n | a path in a tree of sums |
-| values | each value of the covariate; with more than 128, all actors |
-| n | all actors |
+| alter | also the alter's covariates and behaviors |
+| pair | those of both, compared |
+| near | the ties of both, and so up to two steps from the actor |
+| walks | three steps from the actor |
 
-[Large networks](long-runs.md#large-networks) says how many of each a model can have at that cost.
+[Performance](performance.md#large-networks) lists the terms that cost most on a large network.
 """
 TITLES = {
     "network": "Effects on networks",
