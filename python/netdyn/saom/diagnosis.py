@@ -92,6 +92,22 @@ def failure(equations: Equations, solution: Solution) -> str | None:
     )
 
 
+def explosion_note(equations: Equations, last: Evaluation) -> str | None:
+    """What a user must know if simulations at the estimate explode."""
+    if not last.exploded:
+        return None
+    effect = (
+        "They were left out of the convergence check and the standard errors"
+        if equations.drops_explosions
+        else "They dominate the convergence check and the standard errors, so trust neither"
+    )
+    return (
+        f"The model is nearly degenerate: {100 * last.exploded:.2g}% of the simulations at the "
+        f"estimate explode, with far more changes than the rest. {effect}. It may help to use "
+        "conditional=True, max_degree=, or effects that level off, such as gwespFF and inPopSqrt."
+    )
+
+
 def _weakest(found: Evaluation) -> Flags:
     """The parameters along which the statistics' response is lost in the noise, if any."""
     moments = found.moments

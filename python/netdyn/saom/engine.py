@@ -64,7 +64,7 @@ class Sample:
     # scores.
     slopes: Floats
     variation: Floats
-    # Periods x statistics: their mean derivative in the logarithm of time, or NaN.
+    # With controls: the statistics' derivatives in the logarithm of time, or NaN.
     drift: Floats
     # Replicates x periods x other parameter vectors x (the log-likelihood, then the scores).
     others: Floats
@@ -271,7 +271,7 @@ class Engine:
             pieces.append(parts[:4] + parts[5:])
         statistics, scores, durations, slopes, rest = map(np.concatenate, zip(*pieces, strict=True))
         # The core's slopes are for all basic rates growing together.
-        drift = (slopes * self.local(theta)[..., :1]).mean(axis=0)
+        drift = slopes * self.local(theta)[..., :1]
         return Sample(
             statistics,
             scores,

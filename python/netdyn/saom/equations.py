@@ -12,6 +12,7 @@ from netdyn._linalg import scales, solve_covariance
 from netdyn._run import Run
 from netdyn._typing import Flags, Floats
 from netdyn.saom.engine import Engine, Sample
+from netdyn.saom.explosions import exploded, without
 from netdyn.saom.moments import Moments, moments
 
 MAX_T_RATIO = 0.1
@@ -27,6 +28,7 @@ class Evaluation:
     gaps: Floats  # each free statistic's least excess over its target, and its greatest
     durations: Floats  # each period's mean
     bracketed: Flags  # the free rates whose derivatives come from brackets, with little noise
+    exploded: float  # the share of the simulations that did
     first: int  # the number of its first replicate
     # A resumed fit has only the fields above, and simulates again if it needs the sample itself.
     sample: Callable[[], Sample]
@@ -58,6 +60,7 @@ class Equations:
         self.start = start[self.free]
         self.start[self.logged] = np.log(self.start[self.logged])
         self.used = 0
+        self.drops_explosions = True
         # Past this rate the end of a period has all but forgotten its start.
         high = np.full(len(start), np.inf)
         high[engine.is_rate] = np.where(
@@ -85,10 +88,11 @@ class Equations:
     def evaluate(self, point: Floats, count: int) -> Evaluation:
         theta = self.theta(point)
         first, self.used = self.used, self.used + count
+        drops = self.drops_explosions
 
         @cache
-        def sample() -> Sample:
-            return self.engine.run(
+        def simulated() -> tuple[Sample, float]:
+            whole = self.engine.run(
                 theta,
                 count,
                 self.run,
@@ -98,14 +102,18 @@ class Equations:
                 first=first,
                 max_steps=self._max_steps,
             )
+            outliers = exploded(self.engine, whole)
+            return without(whole, outliers & drops), float(outliers.mean())
 
         request = ("moments", theta, first, count, int(self._purpose))
-        gaps, durations, bracketed, *arrays = self.run.condensed(
-            request, lambda: self._summary(sample(), theta)
+        share, gaps, durations, bracketed, *arrays = self.run.condensed(
+            request, lambda: [np.array(simulated()[1:]), *self._summary(simulated()[0], theta)]
         )
         found = Moments(count, *arrays)
         self.history.append((self.used, found, theta))
-        return Evaluation(point, found, gaps, durations, bracketed > 0, first, sample)
+        return Evaluation(
+            point, found, gaps, durations, bracketed > 0, share[0], first, lambda: simulated()[0]
+        )
 
     def _summary(self, sample: Sample, theta: Floats) -> list[Floats]:
         engine, block = self.engine, np.ix_(self.free, self.free)
@@ -114,8 +122,8 @@ class Equations:
         # A score says little of a high rate. For the solver, it will do to take a variable's own
         # rate as the whole cause of its statistics' drift, which is exact for one variable.
         periods = (np.cumsum(engine.is_rate) - 1)[self.free] % engine.periods
-        drift = np.einsum("ms,msp->pm", sample.drift, engine.placement)[self.free][:, periods]
-        by_time = drift * np.equal.outer(self.variables, self.variables)
+        drift = np.einsum("ms,msp->pm", sample.drift.mean(axis=0), engine.placement)
+        by_time = drift[self.free][:, periods] * np.equal.outer(self.variables, self.variables)
         bracketed = self.logged & np.isfinite(by_time).all(axis=0)
         return [
             np.array([gaps.min(axis=0), gaps.max(axis=0)]),

@@ -16,6 +16,7 @@ from netdyn._typing import Flags, Floats
 from netdyn.errors import ConvergenceWarning, InputError, NetdynWarning, SimulationError
 from netdyn.saom.covariance import uncertainty
 from netdyn.saom.derivatives import Method
+from netdyn.saom.diagnosis import explosion_note
 from netdyn.saom.equations import Equations, distance, t_ratios
 from netdyn.saom.estimation import Point, estimate
 from netdyn.saom.results import Fit
@@ -75,7 +76,7 @@ def fit_moments(
         convergence_ratio=distance(found.deviation, found.covariance),
         n_sims=spread.count,
         total_sims=equations.used,
-        notes=(_RESTARTED,) * restarted + _notes(point.fault),
+        notes=(_RESTARTED,) * restarted + _notes(point.fault) + _cautions(point),
         trace=_trace(equations, point.stretch),
     )
 
@@ -120,4 +121,12 @@ def _notes(fault: str | None) -> tuple[str, ...]:
         return ()
     note = f"The fit did not converge: {fault}"
     warn(note, ConvergenceWarning)
+    return (note,)
+
+
+def _cautions(point: Point) -> tuple[str, ...]:
+    if (note := explosion_note(point.equations, point.last)) is None:
+        return ()
+    if not point.equations.drops_explosions:
+        warn(note, NetdynWarning)
     return (note,)

@@ -26,6 +26,7 @@ from netdyn.saom.equations import (
     is_solved,
     t_ratios,
 )
+from netdyn.saom.explosions import RARE
 from netdyn.saom.moments import Moments, pooled
 
 MAX_ROUNDS = 6
@@ -90,6 +91,10 @@ class Solver:
     def _runaway(self) -> Flags:
         return self._falling_short >= PATIENCE
 
+    @property
+    def _drops_too_many(self) -> bool:
+        return self._equations.drops_explosions and self._current.exploded > RARE
+
     def solve(self, n_sims: int) -> Solution:
         run, least = self._equations.run, check_size(len(self._current.point))
         for done in range(MAX_ROUNDS):
@@ -109,6 +114,8 @@ class Solver:
                 if not (found := self._try(self._corrected(seen), checked)):
                     break
                 self._current, moments = found, self._active(found.moments)
+                if self._drops_too_many:
+                    break
                 if is_solved(moments):
                     return Solution(found, not self._runaway.any(), self._runaway, done + 1)
                 if distance(moments.deviation, moments.covariance) > NEAR:
@@ -117,6 +124,10 @@ class Solver:
             if self._runaway.any() and done:
                 break
             self._batch = self._rough = min(2 * self._batch, least)
+            if self._drops_too_many:
+                # Explosions are part of this model, so its equations must count them.
+                self._equations.drops_explosions = False
+                self._current = self._try(self._current.point, least) or self._current
         return Solution(self._current, False, self._runaway, done + 1)
 
     def _try(self, point: Floats, count: int) -> Evaluation | None:
@@ -137,7 +148,7 @@ class Solver:
 
     def _search(self, steps: int) -> bool:
         """Returns whether it came close."""
-        trust, close = TRUST, list[Moments]()
+        stride, close = 1.0, list[Moments]()
         for _ in range(steps):
             latest = self._current.moments
             here = self._active(latest)
@@ -149,13 +160,16 @@ class Solver:
             earlier = [each for each in close if each is not latest and before < CLOSE]
             found = replace(pooled([*earlier, latest]), deviation=latest.deviation)
             close = [*earlier, latest][1 - POOLED :] if before < CLOSE else []
-            trial = self._try(self._step(self._current.point, found, 1, trust), count)
+            # A step that went too far is shortened, not damped more. Damping would turn it toward
+            # the directions in which the statistics respond most, where explosions lie.
+            point = self._current.point
+            trial = self._try(point + stride * (self._step(point, found, 1, TRUST) - point), count)
             if trial and self._closer(trial, before + 2 * noise):
                 self._move(trial)
-                trust = min(TRUST, 2 * trust)
+                stride = min(1, 2 * stride)
                 continue
-            trust /= 3
-            if trust < TRUST / 8:
+            stride /= 3
+            if stride < 1 / 8:
                 if self._on_trial and before > FAR:
                     return False
                 # The direction itself is wrong: the Jacobian needs a larger sample.
