@@ -14,7 +14,7 @@ from netdyn._typing import Flags
 from netdyn.gradients.groups import dealt
 from netdyn.saom.engine import Engine, Sample
 
-# A simulation stands out if a variable's changes exceed their median by so many standard deviations.
+# A simulation stands out if a variable's changes are so many standard deviations above the median.
 OUTLYING = 4
 # The greatest share of the simulations at an estimate that may be left out.
 RARE = 0.01
