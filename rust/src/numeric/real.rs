@@ -68,18 +68,19 @@ impl Real for f32 {
 
     #[inline(always)]
     fn bounded_exp(self, fused: bool) -> Self {
-        // Adding 1.5 * 2^23 rounds to an integer and leaves that integer in the low bits.
-        const ROUND: f32 = 12_582_912.0;
+        // Adding 1.5 * 2^23 rounds to an integer and leaves that integer in the low bits. With
+        // 127 more, those are the exponent's bits of its power of two.
+        const ROUND: f32 = 12_582_912.0 + 127.0;
         // The bound keeps products of the result clear of subnormal numbers, which are slow.
-        let power = self.clamp(-60.0, 60.0) * std::f32::consts::LOG2_E;
-        let rounded = power + ROUND;
-        let r = power - (rounded - ROUND);
+        let x = self.clamp(-60.0, 60.0);
+        let rounded = mul_add(fused, x, std::f32::consts::LOG2_E, ROUND);
+        let r = mul_add(fused, x, std::f32::consts::LOG2_E, ROUND - rounded);
         // A minimax polynomial for 2^r on [-1/2, 1/2].
         #[expect(clippy::approx_constant, reason = "the first is near ln 2, but must not equal it")]
         const C: [f32; 5] = [6.93147e-01, 2.4022242e-01, 5.5507336e-02, 9.671513e-03, 1.326473e-03];
         let (r2, add) = (r * r, |a, b, c| mul_add(fused, a, b, c));
         let series = add(r2, add(r2, add(C[4], r, C[3]), add(C[2], r, C[1])), add(C[0], r, 1.0));
-        series * f32::from_bits(rounded.to_bits().wrapping_add(127) << 23)
+        series * f32::from_bits(rounded.to_bits() << 23)
     }
 }
 

@@ -18,7 +18,7 @@ impl<T: Copy + Default> Table<T> {
 
     #[inline(always)]
     pub fn get(&self, line: usize, column: usize) -> T {
-        self.blocks[line * self.stride + column / BLOCK].0.as_flattened()[column % BLOCK]
+        self.view().get(line, column)
     }
 
     #[inline(always)]
@@ -43,10 +43,15 @@ pub struct Lines<S> {
     blocks: S,
 }
 
-impl<'a, T> Lines<&'a [Aligned<T>]> {
+impl<'a, T: Copy> Lines<&'a [Aligned<T>]> {
     #[inline(always)]
     pub fn block(self, line: usize, block: usize) -> &'a Block<T> {
         &self.blocks[line * self.stride + block].0
+    }
+
+    #[inline(always)]
+    pub fn get(self, line: usize, column: usize) -> T {
+        self.block(line, column / BLOCK).as_flattened()[column % BLOCK]
     }
 }
 

@@ -146,6 +146,12 @@ impl<R: Real> Middles<R> {
         self.weights.clear();
     }
 
+    #[inline(always)]
+    pub fn only(&mut self, node: usize) {
+        self.clear();
+        self.nodes.push(node as u32);
+    }
+
     /// Becomes the nodes to which a link leads from ego.
     #[inline(always)]
     pub fn follow(&mut self, link: &Link, view: &StateView, ego: usize) {

@@ -14,6 +14,9 @@ use crate::numeric::real::{
 #[derive(Debug, Clone, Copy)]
 pub struct Overflow;
 
+/// A quarter of a vector.
+type Quarter<R> = [R; 4];
+
 /// What is kept of one block.
 #[derive(Clone, Copy, Default)]
 struct Weighed<R> {
@@ -33,17 +36,18 @@ pub struct Logit<'a, R> {
     may_stay: bool,
     /// The vectors of slots that were weighed.
     vectors: Range<usize>,
-    /// A binary tree of the lanes' totals. The level of n sums starts at index n, and its entry k is
-    /// the sum of the entries k and k + n of the next.
-    halves: [R; 2 * WIDTH],
+    /// The lanes' totals are a square of four quarters by four places. These are the sums of the
+    /// quarters before each, by place; and the sums of the whole places before each, and of all.
+    quarters_before: [Quarter<R>; 4],
+    places_before: [R; 5],
     /// A weight is the exponential of the gain less this.
     pub shift: f64,
     /// The weight of changing nothing, and that of all options.
     stay: f64,
     pub total: f64,
-    /// For each weighted row: its products with the signed weights, summed by lane and in all.
+    /// For each weighted row: its products with the signed weights, summed by lane and by place.
     lanes: Vec<Vector<R>>,
-    sums: Vec<R>,
+    sums: Vec<Quarter<R>>,
 }
 
 impl<'a, R: Real> Logit<'a, R> {
@@ -54,12 +58,13 @@ impl<'a, R: Real> Logit<'a, R> {
             open: [true; 2],
             may_stay,
             vectors: 0..0,
-            halves: [R::zero(); 2 * WIDTH],
+            quarters_before: Default::default(),
+            places_before: Default::default(),
             shift: 0.0,
             stay: 0.0,
             total: 0.0,
             lanes: vec![Vector::default(); program.weighted],
-            sums: vec![R::zero(); program.weighted],
+            sums: vec![Quarter::default(); program.weighted],
         }
     }
 
@@ -95,7 +100,7 @@ impl<'a, R: Real> Logit<'a, R> {
             slots.filter(|&slot| self.permits(rows, slot)).map(|slot| self.gain(rows, slot));
         // An actor with no tie variable to change stays put, whatever the options say.
         let Some(best) = gains.reduce(f64::max) else {
-            (self.stay, self.total) = (1.0, 1.0 + self.halves[1].wide());
+            (self.stay, self.total) = (1.0, 1.0 + self.places_before[4].wide());
             return if self.total == 1.0 { Ok(()) } else { Err(Overflow) };
         };
         self.shift = if self.may_stay { best.max(0.0) } else { best };
@@ -132,51 +137,51 @@ impl<'a, R: Real> Logit<'a, R> {
     #[inline(always)]
     pub fn draw(&self, uniform: f64) -> Option<usize> {
         let rest = uniform * self.total - self.stay;
-        if rest < 0.0 || self.halves[1] == R::zero() {
+        if rest < 0.0 || self.places_before[4] == R::zero() {
             return None;
         }
-        let (mut rest, mut lane) = (R::narrow(rest), 0);
-        for size in [1, 2, 4, 8] {
-            let (left, right) = (self.halves[2 * size + lane], self.halves[3 * size + lane]);
-            let beyond = (rest >= left) & (right > R::zero());
-            rest = rest - left * R::count(beyond.into());
-            lane += usize::from(beyond) * size;
+        let rest = R::narrow(rest);
+        let place = passed(rest, [1, 2, 3].map(|k| self.places_before[k]));
+        let rest = rest - self.places_before[place];
+        let quarter = passed(rest, [1, 2, 3].map(|k| self.quarters_before[k][place]));
+        let (rest, lane) = (rest - self.quarters_before[quarter][place], 4 * quarter + place);
+        let block = self.blocks[..(self.vectors.end - 1) / VECTORS]
+            .partition_point(|block| block.running.0[VECTORS - 1][lane] <= rest);
+        let Weighed { running, signed, .. } = &self.blocks[block];
+        let vector = passed(rest, [0, 1, 2].map(|k| running.0[k][lane]));
+        if signed.0[vector][lane] == R::zero() {
+            return self.last_with_weight();
         }
-        let (last, lane) = (self.vectors.end - 1, lane % WIDTH);
-        let is_before = |running: &Vector<R>| running[lane] <= rest;
-        let block =
-            self.blocks[..last / VECTORS].partition_point(|b| is_before(&b.running.0[VECTORS - 1]));
-        let before =
-            self.blocks[block].running.0[..VECTORS - 1].iter().map(|v| usize::from(is_before(v)));
-        let mut vector = (block * VECTORS + before.sum::<usize>()).min(last);
-        while self.blocks[vector / VECTORS].signed.0[vector % VECTORS][lane] == R::zero() {
-            vector -= 1;
-        }
-        Some(vector * WIDTH + lane)
+        Some(block * BLOCK + vector * WIDTH + lane)
+    }
+
+    #[cold]
+    fn last_with_weight(&self) -> Option<usize> {
+        (self.vectors.start * WIDTH..self.vectors.end * WIDTH).rfind(|&slot| {
+            self.blocks[slot / BLOCK].signed.0.as_flattened()[slot % BLOCK] != R::zero()
+        })
     }
 
     /// Gives weights to the first vector of slots, which was not weighed, for the sums alone.
     #[inline(always)]
     pub fn prepend(&mut self, weights: Vector<R>) {
         self.blocks[0].signed.0[0] = weights;
-        self.total += lane_sum(&weights).wide();
+        self.total += whole(by_place(black_box(&weights))).wide();
     }
 
-    /// For each weighted row: the mean over the options of what each adds to the row's sum over
-    /// ego's ties, less that of a `chosen` slot and step, all times the total weight.
+    /// A weighted row's products with the signed weights, once [`Self::add_up`] has been called.
+    /// Over the total weight, that is the mean of what the options add to the row's sum over ego's
+    /// ties.
     #[inline(always)]
-    pub fn sums(&mut self, rows: &Rows<R>, chosen: Option<(usize, i32)>, fused: bool) -> &[R] {
-        let (slot, step) = chosen.unwrap_or_default();
-        let weight = self.blocks[slot / BLOCK].signed.cell(slot);
-        *weight = *weight - R::count(step) * R::narrow(self.total);
-        self.sum_blocks(rows, fused);
-        &self.sums
+    pub fn sum(&self, row: usize) -> R {
+        whole(self.sums[row])
     }
 
     #[inline(always)]
     fn weigh_blocks(&mut self, rows: &Rows<R>, coefficients: &[R], fused: bool) {
         let (zero, shift, rows) = (R::zero(), R::narrow(self.shift), rows.view());
         let [may_create, may_dissolve] = self.open.map(|open| R::narrow(open.into()));
+        let (one, may_change) = (R::one(), may_dissolve - may_create);
         let (program, vectors, mut running) = (self.program, self.vectors.clone(), [zero; WIDTH]);
         for (block, kept) in self.blocks[..vectors.end.div_ceil(VECTORS)].iter_mut().enumerate() {
             let mut values = Block::<R>::default();
@@ -193,11 +198,11 @@ impl<'a, R: Real> Logit<'a, R> {
                 if vectors.contains(&(block * VECTORS + k)) {
                     let (values, ties, open) = (kept.values.0[k], ties[k], open[k]);
                     for lane in 0..WIDTH {
-                        let absent = ties[lane] == zero;
-                        let gain = if absent { values[lane] } else { -values[lane] };
-                        let count = open[lane] * if absent { may_create } else { may_dissolve };
-                        let weight = count * (gain - shift).bounded_exp(fused);
-                        signed[lane] = if absent { weight } else { -weight };
+                        let sign = mul_add(fused, ties[lane], -(one + one), one);
+                        let count = open[lane] * mul_add(fused, ties[lane], may_change, may_create);
+                        let gain = mul_add(fused, sign, values[lane], -shift);
+                        let weight = count * gain.bounded_exp(fused);
+                        signed[lane] = sign * weight;
                         running[lane] = running[lane] + weight;
                     }
                 }
@@ -205,19 +210,21 @@ impl<'a, R: Real> Logit<'a, R> {
                 block_by_block();
             }
         }
-        let running = black_box(running);
-        let (eight, four) = halved(&running);
-        let two = [four[0] + four[2], four[1] + four[3]];
-        self.halves[16..].copy_from_slice(&running);
-        self.halves[8..16].copy_from_slice(&eight);
-        self.halves[4..8].copy_from_slice(&four);
-        self.halves[2..4].copy_from_slice(&two);
-        self.halves[1] = two[0] + two[1];
-        self.total = self.stay + self.halves[1].wide();
+        // Without the barrier, the compiler narrows all vectors to suit the last sums.
+        let totals = &self.blocks[(vectors.end - 1) / VECTORS].running.0[VECTORS - 1];
+        let (quarters, mut sum) = (black_box(totals).as_chunks::<4>().0, [zero; 4]);
+        for (k, quarter) in quarters.iter().enumerate() {
+            self.quarters_before[k] = sum;
+            sum = if k == 0 { *quarter } else { array_of(|place| sum[place] + quarter[place]) };
+        }
+        let [a, b, c, d] = sum;
+        self.places_before = [zero, a, a + b, a + b + c, (a + b) + (c + d)];
+        self.total = self.stay + self.places_before[4].wide();
     }
 
+    /// Computes each row's [`Self::sum`].
     #[inline(always)]
-    fn sum_blocks(&mut self, rows: &Rows<R>, fused: bool) {
+    pub fn add_up(&mut self, rows: &Rows<R>, fused: bool) {
         let (rows, lanes) = (rows.view(), &mut self.lanes[..]);
         for (block, kept) in self.blocks[..self.vectors.end.div_ceil(VECTORS)].iter().enumerate() {
             let weights = kept.signed.0;
@@ -233,24 +240,26 @@ impl<'a, R: Real> Logit<'a, R> {
             }
         }
         for (sum, lanes) in self.sums.iter_mut().zip(lanes) {
-            *sum = lane_sum(lanes);
+            *sum = by_place(lanes);
             *lanes = Vector::default();
             block_by_block();
         }
     }
 }
 
-/// The sums of a vector's two halves, and of that result's.
+/// How many of three running sums a number has reached.
 #[inline(always)]
-fn halved<R: Real>(lanes: &Vector<R>) -> ([R; 8], [R; 4]) {
-    // Without the barriers, the compiler narrows all vectors to suit the last sums.
-    let lanes = black_box(lanes);
-    let eight: [R; 8] = black_box(array_of(|k| lanes[k] + lanes[k + 8]));
-    (eight, black_box(array_of(|k| eight[k] + eight[k + 4])))
+fn passed<R: Real>(rest: R, sums: [R; 3]) -> usize {
+    usize::from(sums[0] <= rest) + usize::from(sums[1] <= rest) + usize::from(sums[2] <= rest)
+}
+
+/// The sum of a vector's quarters.
+#[inline(always)]
+fn by_place<R: Real>(lanes: &Vector<R>) -> Quarter<R> {
+    array_of(|k| (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12]))
 }
 
 #[inline(always)]
-fn lane_sum<R: Real>(lanes: &Vector<R>) -> R {
-    let four = halved(lanes).1;
-    (four[0] + four[2]) + (four[1] + four[3])
+fn whole<R: Real>([a, b, c, d]: Quarter<R>) -> R {
+    (a + c) + (b + d)
 }

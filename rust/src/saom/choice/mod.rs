@@ -2,7 +2,7 @@
 //!
 //! For a network, the effects' expressions are compiled to a `program` of rows, with one value for
 //! each alter. A `plan` picks the alters for which they are computed: all, in a `sweep`, or those
-//! `near` ego. The `logit` weighs them. If the far alters are not all alike, `thinning` draws one
+//! `near` ego, which a `roster` lists. The `logit` weighs them. If the far alters are not all alike, `thinning` draws one
 //! from an `envelope`. `network` puts these together.
 
 mod attributes;
@@ -16,6 +16,7 @@ mod near;
 pub mod network;
 pub mod plan;
 mod program;
+mod roster;
 mod rows;
 mod strata;
 mod sweep;

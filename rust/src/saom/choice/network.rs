@@ -10,9 +10,10 @@ use super::attributes::Attributes;
 use super::coefficients::Coefficients;
 use super::envelope::Envelope;
 use super::logit::{Logit, Overflow};
-use super::near::{self, Near, SPARE};
+use super::near::{self, Near};
 use super::plan::{Path, Plan};
 use super::program::{Far, Program};
+use super::roster::SPARE;
 use super::rows::{EgoContext, Rows};
 use super::sweep::{self, Sweep};
 use super::thinning::{Outcome, Thinning};
@@ -116,7 +117,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         } else {
             let envelope = || Box::new(Envelope::new(program, &coefficients, &attributes));
             Slots::Near(
-                Near::new(program, path == Path::Thinning),
+                Near::new(program, network, path == Path::Thinning),
                 (path == Path::Thinning).then(envelope),
             )
         };
@@ -156,7 +157,7 @@ impl<'a, R: Real> Weigher<'a, R> {
     fn complete(&mut self, view: &StateView, ego: usize) {
         let Slots::Near(near, envelope) = &mut self.slots else { return };
         if envelope.is_none() && !self.program.far_are_alike {
-            self.program.alters.clone().for_each(|alter| _ = near.include(alter));
+            self.program.alters.clone().for_each(|alter| _ = near.roster.include(alter));
         }
         let at = &EgoContext {
             view,
@@ -164,7 +165,7 @@ impl<'a, R: Real> Weigher<'a, R> {
             scalars: &self.coefficients.scalars,
             attributes: &self.attributes,
         };
-        self.vectors = near.first / WIDTH..near.pad(usize::from(envelope.is_none()));
+        self.vectors = near.roster.first / WIDTH..near.roster.pad(usize::from(envelope.is_none()));
         near.far = if envelope.is_none() { near.far_alters() } else { 0 };
         near::fill(near, None, self.vectors.end, at, &mut self.rows);
     }
@@ -183,7 +184,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         let Slots::Near(near, Some(envelope)) = &mut self.slots else {
             unreachable!("thinning has an envelope")
         };
-        envelope.hubs.iter().for_each(|&hub| _ = near.include(hub as usize));
+        envelope.hubs.iter().for_each(|&hub| _ = near.roster.include(hub as usize));
         let (program, coefficients, attributes) =
             (self.program, &self.coefficients, &self.attributes);
         let at = &EgoContext { view, ego, scalars: &coefficients.scalars, attributes };
@@ -203,7 +204,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         })?;
         if outcome == Outcome::GaveUp {
             envelope.reset(&coefficients.scalars, attributes);
-            program.alters.clone().for_each(|alter| _ = near.include(alter));
+            program.alters.clone().for_each(|alter| _ = near.roster.include(alter));
         }
         Ok((outcome, choice))
     }
@@ -216,9 +217,12 @@ impl<'a, R: Real> Weigher<'a, R> {
     /// Adds a choice's changes, less their means.
     #[inline(always)]
     fn add_score(&mut self, choice: Option<Toggle>, score: &mut [f64], fused: bool) {
-        let (scale, chosen) = (-1.0 / self.logit.total, choice.map(|c| (c.slot as usize, c.step)));
-        let sums = self.logit.sums(&self.rows, chosen, fused);
-        self.coefficients.add_to_effects(scale, |row| sums[row], score);
+        self.logit.add_up(&self.rows, fused);
+        let (logit, rows) = (&self.logit, self.rows.view());
+        let (slot, step) = choice.map_or((0, 0), |toggle| (toggle.slot as usize, toggle.step));
+        let (step, scale) = (R::count(step), R::narrow(1.0 / logit.total));
+        let deviation = |row| step * rows.get(row, slot) - scale * logit.sum(row);
+        self.coefficients.add_to_effects(1.0, deviation, score);
     }
 
     #[inline(always)]
@@ -227,12 +231,12 @@ impl<'a, R: Real> Weigher<'a, R> {
         let slot = self.logit.draw(pick)?;
         let alter = match &self.slots {
             Slots::All(_) => alters.start + slot,
-            Slots::Near(near, _) if slot < near.len => near.nodes[slot] as usize,
+            Slots::Near(near, _) if slot < near.roster.len => near.roster.nodes[slot] as usize,
             Slots::Near(near, _) => {
                 let mut rng = SplitMix64::seed_from_u64(seed);
                 loop {
                     let any = alters.start + below(&mut rng, alters.len());
-                    if near.slot(any).is_none() {
+                    if near.roster.slot(any).is_none() {
                         break any;
                     }
                 }
@@ -295,7 +299,7 @@ impl<R: Real> Chooser for Weigher<'_, R> {
     fn prepare(&mut self, view: &StateView, ego: usize, alter: Option<usize>) {
         self.begin(view, ego);
         if let (Slots::Near(near, _), Some(alter)) = (&mut self.slots, alter) {
-            near.include(alter);
+            near.roster.include(alter);
         }
         self.complete(view, ego);
     }
@@ -303,7 +307,7 @@ impl<R: Real> Chooser for Weigher<'_, R> {
     fn toggle(&self, alter: usize) -> Toggle {
         let slot = match &self.slots {
             Slots::All(_) => alter - self.program.alters.start,
-            Slots::Near(near, _) => near.slot(alter).unwrap_or(near.len),
+            Slots::Near(near, _) => near.roster.slot(alter).unwrap_or(near.roster.len),
         };
         toggle_at(self.program, &self.rows, slot, alter)
     }

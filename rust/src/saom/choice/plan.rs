@@ -5,8 +5,9 @@ use super::attributes::Attributes;
 use super::coefficients::Coefficients;
 use super::compile::compile;
 use super::links::hull;
-use super::near::{self, Near, SPARE};
+use super::near::{self, Near};
 use super::program::{Op, Program, Through, times};
+use super::roster::SPARE;
 use super::rows::{EgoContext, Rows};
 use crate::graph::Layout;
 use crate::numeric::real::WIDTH;
@@ -64,7 +65,7 @@ impl Plan {
             let alters = program.alters.len();
             view.graph.layout() == Layout::Lists
                 && alters > fixed
-                && alters > fixed + each * near_slots(&program, &view)
+                && alters > fixed + each * near_slots(&program, network, &view)
         };
         let is_near = program.is_local() && overrides.near.unwrap_or_else(pays);
         let path = if is_near { near } else { Path::Sweep };
@@ -100,14 +101,16 @@ fn sampled_egos(view: &StateView) -> impl Iterator<Item = usize> {
 }
 
 /// The mean number of nodes near an ego.
-fn near_slots(program: &Program, view: &StateView) -> usize {
-    let (mut near, mut rows) =
-        (Near::<f32>::new(program, false), Rows::zeros(program.rows.len(), program.nodes + SPARE));
+fn near_slots(program: &Program, network: usize, view: &StateView) -> usize {
+    let (mut near, mut rows) = (
+        Near::<f32>::new(program, network, false),
+        Rows::zeros(program.rows.len(), program.nodes + SPARE),
+    );
     let attributes = &Attributes::new(&program.attributes, program.nodes);
     let scalars = &vec![1.0; program.scalars];
     let slots = |ego| {
         near::spread(&mut near, &EgoContext { view, ego, scalars, attributes }, &mut rows);
-        near.len
+        near.roster.len
     };
     sampled_egos(view).map(slots).sum::<usize>() / SAMPLE
 }

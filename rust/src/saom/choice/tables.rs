@@ -1,6 +1,8 @@
 //! The links of a small network as tables, kept up to date as ties change. Ego's steps are then a
 //! line of a table, and its walks the sum of a few lines.
 
+use std::hint::select_unpredictable;
+
 use super::links::Link;
 use super::program::Program;
 use crate::graph::Direction::Out;
@@ -45,6 +47,12 @@ impl Neighbors {
         Self { none, stride, places: lists.clone(), lists, lengths: vec![0; lines] }
     }
 
+    fn clear(&mut self) {
+        for (list, length) in self.lists.chunks_mut(self.stride).zip(&mut self.lengths) {
+            list[..usize::from(std::mem::take(length))].fill(self.none);
+        }
+    }
+
     #[inline(always)]
     pub fn of(&self, line: usize) -> &[[u16; GROUP]] {
         let groups = usize::from(self.lengths[line]).div_ceil(GROUP).max(1);
@@ -53,19 +61,17 @@ impl Neighbors {
 
     #[inline(always)]
     fn toggle(&mut self, line: usize, column: usize, created: bool) {
-        let (first, length) = (line * self.stride, &mut self.lengths[line]);
-        if created {
-            self.lists[first + usize::from(*length)] = column as u16;
-            self.places[first + column] = *length;
-            *length += 1;
-        } else {
-            *length -= 1;
-            let (place, last) =
-                (self.places[first + column], self.lists[first + usize::from(*length)]);
-            self.lists[first + usize::from(place)] = last;
-            self.places[first + usize::from(last)] = place;
-            self.lists[first + usize::from(*length)] = self.none;
-        }
+        // A new column goes last, and a lost one gives its place to the last. Which of the two it
+        // is cannot be predicted, so there is no branch on it.
+        let (first, length, own) = (line * self.stride, &mut self.lengths[line], column as u16);
+        let end = *length - u16::from(!created);
+        *length = end + u16::from(created);
+        let (lists, places) =
+            (&mut self.lists[first..][..self.stride], &mut self.places[first..][..self.stride]);
+        let place = select_unpredictable(created, end, places[column]);
+        let last = select_unpredictable(created, own, lists[usize::from(end)]);
+        (lists[usize::from(place)], places[usize::from(last)]) = (last, place);
+        lists[usize::from(end)] = select_unpredictable(created, own, self.none);
     }
 }
 
@@ -157,8 +163,7 @@ impl<'a, R: Real> Tables<'a, R> {
             let Kept::Ties(index) = *kept else { continue };
             let ties = &mut self.ties[index];
             ties.table.clear();
-            ties.neighbors.lists.fill(ties.neighbors.none);
-            ties.neighbors.lengths.fill(0);
+            ties.neighbors.clear();
             for_each_step(link, view, |from, to, _| ties.toggle(from, to, true));
         }
         if let Some(first) = self.first_counted {

@@ -51,7 +51,7 @@ impl<R: Real> Thinning<'_, '_, R> {
         rng: &mut Stream,
         mut chosen: impl FnMut(&Rows<R>, Option<(usize, usize)>),
     ) -> Result<Outcome, Overflow> {
-        let (ego, vectors) = (self.at.ego, self.near.pad(0));
+        let (ego, vectors) = (self.at.ego, self.near.roster.pad(0));
         let (bound, log_scale, tickets) =
             self.envelope.set_ego(ego, self.coefficients, self.at.attributes, &self.near.middles);
         if !(bound.abs() < 500.0 && tickets > 0.0) {
@@ -80,7 +80,7 @@ impl<R: Real> Thinning<'_, '_, R> {
                     return Ok(Outcome::Done);
                 }
                 let slot = if is_near { self.logit.draw(pick / near_share) } else { Some(lane) };
-                chosen(self.rows, slot.map(|slot| (slot, self.near.nodes[slot] as usize)));
+                chosen(self.rows, slot.map(|slot| (slot, self.near.roster.nodes[slot] as usize)));
                 has_chosen = true;
             }
             pick = uniform(rng);
@@ -98,7 +98,7 @@ impl<R: Real> Thinning<'_, '_, R> {
         rng: &mut Stream,
     ) -> Result<Vector<R>, Overflow> {
         let candidates = self.envelope.draw(self.at.ego, rng);
-        self.near.set_candidates(&candidates.nodes);
+        self.near.roster.set_candidates(&candidates.nodes);
         near::fill(self.near, None, vectors, self.at, self.rows);
         let chances = chances(self, &candidates, R::narrow(bound));
         // The envelope can be exceeded only where rounding has swamped the objective function.
