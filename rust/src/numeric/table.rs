@@ -18,7 +18,13 @@ impl<T: Copy + Default> Table<T> {
 
     #[inline(always)]
     pub fn get(&self, line: usize, column: usize) -> T {
-        self.view().get(line, column)
+        self.blocks[line * self.stride + column / BLOCK].0.as_flattened()[column % BLOCK]
+    }
+
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> impl Iterator<Item = T> {
+        let blocks = self.blocks[column / BLOCK..].iter().step_by(self.stride);
+        blocks.map(move |block| block.0.as_flattened()[column % BLOCK])
     }
 
     #[inline(always)]
@@ -43,15 +49,10 @@ pub struct Lines<S> {
     blocks: S,
 }
 
-impl<'a, T: Copy> Lines<&'a [Aligned<T>]> {
+impl<'a, T> Lines<&'a [Aligned<T>]> {
     #[inline(always)]
     pub fn block(self, line: usize, block: usize) -> &'a Block<T> {
         &self.blocks[line * self.stride + block].0
-    }
-
-    #[inline(always)]
-    pub fn get(self, line: usize, column: usize) -> T {
-        self.block(line, column / BLOCK).as_flattened()[column % BLOCK]
     }
 }
 

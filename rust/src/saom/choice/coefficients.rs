@@ -61,12 +61,11 @@ impl<'a, R: Real> Coefficients<'a, R> {
         }
     }
 
-    /// Takes a value for each weighted row, and adds `scale` times what that makes of each effect.
+    /// Takes a value for each weighted row, and adds what that makes of each effect.
     #[inline(always)]
-    pub fn add_to_effects(&self, scale: f64, row: impl Fn(usize) -> R, effects: &mut [f64]) {
+    pub fn add_to_effects(&self, row: impl Fn(usize) -> f64, effects: &mut [f64]) {
         for entry in &self.program.entries {
-            effects[entry.effect] +=
-                scale * entry.factor.value(&self.scalars) * row(entry.row).wide();
+            effects[entry.effect] += entry.factor.value(&self.scalars) * row(entry.row);
         }
     }
 }

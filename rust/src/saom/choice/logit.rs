@@ -48,6 +48,7 @@ pub struct Logit<'a, R> {
     /// For each weighted row: its products with the signed weights, summed by lane and by place.
     lanes: Vec<Vector<R>>,
     sums: Vec<Quarter<R>>,
+    deviations: Vec<f64>,
 }
 
 impl<'a, R: Real> Logit<'a, R> {
@@ -65,6 +66,7 @@ impl<'a, R: Real> Logit<'a, R> {
             total: 0.0,
             lanes: vec![Vector::default(); program.weighted],
             sums: vec![Quarter::default(); program.weighted],
+            deviations: vec![0.0; program.weighted],
         }
     }
 
@@ -169,12 +171,25 @@ impl<'a, R: Real> Logit<'a, R> {
         self.total += whole(by_place(black_box(&weights))).wide();
     }
 
-    /// A weighted row's products with the signed weights, once [`Self::add_up`] has been called.
-    /// Over the total weight, that is the mean of what the options add to the row's sum over ego's
-    /// ties.
+    /// For each weighted row: what a `chosen` slot and step add to its sum over ego's ties, less
+    /// the mean of that over the options.
     #[inline(always)]
-    pub fn sum(&self, row: usize) -> R {
-        whole(self.sums[row])
+    pub fn deviations(
+        &mut self,
+        rows: &Rows<R>,
+        chosen: Option<(usize, i32)>,
+        fused: bool,
+    ) -> &[f64] {
+        self.sum_blocks(rows, fused);
+        let (slot, step) = chosen.unwrap_or_default();
+        let (step, scale) = (R::count(step), R::narrow(self.total).recip());
+        for ((deviation, &sum), value) in
+            self.deviations.iter_mut().zip(&self.sums).zip(rows.column(slot))
+        {
+            *deviation = (step * value - scale * whole(sum)).wide();
+            block_by_block();
+        }
+        &self.deviations
     }
 
     #[inline(always)]
@@ -222,9 +237,8 @@ impl<'a, R: Real> Logit<'a, R> {
         self.total = self.stay + self.places_before[4].wide();
     }
 
-    /// Computes each row's [`Self::sum`].
     #[inline(always)]
-    pub fn add_up(&mut self, rows: &Rows<R>, fused: bool) {
+    fn sum_blocks(&mut self, rows: &Rows<R>, fused: bool) {
         let (rows, lanes) = (rows.view(), &mut self.lanes[..]);
         for (block, kept) in self.blocks[..self.vectors.end.div_ceil(VECTORS)].iter().enumerate() {
             let weights = kept.signed.0;

@@ -194,11 +194,8 @@ impl<'a, R: Real> Weigher<'a, R> {
         let outcome = thinning.run(pick, rng, |rows, chosen| {
             let toggle = chosen.map(|(slot, alter)| toggle_at(program, rows, slot, alter));
             if let Some(toggle) = toggle {
-                coefficients.add_to_effects(
-                    toggle.step.into(),
-                    |row| rows.get(row, toggle.slot as usize),
-                    score,
-                );
+                let (step, slot) = (f64::from(toggle.step), toggle.slot as usize);
+                coefficients.add_to_effects(|row| step * rows.get(row, slot).wide(), score);
             }
             choice = Some(toggle);
         })?;
@@ -217,12 +214,9 @@ impl<'a, R: Real> Weigher<'a, R> {
     /// Adds a choice's changes, less their means.
     #[inline(always)]
     fn add_score(&mut self, choice: Option<Toggle>, score: &mut [f64], fused: bool) {
-        self.logit.add_up(&self.rows, fused);
-        let (logit, rows) = (&self.logit, self.rows.view());
-        let (slot, step) = choice.map_or((0, 0), |toggle| (toggle.slot as usize, toggle.step));
-        let (step, scale) = (R::count(step), R::narrow(1.0 / logit.total));
-        let deviation = |row| step * rows.get(row, slot) - scale * logit.sum(row);
-        self.coefficients.add_to_effects(1.0, deviation, score);
+        let chosen = choice.map(|toggle| (toggle.slot as usize, toggle.step));
+        let deviations = self.logit.deviations(&self.rows, chosen, fused);
+        self.coefficients.add_to_effects(|row| deviations[row], score);
     }
 
     #[inline(always)]
@@ -317,11 +311,8 @@ impl<R: Real> Chooser for Weigher<'_, R> {
     }
 
     fn add_changes(&self, toggle: Toggle, scale: f64, changes: &mut [f64]) {
-        self.coefficients.add_to_effects(
-            scale,
-            |row| self.rows.get(row, toggle.slot as usize),
-            changes,
-        );
+        let value = |row| scale * self.rows.get(row, toggle.slot as usize).wide();
+        self.coefficients.add_to_effects(value, changes);
     }
 
     fn weigh(&mut self) -> Result<(), Overflow> {
