@@ -182,3 +182,20 @@ def test_tables_of_narrow_and_of_dense_networks(n, second_mode, degree):
     found, truth = (core.replay(0, list(theta), kept.waits, kept.events, 0.0) for core in cores)
     assert_allclose(found[1], truth[1], rtol=1e-9, atol=1e-6)
     assert_allclose(*(core.options(0, list(theta), 0, 0)[1] for core in cores), atol=1e-9)
+
+
+@pytest.mark.parametrize("shared", [63, 64, 127, 128])
+def test_a_tally_holds_the_walks_between_two_hubs(shared):
+    """Six rows take two tallies, and a count of 128 no longer fits in one."""
+    n, formula = 140, "recip + transTrip + cycle3 + transMedTrip + transTrip2"
+    x = np.zeros((n, n))
+    x[:2, 2 : 2 + shared] = x[2 : 2 + shared, :2] = 1
+    with ignoring_notes():
+        model = saom.Model(Panel({"x": [x, x]}), formula)
+    core = model._build(near=True, bit_packed=False).core
+    assert core.paths() == [["near"]]
+    for ego in (0, 2, n - 1):
+        changes = core.options(0, [1, *[0.01] * 5], 0, ego)[1].reshape(n, -1)
+        rows = [x.T, x @ x + x @ x.T, x.T @ x.T, x.T @ x, x @ x.T]
+        expected = np.column_stack([row[ego] for row in rows])
+        np.testing.assert_array_equal(np.delete(changes, ego, 0), np.delete(expected, ego, 0))
