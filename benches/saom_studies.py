@@ -47,11 +47,11 @@ def one_round(case, engine, seed, peer):
     count = int(5 * SECONDS / common.timed(lambda: simulate(5))[0])
     seconds, sample = common.timed(lambda: simulate(count))
     ours = engine.total(sample.statistics)
-    common.require_same_means(case["name"], ours, case["mean"], case["sd"], case["n_sims"])
+    # RSiena's samples are too small to give their own spread reliably.
+    common.require_same_means(case["name"], ours, case["mean"], ours.std(0), case["n_sims"])
     if not peer:
         return seconds / count, np.nan
     theirs = rsiena(case)
-    # RSiena's sample is too small to give its own spread reliably.
     common.require_same_means(case["name"], ours, theirs["mean"], ours.std(0), theirs["n_sims"])
     return seconds / count, theirs["seconds_per_simulation"]
 

@@ -97,7 +97,7 @@ def explosion_note(equations: Equations, last: Evaluation) -> str | None:
     if not last.exploded:
         return None
     effect = (
-        "They were left out of the convergence check and the standard errors"
+        "They were left out of the convergence check and the standard errors, which are only rough"
         if equations.drops_explosions
         else "They dominate the convergence check and the standard errors, so trust neither"
     )

@@ -16,25 +16,28 @@ from netdyn.saom.engine import Engine, Sample
 
 # A simulation stands out if a variable's changes are so many standard deviations above the median.
 OUTLYING = 4
+# A statistic is extreme so many of the other simulations' standard deviations from their mean. A
+# milder tail is kept, for a sound solution can rest on it.
+EXTREME = 30
 # The greatest share of the simulations at an estimate that may be left out.
-RARE = 0.01
+RARE = 0.02
 # The median absolute deviation of a standard normal variable.
 _NORMAL_MAD = 0.6745
 
 
 def exploded(engine: Engine, sample: Sample) -> Flags:
-    """The replicates that stand out, provided that they double some statistic's variance."""
-    changes = engine.total(sample.statistics)[:, engine.is_rate]
+    """The replicates that stand out by their changes, and have an extreme statistic."""
+    totals = engine.total(sample.statistics)
+    changes = totals[:, engine.is_rate]
     usual = np.median(changes, axis=0)
     # Small counts often equal their median, so the spread is at least about a Poisson count's.
     spread = np.maximum(np.median(np.abs(changes - usual), axis=0) / _NORMAL_MAD, usual**0.5 + 1)
     outlying: Flags = np.any(changes > usual + OUTLYING * spread, axis=1)
-    if outlying.any() and outlying.mean() < 0.5:
-        totals = engine.total(sample.statistics)
-        rest = totals[~outlying].var(axis=0)
-        if np.any((totals.var(axis=0) > 2 * rest) & (rest > 0)):
-            return outlying
-    return np.zeros_like(outlying)
+    if not 0 < outlying.mean() < 0.5:
+        return np.zeros_like(outlying)
+    rest = totals[~outlying]
+    is_extreme = np.abs(totals - rest.mean(axis=0)) > EXTREME * rest.std(axis=0)
+    return outlying & np.any(is_extreme & (np.ptp(rest, axis=0) > 0), axis=1)
 
 
 def without(sample: Sample, dropped: Flags) -> Sample:
