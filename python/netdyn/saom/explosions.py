@@ -37,7 +37,8 @@ def exploded(engine: Engine, sample: Sample) -> Flags:
         return np.zeros_like(outlying)
     rest = totals[~outlying]
     is_extreme = np.abs(totals - rest.mean(axis=0)) > EXTREME * rest.std(axis=0)
-    return outlying & np.any(is_extreme & (np.ptp(rest, axis=0) > 0), axis=1)
+    has_extreme: Flags = np.any(is_extreme & (np.ptp(rest, axis=0) > 0), axis=1)
+    return outlying & has_extreme
 
 
 def without(sample: Sample, dropped: Flags) -> Sample:
