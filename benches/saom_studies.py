@@ -41,8 +41,10 @@ def rsiena(case):
 
 
 def one_round(case, engine, seed, peer):
+    theta, free = np.array(case["theta"]), ~np.isin(engine.names, list(case.get("fixed") or ()))
+
     def simulate(count):
-        return engine.run(np.array(case["theta"]), count, Run(seed, 1, False), controls=True)
+        return engine.run(theta, count, Run(seed, 1, False), controls=True, free=free)
 
     count = int(5 * SECONDS / common.timed(lambda: simulate(5))[0])
     seconds, sample = common.timed(lambda: simulate(count))

@@ -36,6 +36,7 @@ class Saom:
         threads: int,
         distances: tuple[int, Sequence[int]] | None = None,
         controls: bool = False,
+        bracket_every: int = 0,
         exact_scores: bool = False,
         others: Floats | None = None,
         keep: tuple[str, int, int] | None = None,

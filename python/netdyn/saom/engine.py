@@ -29,6 +29,8 @@ MAX_RESULT_BYTES = 2**32
 _CHUNK_BYTES = 2**26
 # A ministep that calls Python costs about as much as this many that do not.
 _PYTHON_STEP = 100
+# For a rough drift, one replicate in so many gets a bracket.
+_ROUGH_BRACKETS = 4
 
 
 class Purpose(IntEnum):
@@ -200,6 +202,7 @@ class Engine:
         first: int = 0,
         max_steps: int | None = None,
         controls: bool = False,
+        free: Flags | None = None,
         exact_scores: bool = False,
         others: Sequence[Floats] = (),
         keep: tuple[str, int, int] | None = None,
@@ -208,7 +211,7 @@ class Engine:
         """Simulates the replicates from `first` on. `theta` may have a row for each.
 
         `keep` is "state", "comparable", "behavior" or a summary; the index of the behaviour or of
-        the network; and a summary's levels.
+        the network; and a summary's levels. `free` marks the parameters that are being solved for.
         """
         width = self.width
         # The core's row: statistics, scores, duration, slopes, variation, others.
@@ -243,6 +246,7 @@ class Engine:
             "max_steps": max_steps or self.max_steps,
             "distances": None if variable is None else (variable, distances),
             "controls": controls,
+            "bracket_every": self._bracket_every(free),
             "exact_scores": exact_scores,
             "others": np.reshape([self.local(other) for other in others], (-1, width)),
             "keep": keep,
@@ -282,6 +286,16 @@ class Engine:
             rest.reshape(count, self.periods, -1, 1 + width),
             kept,
         )
+
+    def _bracket_every(self, free: Flags | None) -> int:
+        """A bracket takes the statistics twice more. With one dependent variable it gives the
+        Jacobian of the basic rates. With several it gives only the drift, which a solver needs
+        roughly."""
+        if free is None:
+            return int(len(self.layout.dependents) == 1)
+        if not (free & self.is_rate).any():
+            return 0
+        return _ROUGH_BRACKETS if self.layout.dependents[1:] else 1
 
     def _fill(
         self,

@@ -51,7 +51,7 @@ class Equations:
         purpose: int,
     ) -> None:
         self.engine, self.run, self.conditional = engine, run, conditional
-        self.free = np.flatnonzero(free)
+        self.free, self._is_free = np.flatnonzero(free), free
         self.names = [engine.names[position] for position in self.free]
         self.logged = engine.is_rate[self.free]
         # Each parameter's dependent variable, whose basic rates come first among its parameters.
@@ -99,6 +99,7 @@ class Equations:
                 conditional=self.conditional,
                 purpose=self._purpose,
                 controls=True,
+                free=self._is_free,
                 first=first,
                 max_steps=self._max_steps,
             )
@@ -122,7 +123,9 @@ class Equations:
         # A score says little of a high rate. For the solver, it will do to take a variable's own
         # rate as the whole cause of its statistics' drift, which is exact for one variable.
         periods = (np.cumsum(engine.is_rate) - 1)[self.free] % engine.periods
-        drift = np.einsum("ms,msp->pm", sample.drift.mean(axis=0), engine.placement)
+        measured = np.isfinite(sample.drift).any(axis=(1, 2))
+        mean = sample.drift[measured].mean(axis=0) if measured.any() else sample.drift[0]
+        drift = np.einsum("ms,msp->pm", mean, engine.placement)
         by_time = drift[self.free][:, periods] * np.equal.outer(self.variables, self.variables)
         bracketed = self.logged & np.isfinite(by_time).all(axis=0)
         return [

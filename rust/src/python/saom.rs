@@ -72,7 +72,7 @@ impl Saom {
         Ok(matrix(py, targets, self.0.model.width()))
     }
 
-    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, exact_scores=false, others=None, keep=None, keep_events=false, progress=None))]
+    #[pyo3(signature = (theta, *, seed, purpose, first, count, max_steps, threads, distances=None, controls=false, bracket_every=0, exact_scores=false, others=None, keep=None, keep_events=false, progress=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn simulate<'py>(
         &self,
@@ -86,6 +86,7 @@ impl Saom {
         threads: usize,
         distances: Option<(usize, Vec<u64>)>,
         controls: bool,
+        bracket_every: u64,
         exact_scores: bool,
         others: Option<PyReadonlyArray2<f64>>,
         keep: Option<(String, usize, usize)>,
@@ -103,6 +104,7 @@ impl Saom {
             max_steps,
             threads,
             controls,
+            bracket_every,
             exact_scores,
             others: &others.as_ref().map(to_vec).unwrap_or_default(),
             keep: keep.as_ref().map(|keep| self.keep(keep)).transpose()?.unwrap_or_default(),

@@ -27,6 +27,8 @@ pub struct Request<'a> {
     pub threads: usize,
     /// Also compute what makes the Jacobian less noisy: a [`Bracket`], and the scores' variation.
     pub controls: bool,
+    /// Only the replicates whose numbers are multiples of this get a bracket; at 0, none does.
+    pub bracket_every: u64,
     /// Replay each trajectory, for the scores that thinning only estimates.
     pub exact_scores: bool,
     /// Further values of `theta`, at which to give each trajectory's log-likelihood and score.
@@ -39,8 +41,9 @@ pub struct Request<'a> {
 #[derive(Debug, PartialEq)]
 pub struct Batch {
     /// An entry is the statistics, the scores and the duration. With controls there follow the
-    /// statistics' slopes in the first basic rate, as all basic rates grow in proportion, or NaN; and the scores' variation. Last
-    /// come the log-likelihood and the scores at each of the other parameter vectors.
+    /// statistics' slopes in the first basic rate, as all basic rates grow in proportion, or NaN;
+    /// and the scores' variation. Last come the log-likelihood and the scores at each of the other
+    /// parameter vectors.
     pub rows: Vec<f64>,
     pub row_len: usize,
     pub kept: Vec<Kept>,
@@ -97,7 +100,8 @@ impl<'a> Worker<'a> {
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
         chain.reset();
         let mean_steps = chain.total_rate();
-        let bracket = (request.controls && poisson).then(|| {
+        let is_due = request.controls && replicate.checked_rem(request.bracket_every) == Some(0);
+        let bracket = (is_due && poisson).then(|| {
             let mut rng = request.key.stream(replicate, BRACKET_STREAM + period as u64);
             Bracket::draw(mean_steps, &mut rng)
         });
