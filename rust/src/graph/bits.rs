@@ -34,6 +34,14 @@ impl BitRows {
         self.words[i * self.words_per_row + j / 64] ^= 1 << (j % 64);
     }
 
+    /// Clears some bits of a row, and returns how many of them were set.
+    pub fn remove_all(&mut self, i: usize, bits: &[u64]) -> u32 {
+        let row = &mut self.words[i * self.words_per_row..][..self.words_per_row];
+        let removed = count_common(row, bits);
+        row.iter_mut().zip(bits).for_each(|(word, bits)| *word &= !bits);
+        removed
+    }
+
     /// All words, row by row.
     #[inline(always)]
     pub fn words_mut(&mut self) -> &mut [u64] {

@@ -282,6 +282,31 @@ impl Digraph {
         sum
     }
 
+    /// Removes the ties of another graph of the same size.
+    pub fn remove_all(&mut self, other: &Self) {
+        let (Storage::Bits(own), Storage::Bits(theirs)) = (&mut self.storage, &other.storage)
+        else {
+            return other.for_each_tie(|i, j| self.set(i, j, false));
+        };
+        for (direction, (own, theirs)) in own.iter_mut().zip(theirs).enumerate() {
+            for (i, degrees) in self.degrees.iter_mut().enumerate() {
+                degrees[direction] -= own.remove_all(i, theirs.row(i)) as i32;
+            }
+        }
+    }
+
+    /// The number of a node's ties on which two other graphs differ.
+    #[inline(always)]
+    pub fn count_differences(&self, i: usize, a: &Self, b: &Self) -> i32 {
+        match (&self.storage, &a.storage, &b.storage) {
+            (Storage::Bits([own, _]), Storage::Bits([a, _]), Storage::Bits([b, _])) => {
+                let words = own.row(i).iter().zip(a.row(i)).zip(b.row(i));
+                words.map(|((own, a), b)| (own & (a ^ b)).count_ones() as i32).sum()
+            }
+            _ => self.count_neighbors(i, Direction::Out, |j| a.has(i, j) != b.has(i, j)),
+        }
+    }
+
     /// Becomes a copy of a graph of the same size and layout, reusing the memory.
     pub fn copy_from(&mut self, other: &Self) {
         match (&mut self.storage, &other.storage) {
@@ -332,6 +357,16 @@ mod tests {
                 prop_assert_eq!(graph.common(0, Out, 1, Out), count(&|h| has(0, h) && has(1, h)));
                 prop_assert_eq!(graph.common(0, Out, 2, In), count(&|h| has(0, h) && has(h, 2)));
                 prop_assert_eq!(graph.common(2, In, 0, Out), graph.common(0, Out, 2, In));
+                let [even, low] = [|j| j % 2 == 0, |j| j < 70].map(|keep: fn(u32) -> bool| {
+                    let ties: Vec<_> = (0..n as u32).filter(|&j| keep(j)).map(|j| [0, j]).collect();
+                    Digraph::from_ties(n, layout, &ties)
+                });
+                let differing = count(&|h| has(0, h) && (h % 2 == 0) != (h < 70));
+                prop_assert_eq!(graph.count_differences(0, &even, &low), differing);
+                graph.remove_all(&even);
+                prop_assert_eq!(graph.degree(0, Out), count(&|h| has(0, h) && h % 2 == 1));
+                prop_assert_eq!(graph.degree(2, In), count(&|h| has(h, 2) && h != 0));
+                prop_assert_eq!(graph.common(2, In, 2, In), graph.degree(2, In));
             }
         }
     }

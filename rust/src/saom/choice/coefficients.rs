@@ -8,8 +8,8 @@ pub struct Coefficients<'a, R> {
     program: &'a Program,
     /// Those of the present ego.
     pub scalars: Vec<f64>,
-    /// The entries whose factors depend on ego: a row, a scalar, and what multiplies that.
-    varying: Vec<(usize, usize, f64)>,
+    /// The rows whose coefficients depend on ego, each with its scalars and what multiplies them.
+    varying: Vec<(usize, Vec<(usize, f64)>)>,
     /// For each weighted row, the part of its coefficient that is the same for every ego.
     pub fixed: Vec<R>,
     pub current: Vec<R>,
@@ -17,14 +17,16 @@ pub struct Coefficients<'a, R> {
 
 impl<'a, R: Real> Coefficients<'a, R> {
     pub fn new(program: &'a Program, beta: &[f64]) -> Self {
-        let (mut fixed, mut varying) = (vec![0.0; program.weighted], Vec::new());
+        let (mut fixed, mut varying) =
+            (vec![0.0; program.weighted], vec![Vec::new(); program.weighted]);
         for &Entry { effect, row, factor: Factor { constant, scalar } } in &program.entries {
             match scalar {
                 0 => fixed[row] += beta[effect] * constant,
-                _ => varying.push((row, scalar, beta[effect] * constant)),
+                _ => varying[row].push((scalar, beta[effect] * constant)),
             }
         }
-        varying.sort_by_key(|&(row, ..)| row);
+        let varying =
+            varying.into_iter().enumerate().filter(|(_, terms)| !terms.is_empty()).collect();
         let fixed: Vec<_> = fixed.into_iter().map(R::narrow).collect();
         Self {
             program,
@@ -53,10 +55,8 @@ impl<'a, R: Real> Coefficients<'a, R> {
         for &([a, b], scalar) in &program.products {
             scalars[scalar] = scalars[a] * scalars[b];
         }
-        for terms in self.varying.chunk_by(|a, b| a.0 == b.0) {
-            let (row, add) = (terms[0].0, |sum: f64, &(_, scalar, times): &(usize, usize, f64)| {
-                sum + times * scalars[scalar]
-            });
+        for &(row, ref terms) in &self.varying {
+            let add = |sum: f64, &(scalar, times): &(usize, f64)| sum + times * scalars[scalar];
             self.current[row] = R::narrow(terms.iter().fold(self.fixed[row].wide(), add));
         }
     }

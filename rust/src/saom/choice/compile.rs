@@ -22,8 +22,13 @@ pub fn compile(effects: &[Effect], period: &Period, network: usize, view: StateV
     let mut compiler = Compiler { period, network, view, program };
     let counted = compiler.add(Op::Alters, &alters, Far::Constant(1.0));
     let tie = compiler.row(&Row::Step(OUT), &alters);
+    let mut free = counted;
+    if period.networks[network].frozen.is_some() {
+        let frozen = compiler.row(&Row::Step(Step::Frozen), &alters);
+        free = compiler.add(Op::Unless(counted, frozen), &alters, Far::Constant(1.0));
+    }
     let conditions = conditions(period, network).into_iter();
-    let open = conditions.fold(counted, |open, condition| {
+    let open = conditions.fold(free, |open, condition| {
         let condition = compiler.sum(&condition, &alters);
         compiler.times(open, condition, &alters)
     });
@@ -38,10 +43,10 @@ pub fn compile(effects: &[Effect], period: &Period, network: usize, view: StateV
     weighted_first(Program { counted, tie, open, far_are_alike, ..compiler.program })
 }
 
-/// Indicators that are all 1 where a tie may be toggled.
+/// Indicators that are all 1 where a tie that is not structural may be toggled.
 fn conditions(period: &Period, network: usize) -> Vec<Expression> {
     let data = &period.networks[network];
-    let mut conditions = Vec::from_iter(data.frozen.as_ref().map(|_| not(step(Step::Frozen))));
+    let mut conditions = Vec::new();
     if period.presence.strict && !period.presence.at_start.is_empty() {
         let present = |view: &StateView, node| view.is_eligible(node).into();
         conditions.push(alter(attribute(&[Input::Presence], present)));

@@ -95,7 +95,12 @@ impl Link {
     pub fn for_each(&self, view: &StateView, from: usize, mut visit: impl FnMut(usize, f64)) {
         match self.step {
             Step::W(network, ties) => {
-                ties.for_each(&view.networks[network], from, |to| visit(to, 1.0));
+                ties.for_each(
+                    &view.networks[network],
+                    from,
+                    #[inline(always)]
+                    |to| visit(to, 1.0),
+                );
             }
             _ => self.for_each_other(view, from, &mut visit),
         }

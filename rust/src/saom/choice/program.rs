@@ -48,6 +48,8 @@ pub enum Op {
         values: usize,
     },
     Product(usize, usize),
+    /// The first row, but 0 where the second, an indicator, is 1.
+    Unless(usize, usize),
     Sum(Vec<(usize, Factor)>),
     Map(Function, usize),
     IfTied {
@@ -67,7 +69,9 @@ impl Op {
             Self::Walk { through: Through::Row(row), .. }
             | Self::Compare { values: row, .. }
             | Self::Map(_, row) => vec![row],
-            Self::WideWalk { through: a, degree: b, .. } | Self::Product(a, b) => vec![a, b],
+            Self::WideWalk { through: a, degree: b, .. }
+            | Self::Product(a, b)
+            | Self::Unless(a, b) => vec![a, b],
             Self::Sum(terms) => terms.iter_mut().map(|(row, _)| row).collect(),
             Self::IfTied { tie, absent, present } => vec![tie, absent, present],
             _ => Vec::new(),
@@ -89,6 +93,7 @@ impl Op {
                 comparison.range(own(attribute), rows[values])
             }
             Self::Product(a, b) => times(rows[a], rows[b]),
+            Self::Unless(a, b) => times(rows[a], [1.0 - rows[b][1], 1.0 - rows[b][0]]),
             Self::Sum(ref terms) => terms.iter().fold([0.0; 2], |sum, &(row, factor)| {
                 let [low, high] = times([factor.value(scalars); 2], rows[row]);
                 [sum[0] + low, sum[1] + high]

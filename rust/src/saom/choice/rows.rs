@@ -4,7 +4,9 @@
 
 use super::attributes::Attributes;
 use super::program::Op;
-use crate::numeric::real::{Aligned, Block, Real, VECTORS, WIDTH, block_by_block, block_of};
+use crate::numeric::real::{
+    Aligned, Block, Real, VECTORS, WIDTH, array_of, block_by_block, block_of,
+};
 use crate::numeric::table::{Lines, Table};
 use crate::saom::data::StateView;
 use crate::saom::effects::functions::Comparison;
@@ -38,6 +40,27 @@ pub fn fill<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), value: R) {
     write(rows, target, |_, _| [[value; WIDTH]; VECTORS]);
 }
 
+/// Writes a function of other rows, a vector at a time so that all of it stays in registers.
+#[inline(always)]
+fn combine<R: Real, const N: usize>(
+    rows: &mut RowsMut<R>,
+    (row, blocks): (usize, usize),
+    inputs: [usize; N],
+    value: impl Fn([R; N]) -> R,
+) {
+    for block in 0..blocks {
+        for k in 0..VECTORS {
+            let mut vectors = [[R::zero(); WIDTH]; N];
+            for (vector, input) in vectors.iter_mut().zip(inputs) {
+                *vector = rows.block(input, block)[k];
+            }
+            rows.block(row, block)[k] =
+                array_of(|lane| value(array_of(|input| vectors[input][lane])));
+            block_by_block();
+        }
+    }
+}
+
 /// Writes a row that depends only on the same slots of other rows.
 #[inline(always)]
 pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, at: &EgoContext<R>) {
@@ -57,22 +80,20 @@ pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, a
             }
             arms!(Same, Distance, Square, Higher);
         }
-        Op::Product(a, b) => write(
-            rows,
-            target,
-            #[inline(always)]
-            |rows, block| {
-                let (a, b) = (*rows.block(a, block), *rows.block(b, block));
-                block_of(|k, lane| a[k][lane] * b[k][lane])
-            },
-        ),
+        Op::Product(a, b) => combine(rows, target, [a, b], |[a, b]| a * b),
+        Op::Unless(a, b) => combine(rows, target, [a, b], |[a, b]| a - a * b),
         Op::Sum(ref terms) => write(
             rows,
             target,
             #[inline(always)]
             |rows, block| {
-                let mut sum = Block::<R>::default();
-                for &(term, factor) in terms {
+                let Some((&(first, factor), rest)) = terms.split_first() else {
+                    return Block::<R>::default();
+                };
+                let (factor, values) =
+                    (R::narrow(factor.value(at.scalars)), *rows.block(first, block));
+                let mut sum = block_of(|k, lane| factor * values[k][lane]);
+                for &(term, factor) in rest {
                     let (factor, values) =
                         (R::narrow(factor.value(at.scalars)), *rows.block(term, block));
                     sum = block_of(|k, lane| sum[k][lane] + factor * values[k][lane]);
@@ -89,17 +110,12 @@ pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, a
                 |rows, block| function.of(*rows.block(input, block)),
             );
         }
-        Op::IfTied { tie, absent, present } => write(
-            rows,
-            target,
-            #[inline(always)]
-            |rows, block| {
-                let tie = *rows.block(tie, block);
-                let (no, yes) = (*rows.block(absent, block), *rows.block(present, block));
-                // A choice between two arrays would not vectorize.
-                block_of(|k, l| (R::one() - tie[k][l]) * no[k][l] + tie[k][l] * yes[k][l])
-            },
-        ),
+        // A choice between two arrays would not vectorize.
+        Op::IfTied { tie, absent, present } => {
+            combine(rows, target, [tie, absent, present], |[tie, no, yes]| {
+                (R::one() - tie) * no + tie * yes
+            })
+        }
         _ => unreachable!("the other rows read the state"),
     }
 }

@@ -75,11 +75,18 @@ impl Neighbors {
     }
 }
 
+/// How a table of ties holds those of a network.
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    Forward,
+    Backward,
+    Mutual,
+}
+
 pub struct TieTable {
     pub table: Table<u8>,
     /// Without lines, unless walks leave ego by this link.
     pub neighbors: Neighbors,
-    step: Step,
     first: [usize; 2],
 }
 
@@ -102,6 +109,8 @@ pub struct Tables<'a, R> {
     /// For each link.
     pub kept: Vec<Kept>,
     pub ties: Vec<TieTable>,
+    /// For each network, the tables of ties that hold it, and how.
+    followers: Vec<Vec<(usize, Holds)>>,
     /// The numbers of shared senders; and if they are kept, the first node that has them.
     pub counts: Table<u16>,
     first_counted: Option<usize>,
@@ -118,6 +127,7 @@ impl<'a, R: Real> Tables<'a, R> {
             network,
             kept,
             ties,
+            followers: vec![Vec::new(); view.networks.len()],
             counts: Table::zeros(0, 0),
             first_counted: None,
             weights,
@@ -150,7 +160,19 @@ impl<'a, R: Real> Tables<'a, R> {
                         columns,
                     );
                     let (table, first) = (Table::zeros(lines, columns), [from.start, to.start]);
-                    tables.ties.push(TieTable { table, neighbors, step: *step, first });
+                    let held = match *step {
+                        Step::W(other, Ties::Out) => vec![(other, Holds::Forward)],
+                        Step::W(other, Ties::In) => vec![(other, Holds::Backward)],
+                        Step::W(other, _) => vec![(other, Holds::Mutual)],
+                        Step::BothWays => {
+                            vec![(network, Holds::Forward), (network, Holds::Backward)]
+                        }
+                        _ => Vec::new(),
+                    };
+                    for (network, holds) in held {
+                        tables.followers[network].push((tables.ties.len(), holds));
+                    }
+                    tables.ties.push(TieTable { table, neighbors, first });
                     Kept::Ties(tables.ties.len() - 1)
                 }
             });
@@ -164,7 +186,12 @@ impl<'a, R: Real> Tables<'a, R> {
             let ties = &mut self.ties[index];
             ties.table.clear();
             ties.neighbors.clear();
-            for_each_step(link, view, |from, to, _| ties.toggle(from, to, true));
+            for_each_step(
+                link,
+                view,
+                #[inline(always)]
+                |from, to, _| ties.toggle(from, to, true),
+            );
         }
         if let Some(first) = self.first_counted {
             self.counts.clear();
@@ -189,19 +216,14 @@ impl<'a, R: Real> Tables<'a, R> {
         [from, to]: [usize; 2],
         created: bool,
     ) {
-        for table in &mut self.ties {
-            match table.step {
-                Step::W(own, Ties::Out) if own == network => table.toggle(from, to, created),
-                Step::W(own, Ties::In) if own == network => table.toggle(to, from, created),
-                Step::W(own, _) if own == network && view.networks[own].has(to, from) => {
-                    table.toggle(from, to, created);
-                    table.toggle(to, from, created);
-                }
-                Step::BothWays if self.network == network => {
-                    table.toggle(from, to, created);
-                    table.toggle(to, from, created);
-                }
-                _ => {}
+        for &(table, holds) in &self.followers[network] {
+            let table = &mut self.ties[table];
+            if holds != Holds::Mutual {
+                let [from, to] = if holds == Holds::Forward { [from, to] } else { [to, from] };
+                table.toggle(from, to, created);
+            } else if view.networks[network].has(to, from) {
+                table.toggle(from, to, created);
+                table.toggle(to, from, created);
             }
         }
         if let Some(first) = self.first_counted.filter(|_| self.network == network) {
@@ -216,8 +238,14 @@ impl<'a, R: Real> Tables<'a, R> {
     }
 }
 
+#[inline(always)]
 fn for_each_step(link: &Link, view: &StateView, mut visit: impl FnMut(usize, usize, f64)) {
     for from in link.from.clone() {
-        link.for_each(view, from, |to, weight| visit(from, to, weight));
+        link.for_each(
+            view,
+            from,
+            #[inline(always)]
+            |to, weight| visit(from, to, weight),
+        );
     }
 }

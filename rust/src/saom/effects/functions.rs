@@ -1,6 +1,6 @@
 //! The functions that an expression can apply, on whole blocks and on intervals.
 
-use crate::numeric::real::{Block, Real, block_by_block, block_of};
+use crate::numeric::real::{Block, Real, Vector, array_of, block_by_block, block_of};
 
 /// The least and the greatest value that something can have.
 pub type Interval = [f64; 2];
@@ -119,16 +119,26 @@ impl Geometric {
     }
 
     #[inline(always)]
-    fn of<R: Real>(&self, mut rest: Block<R>) -> Block<R> {
-        let mut sum = Block::<R>::default();
-        for digit in &self.digits {
-            let [m, first, power] = [R::narrow(digit[0]), R::narrow(digit[1]), R::narrow(digit[2])];
-            let has = |k: usize, lane: usize| rest[k][lane] >= m;
-            sum = block_of(|k, l| if has(k, l) { first + power * sum[k][l] } else { sum[k][l] });
-            rest = block_of(|k, l| if has(k, l) { rest[k][l] - m } else { rest[k][l] });
-            block_by_block();
+    fn of<R: Real>(&self, counts: Block<R>) -> Block<R> {
+        // Most counts are small, and then their first digits are all zero.
+        let [a, b, c, d] = &counts;
+        let most: Vector<R> = array_of(|k| at_least(at_least(a[k], b[k]), at_least(c[k], d[k])));
+        let reaches = |m| most.iter().fold(false, |any, &count| any | (count >= R::narrow(m)));
+        let needed = if reaches(8.0) { self.digits.len() } else { 3 };
+        let digits = &self.digits[self.digits.len().saturating_sub(needed)..];
+        let mut weights = Block::<R>::default();
+        for (weights, &counts) in weights.iter_mut().zip(&counts) {
+            let (mut sum, mut rest) = (Vector::<R>::default(), counts);
+            for digit in digits {
+                let [m, first, power] =
+                    [R::narrow(digit[0]), R::narrow(digit[1]), R::narrow(digit[2])];
+                sum = array_of(|k| if rest[k] >= m { first + power * sum[k] } else { sum[k] });
+                rest = array_of(|k| if rest[k] >= m { rest[k] - m } else { rest[k] });
+                block_by_block();
+            }
+            *weights = sum;
         }
-        sum
+        weights
     }
 
     fn at(&self, count: f64) -> f64 {

@@ -205,7 +205,7 @@ pub fn comparable<'a>(
 
 fn clear(unknown: &Option<Digraph>, graph: &mut Digraph) {
     if let Some(unknown) = unknown {
-        unknown.for_each_tie(|i, j| graph.set(i, j, false));
+        graph.remove_all(unknown);
     }
 }
 
@@ -215,7 +215,7 @@ fn distance(data: &Network, end: &Digraph, i: usize) -> i32 {
     let kept = start.common_with(i, Out, end, i, Out);
     let mut changes = start.degree(i, Out) + end.degree(i, Out) - 2 * kept;
     if let Some(uncounted) = &data.uncounted {
-        changes -= uncounted.count_neighbors(i, Out, |j| start.has(i, j) != end.has(i, j));
+        changes -= uncounted.count_differences(i, start, end);
     }
     changes
 }
