@@ -1,7 +1,7 @@
 //! The nodes' attributes, kept up to date as the state changes.
 
 use super::links::{Span, hull};
-use crate::graph::Direction::Out;
+use crate::graph::Direction;
 use crate::numeric::real::Real;
 use crate::saom::data::StateView;
 use crate::saom::effects::expression::{Attribute, Input};
@@ -69,7 +69,9 @@ pub struct Attributes<'a, R> {
     records: Vec<R>,
     /// For each attribute, an interval that holds every value that it has had since the reset.
     pub ranges: Vec<Interval>,
-    /// Each input that can change, with its attribute.
+    /// For each network, the attributes that follow a node's ties, with the direction of those.
+    of_ties: Vec<Vec<(Direction, usize)>>,
+    /// Each other input that can change, with its attribute.
     inputs: Vec<(Input, usize)>,
     /// The attributes and nodes that the latest change touched.
     pub renewed: Vec<(usize, usize)>,
@@ -78,15 +80,22 @@ pub struct Attributes<'a, R> {
 impl<'a, R: Real> Attributes<'a, R> {
     pub fn new(stored: &'a [Stored], nodes: usize) -> Self {
         let mut records = vec![R::zero(); nodes * stored.len()];
-        let (mut inputs, mut ranges) = (Vec::new(), Vec::new());
+        let (mut of_ties, mut inputs, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
         for (k, attribute) in stored.iter().enumerate() {
             for (node, &value) in attribute.span.clone().zip(&attribute.values) {
                 records[node * stored.len() + k] = R::narrow(value);
             }
-            inputs.extend(attribute.inputs.iter().map(|&input| (input, k)));
+            for &input in &attribute.inputs {
+                if let Input::Ties(Some(network), direction) = input {
+                    of_ties.resize(of_ties.len().max(network + 1), Vec::new());
+                    of_ties[network].push((direction, k));
+                } else {
+                    inputs.push((input, k));
+                }
+            }
             ranges.push(hull(attribute.values.iter().map(|&value| R::narrow(value).wide())));
         }
-        Self { stored, records, ranges, inputs, renewed: Vec::new() }
+        Self { stored, records, ranges, of_ties, inputs, renewed: Vec::new() }
     }
 
     #[inline(always)]
@@ -125,6 +134,25 @@ impl<'a, R: Real> Attributes<'a, R> {
     #[inline(always)]
     pub fn follow(&mut self, view: &StateView, change: &Change) {
         self.renewed.clear();
+        if let Change::Tie { network, from, to, .. } = *change {
+            for &(direction, attribute) in self.of_ties.get(network).map_or(&[][..], |list| list) {
+                let node = [from, to][direction as usize];
+                if self.stored[attribute].span.contains(&node) {
+                    self.renewed.push((attribute, node));
+                }
+            }
+        } else {
+            self.find_touched(view, change);
+        }
+        for k in 0..self.renewed.len() {
+            let (attribute, node) = self.renewed[k];
+            self.renew(view, attribute, node);
+        }
+    }
+
+    /// Lists what a change in a behavior or in presence touches.
+    #[inline(never)]
+    fn find_touched(&mut self, view: &StateView, change: &Change) {
         for &(input, attribute) in &self.inputs {
             let mut touch = |node| {
                 if self.stored[attribute].span.contains(&node) {
@@ -132,11 +160,6 @@ impl<'a, R: Real> Attributes<'a, R> {
                 }
             };
             match (input, *change) {
-                (Input::Ties(Some(own), direction), Change::Tie { network, from, to, .. })
-                    if own == network =>
-                {
-                    touch(if direction == Out { from } else { to });
-                }
                 (Input::Own(own), Change::Level { behavior, actor }) if own == behavior => {
                     touch(actor);
                 }
@@ -148,10 +171,6 @@ impl<'a, R: Real> Attributes<'a, R> {
                 (Input::Presence, Change::Presence { actor }) => touch(actor),
                 _ => {}
             }
-        }
-        for k in 0..self.renewed.len() {
-            let (attribute, node) = self.renewed[k];
-            self.renew(view, attribute, node);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Overflow;
 use crate::numeric::lanes;
+use crate::numeric::real::array_of;
 use crate::saom::data::{Behavior, StateView};
 use crate::saom::effects::EffectType;
 use crate::saom::effects::behavior::BehaviorEffect;
@@ -37,7 +38,7 @@ impl<'a> Stepper<'a> {
     #[inline(always)]
     pub fn statistics(&self, view: &StateView, ego: usize, k: usize) -> [f64; 3] {
         let level = view.levels[self.index][ego];
-        let values = [-1, 0, 1].map(|step| self.data.centered(level + step));
+        let values = array_of(|step| self.data.centered(level + step as i32 - 1));
         self.model[k].0.at(view, &view.covariates[self.index], ego, values)
     }
 
@@ -52,10 +53,11 @@ impl<'a> Stepper<'a> {
         }
         let (level, allowed) = (view.levels[self.index][ego], self.data.allowed);
         let open = [allowed.dissolve && level > 0, true, allowed.create && level < self.data.top];
-        let gains = [0, 1, 2].map(|step| if open[step] { gains[step] } else { f64::NEG_INFINITY });
+        let gains =
+            array_of::<_, 3>(|step| if open[step] { gains[step] } else { f64::NEG_INFINITY });
         let best = gains[0].max(gains[2]).max(0.0);
         self.gains = gains.map(|gain| gain - best);
-        self.weights = [0, 1, 2].map(|step| f64::from(open[step]) * lanes::exp(self.gains[step]));
+        self.weights = array_of(|step| f64::from(open[step]) * lanes::exp(self.gains[step]));
         self.total = self.weights.iter().sum();
         if self.total.is_finite() { Ok(()) } else { Err(Overflow) }
     }
