@@ -1,10 +1,12 @@
 //! The steps of an expression, resolved for one network in one period.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use crate::graph::Direction::{In, Out};
+use crate::graph::bits::for_each_bit;
 use crate::graph::{Digraph, Storage};
-use crate::numeric::real::{Real, WIDTH};
+use crate::numeric::real::{BLOCK, Block, Real, array_of};
 use crate::saom::data::{DyadicCovariate, StateView};
 use crate::saom::effects::expression::{Step, Ties};
 use crate::saom::effects::functions::Interval;
@@ -182,21 +184,35 @@ impl<R: Real> Middles<R> {
         });
     }
 
-    /// Adds those nodes of a vector, other than ego, whose weights are not zero.
+    /// Adds those nodes of a block's first places, other than ego, whose weights are not zero.
     #[inline(always)]
-    pub fn add_vector(&mut self, weights: &[R; WIDTH], ego: usize, node: impl Fn(usize) -> usize) {
-        let mut lanes = 0u32;
-        for (lane, &weight) in weights.iter().enumerate() {
-            lanes |= u32::from(weight != R::zero()) << lane;
-        }
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize % WIDTH;
-            lanes &= lanes - 1;
-            if node(lane) != ego {
-                self.nodes.push(node(lane) as u32);
-                self.weights.push(weights[lane]);
-            }
-        }
+    pub fn add_block(
+        &mut self,
+        (weights, places): (&Block<R>, usize),
+        ego: usize,
+        node: impl Fn(usize) -> usize,
+    ) {
+        let weights = weights.as_flattened();
+        let flags: [u8; BLOCK] = black_box(array_of(|k| u8::from(weights[k] != R::zero())));
+        // This multiplication gathers the last bits of eight bytes in the first byte.
+        let gather = |bytes| u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let bits = flags.as_chunks().0.iter().rfold(0, |bits, &bytes| bits << 8 | gather(bytes));
+        for_each_bit(
+            &[bits & u64::MAX >> BLOCK.saturating_sub(places)],
+            #[inline(always)]
+            |place| {
+                if node(place) != ego {
+                    self.nodes.push(node(place) as u32);
+                    self.weights.push(weights[place]);
+                }
+            },
+        );
+    }
+
+    /// Whether all weights are 1.
+    #[inline(always)]
+    pub fn are_plain(&self) -> bool {
+        self.weights.iter().fold(true, |all, &weight| all & (weight == R::one()))
     }
 
     #[inline(always)]

@@ -123,10 +123,11 @@ impl<'a, R: Real> Near<'a, R> {
                     fill(self, Some(k), vectors, at, rows);
                     let (middles, mut lines) = (&mut self.middles[spare], rows.edit());
                     middles.clear();
-                    let nodes = &self.roster.nodes.as_chunks::<WIDTH>().0[..vectors];
-                    for (vector, nodes) in nodes.iter().enumerate() {
-                        let node = |lane: usize| nodes[lane] as usize;
-                        middles.add_vector(lines.vector(through, vector), ego, node);
+                    for (block, nodes) in
+                        self.roster.nodes[..self.roster.len].chunks(BLOCK).enumerate()
+                    {
+                        let weights = (&*lines.block(through, block), nodes.len());
+                        middles.add_block(weights, ego, |place| nodes[place] as usize);
                     }
                     (link, spare)
                 }

@@ -196,7 +196,7 @@ fn widen<R: Real, T: Copy + Into<i32>>(counts: &Block<T>) -> Block<R> {
 fn add_small<R: Real, T: Copy + Default + Into<i32> + WrappingAdd>(
     rows: &mut RowsMut<R>,
     target: (usize, usize),
-    lines: &[[u16; GROUP]],
+    lines: &[[impl Copy + Into<u32>; GROUP]],
     table: &Table<T>,
 ) {
     let table = table.view();
@@ -208,7 +208,7 @@ fn add_small<R: Real, T: Copy + Default + Into<i32> + WrappingAdd>(
             let mut sum = [T::default(); BLOCK];
             for group in lines {
                 for &line in group {
-                    let line = table.block(line.into(), block).as_flattened();
+                    let line = table.block(line.into() as usize, block).as_flattened();
                     sum = array_of(|k| sum[k].wrapping_add(&line[k]));
                 }
                 block_by_block();
@@ -241,11 +241,9 @@ fn fill_other<R: Real>(
         }
         Op::Walk { through: Through::Row(through), link } | Op::WideWalk { through, link, .. } => {
             let from = &program.rows[through].span;
-            for vector in 0..from.len().div_ceil(WIDTH) {
-                // Padding is left out by being called ego.
-                let first = from.start + vector * WIDTH;
-                let node = |lane| if first + lane < from.end { first + lane } else { ego };
-                middles.add_vector(rows.vector(through, vector), ego, node);
+            for (block, first) in from.clone().step_by(BLOCK).enumerate() {
+                let weights = (&*rows.block(through, block), from.end - first);
+                middles.add_block(weights, ego, |place| first + place);
             }
             link
         }
@@ -261,6 +259,13 @@ fn fill_other<R: Real>(
     };
     let (kept, link) = (tables.kept[link], &program.links[link]);
     match kept {
+        Kept::Ties(k) if middles.nodes.len() * 2 < 1 << 8 && middles.are_plain() => {
+            let lines = &mut middles.nodes;
+            lines.iter_mut().for_each(|node| *node -= link.from.start as u32);
+            let groups = lines.len().div_ceil(GROUP);
+            lines.extend([link.from.len() as u32; GROUP]);
+            add_small(rows, target, &lines.as_chunks().0[..groups], &tables.ties[k].table);
+        }
         Kept::Ties(k) => {
             add_lines(rows, target, link, middles, &tables.ties[k].table, |x| R::count(x.into()))
         }
