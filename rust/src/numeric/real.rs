@@ -20,6 +20,10 @@ pub trait Real: Float + Default + Send + Sync + 'static {
     fn narrow(value: f64) -> Self;
     fn wide(self) -> f64;
     fn count(count: i32) -> Self;
+    /// An integer that grows with a number that is not negative, and is quicker to compare.
+    fn rank(self) -> u64;
+    /// Changes the sign if an indicator is 1. The last bit of its exponent tells that from 0.
+    fn negated_if(self, indicator: Self) -> Self;
     /// The exponential, without branches or calls. An extreme argument is taken to be at a bound.
     fn bounded_exp(self, fused: bool) -> Self;
 }
@@ -40,6 +44,16 @@ impl Real for f64 {
     #[inline(always)]
     fn count(count: i32) -> Self {
         count.into()
+    }
+
+    #[inline(always)]
+    fn rank(self) -> u64 {
+        self.to_bits()
+    }
+
+    #[inline(always)]
+    fn negated_if(self, indicator: Self) -> Self {
+        Self::from_bits(self.to_bits() ^ (indicator.to_bits() << 11))
     }
 
     #[inline(always)]
@@ -64,6 +78,16 @@ impl Real for f32 {
     #[inline(always)]
     fn count(count: i32) -> Self {
         count as f32
+    }
+
+    #[inline(always)]
+    fn rank(self) -> u64 {
+        self.to_bits().into()
+    }
+
+    #[inline(always)]
+    fn negated_if(self, indicator: Self) -> Self {
+        Self::from_bits(self.to_bits() ^ (indicator.to_bits() << 8))
     }
 
     #[inline(always)]

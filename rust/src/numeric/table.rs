@@ -2,6 +2,7 @@
 
 use super::real::{Aligned, BLOCK, Block, VECTORS, Vector};
 
+#[derive(Clone)]
 pub struct Table<T> {
     /// The blocks of one line.
     stride: usize,
@@ -22,12 +23,6 @@ impl<T: Copy + Default> Table<T> {
     }
 
     #[inline(always)]
-    pub fn column(&self, column: usize) -> impl Iterator<Item = T> {
-        let blocks = self.blocks[column / BLOCK..].iter().step_by(self.stride);
-        blocks.map(move |block| block.0.as_flattened()[column % BLOCK])
-    }
-
-    #[inline(always)]
     pub fn view(&self) -> Lines<&[Aligned<T>]> {
         Lines { stride: self.stride, blocks: &self.blocks }
     }
@@ -35,6 +30,11 @@ impl<T: Copy + Default> Table<T> {
     #[inline(always)]
     pub fn edit(&mut self) -> Lines<&mut [Aligned<T>]> {
         Lines { stride: self.stride, blocks: &mut self.blocks }
+    }
+
+    /// Becomes a copy of a table of the same shape.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.blocks.copy_from_slice(&other.blocks);
     }
 
     pub fn clear(&mut self) {
@@ -50,6 +50,11 @@ pub struct Lines<S> {
 }
 
 impl<'a, T> Lines<&'a [Aligned<T>]> {
+    #[inline(always)]
+    pub fn line(self, line: usize) -> &'a [Aligned<T>] {
+        &self.blocks[line * self.stride..][..self.stride]
+    }
+
     #[inline(always)]
     pub fn block(self, line: usize, block: usize) -> &'a Block<T> {
         &self.blocks[line * self.stride + block].0

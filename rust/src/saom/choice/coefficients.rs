@@ -10,6 +10,8 @@ pub struct Coefficients<'a, R> {
     pub scalars: Vec<f64>,
     /// The rows whose coefficients depend on ego, each with its scalars and what multiplies them.
     varying: Vec<(usize, Vec<(usize, f64)>)>,
+    /// The entries whose factors are constant, and the others.
+    entries: [Vec<Entry>; 2],
     /// For each weighted row, the part of its coefficient that is the same for every ego.
     pub fixed: Vec<R>,
     pub current: Vec<R>,
@@ -28,8 +30,10 @@ impl<'a, R: Real> Coefficients<'a, R> {
         let varying =
             varying.into_iter().enumerate().filter(|(_, terms)| !terms.is_empty()).collect();
         let fixed: Vec<_> = fixed.into_iter().map(R::narrow).collect();
+        let (constant, other) = program.entries.iter().partition(|entry| !entry.factor.varies());
         Self {
             program,
+            entries: [constant, other],
             scalars: vec![1.0; program.scalars],
             varying,
             current: fixed.clone(),
@@ -64,7 +68,10 @@ impl<'a, R: Real> Coefficients<'a, R> {
     /// Takes a value for each weighted row, and adds what that makes of each effect.
     #[inline(always)]
     pub fn add_to_effects(&self, row: impl Fn(usize) -> f64, effects: &mut [f64]) {
-        for entry in &self.program.entries {
+        for entry in &self.entries[0] {
+            effects[entry.effect] += entry.factor.constant * row(entry.row);
+        }
+        for entry in &self.entries[1] {
             effects[entry.effect] += entry.factor.value(&self.scalars) * row(entry.row);
         }
     }

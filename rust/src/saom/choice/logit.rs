@@ -20,7 +20,7 @@ type Quarter<R> = [R; 4];
 /// What is kept of one block.
 #[derive(Clone, Copy, Default)]
 struct Weighed<R> {
-    /// What having the tie adds to the objective function.
+    /// What having the tie adds to the objective function, shifted.
     values: Aligned<R>,
     /// The weights, negative where the toggle dissolves a tie.
     signed: Aligned<R>,
@@ -33,6 +33,8 @@ pub struct Logit<'a, R> {
     blocks: Vec<Weighed<R>>,
     /// Whether ego may toggle a tie that is absent, and one that is present.
     pub open: [bool; 2],
+    /// The program's row of open slots, less those that ego may not toggle.
+    restricted: Vec<Aligned<R>>,
     may_stay: bool,
     /// The vectors of slots that were weighed.
     vectors: Range<usize>,
@@ -57,6 +59,7 @@ impl<'a, R: Real> Logit<'a, R> {
             program,
             blocks: vec![Weighed::default(); slots.div_ceil(BLOCK)],
             open: [true; 2],
+            restricted: vec![Aligned::default(); slots.div_ceil(BLOCK)],
             may_stay,
             vectors: 0..0,
             quarters_before: Default::default(),
@@ -80,7 +83,7 @@ impl<'a, R: Real> Logit<'a, R> {
             && rows.get(self.program.open, slot) != R::zero()
     }
 
-    /// Weighs some vectors of slots, which start in the first block.
+    /// Weighs some vectors of slots, which start with the first or the second.
     #[inline(always)]
     pub fn weigh(
         &mut self,
@@ -90,16 +93,19 @@ impl<'a, R: Real> Logit<'a, R> {
         fused: bool,
     ) -> Result<(), Overflow> {
         (self.vectors, self.shift, self.stay) = (vectors, 0.0, self.may_stay.into());
-        self.weigh_blocks(rows, coefficients, fused);
-        if R::TOTALS.contains(&self.total) { Ok(()) } else { self.rescale(rows, coefficients) }
+        self.add_rows(rows, coefficients, fused);
+        self.exponentiate(rows, fused);
+        if R::TOTALS.contains(&self.total) { Ok(()) } else { self.rescale(rows) }
     }
 
     /// Weighs again, relative to the best option.
     #[cold]
-    fn rescale(&mut self, rows: &Rows<R>, coefficients: &[R]) -> Result<(), Overflow> {
+    fn rescale(&mut self, rows: &Rows<R>) -> Result<(), Overflow> {
         let slots = self.vectors.start * WIDTH..self.vectors.end * WIDTH;
-        let gains =
-            slots.filter(|&slot| self.permits(rows, slot)).map(|slot| self.gain(rows, slot));
+        let gains = slots
+            .clone()
+            .filter(|&slot| self.permits(rows, slot))
+            .map(|slot| self.gain(rows, slot));
         // An actor with no tie variable to change stays put, whatever the options say.
         let Some(best) = gains.reduce(f64::max) else {
             (self.stay, self.total) = (1.0, 1.0 + self.places_before[4].wide());
@@ -107,7 +113,11 @@ impl<'a, R: Real> Logit<'a, R> {
         };
         self.shift = if self.may_stay { best.max(0.0) } else { best };
         self.stay = if self.may_stay { (-self.shift).exp() } else { 0.0 };
-        self.weigh_blocks(rows, coefficients, false);
+        for slot in slots {
+            let value = self.blocks[slot / BLOCK].values.cell(slot);
+            *value = *value - R::narrow(self.shift).negated_if(rows.get(self.program.tie, slot));
+        }
+        self.exponentiate(rows, false);
         if best.is_finite() && self.total.is_finite() { Ok(()) } else { Err(Overflow) }
     }
 
@@ -119,6 +129,7 @@ impl<'a, R: Real> Logit<'a, R> {
         }
     }
 
+    /// Less the shift.
     fn gain(&self, rows: &Rows<R>, slot: usize) -> f64 {
         let value = self.blocks[slot / BLOCK].values.0.as_flattened()[slot % BLOCK].wide();
         if self.is_tied(rows, slot) { -value } else { value }
@@ -127,7 +138,7 @@ impl<'a, R: Real> Logit<'a, R> {
     /// Of a toggle, or of changing nothing.
     pub fn log_probability(&self, rows: &Rows<R>, slot: Option<usize>) -> f64 {
         let log_weight = match slot {
-            Some(slot) if self.permits(rows, slot) => self.gain(rows, slot) - self.shift,
+            Some(slot) if self.permits(rows, slot) => self.gain(rows, slot),
             Some(_) => f64::NEG_INFINITY,
             None if self.may_stay => -self.shift,
             None => self.stay.ln(),
@@ -148,7 +159,7 @@ impl<'a, R: Real> Logit<'a, R> {
         let quarter = passed(rest, [1, 2, 3].map(|k| self.quarters_before[k][place]));
         let (rest, lane) = (rest - self.quarters_before[quarter][place], 4 * quarter + place);
         let block = self.blocks[..(self.vectors.end - 1) / VECTORS]
-            .partition_point(|block| block.running.0[VECTORS - 1][lane] <= rest);
+            .partition_point(|block| block.running.0[VECTORS - 1][lane].rank() <= rest.rank());
         let Weighed { running, signed, .. } = &self.blocks[block];
         let vector = passed(rest, [0, 1, 2].map(|k| running.0[k][lane]));
         if signed.0[vector][lane] == R::zero() {
@@ -172,7 +183,7 @@ impl<'a, R: Real> Logit<'a, R> {
     }
 
     /// For each weighted row: what a `chosen` slot and step add to its sum over ego's ties, less
-    /// the mean of that over the options.
+    /// the mean of that over the options. It needs `sum_blocks` first.
     #[inline(always)]
     pub fn deviations(
         &mut self,
@@ -180,25 +191,22 @@ impl<'a, R: Real> Logit<'a, R> {
         chosen: Option<(usize, i32)>,
         fused: bool,
     ) -> &[f64] {
-        self.sum_blocks(rows, fused);
         let (slot, step) = chosen.unwrap_or_default();
         let (step, scale) = (R::count(step), R::narrow(self.total).recip());
-        for ((deviation, &sum), value) in
-            self.deviations.iter_mut().zip(&self.sums).zip(rows.column(slot))
-        {
-            *deviation = (step * value - scale * whole(sum)).wide();
+        let (rows, block) = (rows.view(), slot / BLOCK);
+        for (row, (deviation, &sum)) in self.deviations.iter_mut().zip(&self.sums).enumerate() {
+            let value = rows.block(row, block).as_flattened()[slot % BLOCK];
+            *deviation = mul_add(fused, step, value, -scale * whole(sum)).wide();
             block_by_block();
         }
         &self.deviations
     }
 
+    /// Finds each slot's value: the rows times their coefficients.
     #[inline(always)]
-    fn weigh_blocks(&mut self, rows: &Rows<R>, coefficients: &[R], fused: bool) {
-        let (zero, shift, rows) = (R::zero(), R::narrow(self.shift), rows.view());
-        let [may_create, may_dissolve] = self.open.map(|open| R::narrow(open.into()));
-        let (one, may_change) = (R::one(), may_dissolve - may_create);
-        let (program, vectors, mut running) = (self.program, self.vectors.clone(), [zero; WIDTH]);
-        for (block, kept) in self.blocks[..vectors.end.div_ceil(VECTORS)].iter_mut().enumerate() {
+    fn add_rows(&mut self, rows: &Rows<R>, coefficients: &[R], fused: bool) {
+        let (rows, blocks) = (rows.view(), self.vectors.end.div_ceil(VECTORS));
+        for (block, kept) in self.blocks[..blocks].iter_mut().enumerate() {
             let mut values = Block::<R>::default();
             for (row, &coefficient) in coefficients.iter().enumerate() {
                 let row = rows.block(row, block);
@@ -207,26 +215,50 @@ impl<'a, R: Real> Logit<'a, R> {
                 block_by_block();
             }
             kept.values.0 = values;
-            let (ties, open) = (rows.block(program.tie, block), rows.block(program.open, block));
-            for k in 0..VECTORS {
-                let mut signed = [zero; WIDTH];
-                if vectors.contains(&(block * VECTORS + k)) {
-                    let (values, ties, open) = (kept.values.0[k], ties[k], open[k]);
-                    for lane in 0..WIDTH {
-                        let sign = mul_add(fused, ties[lane], -(one + one), one);
-                        let count = open[lane] * mul_add(fused, ties[lane], may_change, may_create);
-                        let gain = mul_add(fused, sign, values[lane], -shift);
-                        let weight = count * gain.bounded_exp(fused);
-                        signed[lane] = sign * weight;
-                        running[lane] = running[lane] + weight;
-                    }
-                }
-                (kept.signed.0[k], kept.running.0[k]) = (signed, running);
-                block_by_block();
+        }
+    }
+
+    /// Turns the values into weights, and adds those up.
+    #[inline(always)]
+    fn exponentiate(&mut self, rows: &Rows<R>, fused: bool) {
+        let (zero, vectors) = (R::zero(), self.vectors.clone());
+        let blocks = &mut self.blocks[..vectors.end.div_ceil(VECTORS)];
+        let ties = &rows.view().line(self.program.tie)[..blocks.len()];
+        let mut open = &rows.view().line(self.program.open)[..blocks.len()];
+        if self.open != [true; 2] {
+            let [create, dissolve] = self.open.map(|open| R::narrow(open.into()));
+            for ((restricted, open), ties) in self.restricted.iter_mut().zip(open).zip(ties) {
+                let (open, ties) = (open.0, ties.0);
+                restricted.0 = block_of(|k, lane| {
+                    open[k][lane] * mul_add(fused, ties[k][lane], dissolve - create, create)
+                });
             }
+            open = &self.restricted[..blocks.len()];
+        }
+        let mut running = [zero; WIDTH];
+        for vector in vectors.clone() {
+            let (block, k) = (vector / VECTORS, vector % VECTORS);
+            let (kept, mut signed) = (&mut blocks[block], [zero; WIDTH]);
+            let (values, ties, open) = (kept.values.0[k], ties[block].0[k], open[block].0[k]);
+            for lane in 0..WIDTH {
+                let weight = open[lane] * values[lane].negated_if(ties[lane]).bounded_exp(fused);
+                signed[lane] = weight.negated_if(ties[lane]);
+                running[lane] = running[lane] + weight;
+            }
+            (kept.signed.0[k], kept.running.0[k]) = (signed, running);
+            block_by_block();
+        }
+        // The other vectors of these blocks have no weight.
+        if vectors.start > 0 {
+            (blocks[0].signed.0[0], blocks[0].running.0[0]) = Default::default();
+        }
+        let last = &mut blocks[(vectors.end - 1) / VECTORS];
+        for k in (vectors.end - 1) % VECTORS + 1..VECTORS {
+            (last.signed.0[k], last.running.0[k]) = ([zero; WIDTH], running);
+            block_by_block();
         }
         // Without the barrier, the compiler narrows all vectors to suit the last sums.
-        let totals = &self.blocks[(vectors.end - 1) / VECTORS].running.0[VECTORS - 1];
+        let totals = &last.running.0[VECTORS - 1];
         let (quarters, mut sum) = (black_box(totals).as_chunks::<4>().0, [zero; 4]);
         for (k, quarter) in quarters.iter().enumerate() {
             self.quarters_before[k] = sum;
@@ -237,8 +269,10 @@ impl<'a, R: Real> Logit<'a, R> {
         self.total = self.stay + self.places_before[4].wide();
     }
 
+    /// Sums each weighted row with the signed weights. That does not wait for the draw, so the
+    /// processor overlaps the two if this comes first.
     #[inline(always)]
-    fn sum_blocks(&mut self, rows: &Rows<R>, fused: bool) {
+    pub fn sum_blocks(&mut self, rows: &Rows<R>, fused: bool) {
         let (rows, lanes) = (rows.view(), &mut self.lanes[..]);
         for (block, kept) in self.blocks[..self.vectors.end.div_ceil(VECTORS)].iter().enumerate() {
             let weights = kept.signed.0;
@@ -264,7 +298,8 @@ impl<'a, R: Real> Logit<'a, R> {
 /// How many of three running sums a number has reached.
 #[inline(always)]
 fn passed<R: Real>(rest: R, sums: [R; 3]) -> usize {
-    usize::from(sums[0] <= rest) + usize::from(sums[1] <= rest) + usize::from(sums[2] <= rest)
+    let reached = |k: usize| usize::from(sums[k].rank() <= rest.rank());
+    reached(0) + reached(1) + reached(2)
 }
 
 /// The sum of a vector's quarters.

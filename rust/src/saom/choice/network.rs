@@ -336,7 +336,9 @@ vectorized! {
 
 vectorized! {
     fn add_score<R: Real>(weigher: &mut Weigher<R>, choice: Option<Toggle>, score: &mut [f64]) {
-        weigher.add_score(choice, score, target_cfg_f!(target_feature = "fma"));
+        let fused = target_cfg_f!(target_feature = "fma");
+        weigher.logit.sum_blocks(&weigher.rows, fused);
+        weigher.add_score(choice, score, fused);
     }
 }
 
@@ -348,6 +350,7 @@ vectorized! {
     ) -> Result<Option<Toggle>, Overflow> {
         let fused = target_cfg_f!(target_feature = "fma");
         weigher.weigh_slots(fused)?;
+        weigher.logit.sum_blocks(&weigher.rows, fused);
         let choice = weigher.draw(draws.0, draws.1);
         weigher.add_score(choice, score, fused);
         Ok(choice)
