@@ -1,6 +1,6 @@
 //! A square matrix of bits, stored row by row.
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct BitRows {
     words_per_row: usize,
     words: Vec<u64>,

@@ -13,7 +13,7 @@ const VACANT: u32 = u32::MAX;
 const LENGTH: u32 = 1 << 31;
 
 /// A list, or when that is too long its index in `spilled`; and in the last place its length.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(C, align(64))]
 struct Row([u32; LINE]);
 
@@ -24,7 +24,7 @@ impl Row {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Lists {
     rows: Vec<Row>,
     spilled: Vec<Vec<u32>>,

@@ -41,13 +41,14 @@ impl Layout {
 }
 
 /// The ties, once by sender and once by receiver.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Storage {
     Bits([BitRows; 2]),
     Lists([Lists; 2]),
 }
 
-#[derive(Debug, Clone)]
+/// Graphs are equal if they hold the same ties in the same way.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Digraph {
     storage: Storage,
     degrees: Vec<[i32; 2]>,

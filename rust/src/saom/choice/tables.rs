@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use super::links::Link;
 use super::program::Program;
 use crate::graph::Direction::Out;
-use crate::graph::{Layout, SMALL};
+use crate::graph::{Digraph, Layout, SMALL};
 use crate::numeric::real::{BLOCK, Real};
 use crate::numeric::table::Table;
 use crate::saom::data::StateView;
@@ -30,6 +30,7 @@ pub enum Kept {
 }
 
 /// For each line of a table of ties, the columns that hold 1, in no order.
+#[derive(Clone)]
 pub struct Neighbors {
     /// The number of columns, which pads the lists and names the line of zeros in the next table.
     none: u16,
@@ -83,6 +84,7 @@ enum Holds {
     Mutual,
 }
 
+#[derive(Clone)]
 pub struct TieTable {
     pub table: Table<u8>,
     /// Without lines, unless walks leave ego by this link.
@@ -91,6 +93,13 @@ pub struct TieTable {
 }
 
 impl TieTable {
+    fn copy_from(&mut self, other: &Self) {
+        self.table.copy_from(&other.table);
+        self.neighbors.lists.copy_from_slice(&other.neighbors.lists);
+        self.neighbors.places.copy_from_slice(&other.neighbors.places);
+        self.neighbors.lengths.copy_from_slice(&other.neighbors.lengths);
+    }
+
     #[inline(always)]
     fn toggle(&mut self, from: usize, to: usize, created: bool) {
         let (line, column) = (from - self.first[0], to - self.first[1]);
@@ -101,6 +110,13 @@ impl TieTable {
             self.neighbors.toggle(line, column, created);
         }
     }
+}
+
+/// Some networks with their tables. Going back to those is quicker than building them again.
+struct Snapshot {
+    networks: Vec<Digraph>,
+    ties: Vec<TieTable>,
+    counts: Table<u16>,
 }
 
 pub struct Tables<'a, R> {
@@ -115,6 +131,8 @@ pub struct Tables<'a, R> {
     pub counts: Table<u16>,
     first_counted: Option<usize>,
     pub weights: Vec<Table<R>>,
+    /// From the latest reset.
+    snapshot: Option<Snapshot>,
 }
 
 impl<'a, R: Real> Tables<'a, R> {
@@ -131,6 +149,7 @@ impl<'a, R: Real> Tables<'a, R> {
             counts: Table::zeros(0, 0),
             first_counted: None,
             weights,
+            snapshot: None,
         };
         for (index, link @ Link { step, from, to, .. }) in links.iter().enumerate() {
             let about =
@@ -181,6 +200,20 @@ impl<'a, R: Real> Tables<'a, R> {
     }
 
     pub fn reset(&mut self, view: &StateView) {
+        if let Some(snapshot) = self.snapshot.as_ref().filter(|s| s.networks == view.networks) {
+            self.ties.iter_mut().zip(&snapshot.ties).for_each(|(own, kept)| own.copy_from(kept));
+            return self.counts.copy_from(&snapshot.counts);
+        }
+        self.build(view);
+        // In a larger network, the tables are mostly zeros and slow to copy.
+        self.snapshot = view.networks.iter().all(|graph| graph.n() <= SMALL).then(|| Snapshot {
+            networks: view.networks.to_vec(),
+            ties: self.ties.clone(),
+            counts: self.counts.clone(),
+        });
+    }
+
+    fn build(&mut self, view: &StateView) {
         for (link, kept) in self.links.iter().zip(&self.kept) {
             let Kept::Ties(index) = *kept else { continue };
             let ties = &mut self.ties[index];
