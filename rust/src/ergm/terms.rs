@@ -115,22 +115,29 @@ impl DyadDependent {
     /// exactly. Once the score is known to exceed `enough`, any such value may be returned.
     #[inline(always)]
     pub fn change(&self, more: &Digraph, less: &Digraph, i: usize, j: usize, enough: f64) -> f64 {
-        let transitive = || {
-            common(more, i, Out, j, In) + common(more, i, Out, j, Out) + common(more, i, In, j, In)
-        };
-        match self {
-            Self::Mutual => more.has(j, i).into(),
+        // The directions in which i and j are tied to a third node.
+        const TRIANGLES: [[Direction; 2]; 4] = [[Out, In], [Out, Out], [In, In], [In, Out]];
+        let triangles = match self {
+            Self::Mutual => return more.has(j, i).into(),
             Self::TwoPath => {
-                (more.degree(i, In) + more.degree(j, Out) - 2 * i32::from(more.has(j, i))).into()
+                let back = i32::from(more.has(j, i));
+                return (more.degree(i, In) + more.degree(j, Out) - 2 * back).into();
             }
-            Self::Partners => common(more, i, Out, j, In).into(),
-            Self::TransitiveTriple => transitive().into(),
-            Self::CyclicTriple => common(more, j, Out, i, In).into(),
-            Self::AnyTriple => (transitive() + common(more, j, Out, i, In)).into(),
-            Self::FourCycle => four_cycles(more, i, j, enough),
-            Self::EdgewisePartners(decay) => partners(decay, true, more, less, [i, j], enough),
-            Self::DyadwisePartners(decay) => partners(decay, false, more, less, [i, j], enough),
+            Self::FourCycle => return four_cycles(more, i, j, enough),
+            Self::EdgewisePartners(decay) | Self::DyadwisePartners(decay) => {
+                let edgewise = matches!(self, Self::EdgewisePartners(_));
+                return partners(decay, edgewise, more, less, [i, j], enough);
+            }
+            Self::Partners => &TRIANGLES[..1],
+            Self::TransitiveTriple => &TRIANGLES[..3],
+            Self::CyclicTriple => &TRIANGLES[3..],
+            Self::AnyTriple => &TRIANGLES,
+        };
+        let mut count = 0;
+        for &[from_i, from_j] in triangles {
+            count += common(more, i, from_i, j, from_j);
         }
+        count.into()
     }
 }
 
