@@ -32,10 +32,9 @@ VARIABLES = {
 MOST_DENSE = 5000
 # The added term's parameter is small, so that the network stays much the same.
 ADDED = 0.01
-# The most ministeps that are timed at once.
+# The ministeps that are timed at once, unless one simulation has more.
 STEPS = 25_000
 CAUSES = {
-    "WWX(dense)": "each alter's value is a sum over all actors",
     "WXX(dense)": "it reads the covariate for each tie of each near alter",
     "XWX(dense)": "it reads a line of the covariate for each of ego's ties",
     **dict.fromkeys(
@@ -81,16 +80,15 @@ def timer(n, shapes, term):
     formula = {"x": " + ".join(terms)} | ({"w": "density"} if shapes[1:] else {})
     dyadic = tuple(name for name in VARIABLES["dyadic"] if f"({name})" in term)
     engine = saom.Model(panel(n, shapes, dyadic), formula)._engine
-    rate, count = min(RATE, STEPS / n), max(1, int(STEPS / (RATE * n)))
-
-    def seconds(rate):
-        theta = np.array([rate, *terms.values(), *[0, 0] * len(shapes[1:])])
-        return common.timed(lambda: engine.run(theta, count, Run(1, 1, False)))[0] / count / n
+    theta = np.array([RATE, *terms.values(), *[0, 0] * len(shapes[1:])])
+    count = max(1, int(STEPS / (RATE * n)))
 
     def ministep():
-        fixed = seconds(0) if rate < RATE else 0
-        return (seconds(rate) - fixed) / rate + fixed / RATE
+        seconds, _ = common.timed(lambda: engine.run(theta, count, Run(1, 1, False)))
+        return seconds / (count * n * RATE)
 
+    # The first call also prepares the model.
+    engine.run(theta * 0, 1, Run(1, 1, False))
     return ministep
 
 
