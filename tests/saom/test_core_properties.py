@@ -53,6 +53,8 @@ def build_case(seed, n, terms, *, degree=3.0, missing=0.0, structural=0.0, scale
         "w": rng.normal(size=(n, n)),
     }
     variables["few"][:2] = [[0], [2]]
+    if share := options.pop("nonzero_share", None):
+        variables["w"] *= rng.random((n, n)) < share
     for values in variables.values():
         values[2:][rng.random(values[2:].shape) < missing] = np.nan
     labels = [
@@ -285,3 +287,11 @@ def test_the_fast_path_does_not_drift(scale):
     found, truth = (e.core.replay(1, list(theta[1:]), waits, events, 0.0) for e in (fast, plain))
     assert_allclose(found[0], truth[0], rtol=1e-10)
     assert_allclose(found[1], truth[1], atol=1e-8)
+
+
+@pytest.mark.parametrize("nonzero_share", [0.04, 0.18, 1])
+def test_two_paths_of_a_covariate_are_the_same_walked_or_tabled(nonzero_share):
+    terms = [("WWX", "w", None), ("X", "w", None), ("WXX", "w", None)]
+    case = build_case(1, 65, terms, missing=0.02, scale=0.1, nonzero_share=nonzero_share)
+    check_options(case)
+    check_trajectory(case)

@@ -26,6 +26,8 @@ _SETS = (
     *("start", "end", "frozen", "missing", "missing_at_start", "missing_at_end"),
     *("forced_absent", "forced_present", "uncounted"),
 )
+# A table of all pairs of so many actors takes 400 MB in the core.
+_MOST_TABLED = 5000
 
 
 @dataclass(frozen=True)
@@ -50,20 +52,23 @@ def build_core(
     terms = [term for term in layout.slots if term]
     used = {factor.variable for term in terms for factor in term.factors}
     monadic = [name for name in groups.first._covariates if name in used]
-    dyadic = [name for name in groups.first._dyadic if name in used]
-    matrices: dict[int, SimpleNamespace] = {}
     factors = [factor for term in terms for factor in term.factors]
+    # Each is a covariate's name, and whether the core is to take its two-paths instead.
+    wanted = [(factor.variable or "", _tables_two_paths(factor, groups)) for factor in factors]
+    dyadic = [each for each in dict.fromkeys(wanted) if each[0] in groups.first._dyadic]
+    matrices: dict[tuple[int, bool], SimpleNamespace] = {}
     centres = {panel: [_centre(factor, panel) for factor in factors] for panel in groups}
     inputs = []
     for period in periods:
         panel, places = period.panel, []
-        for covariate in (panel._dyadic[name] for name in dyadic):
+        for name, two_paths in dyadic:
+            covariate = panel._dyadic[name]
             matrix = covariate.matrices[period.index % len(covariate.matrices)]
-            if id(matrix) not in matrices:
-                matrices[id(matrix)] = _matrix(matrix, two_mode=covariate.mode is not None)
-            places.append(
-                (list(matrices).index(id(matrix)), covariate.centre, covariate.stand_in(matrix))
-            )
+            if (key := (id(matrix), two_paths)) not in matrices:
+                two_mode = covariate.mode is not None
+                matrices[key] = _matrix(matrix, two_mode=two_mode, two_paths=two_paths)
+            centering = (0.0, 0.0) if two_paths else (covariate.centre, covariate.stand_in(matrix))
+            places.append((list(matrices).index(key), *centering))
         evolving = [
             (period.behaviors[name], groups.spread(name, panel), panel._behaviors[name].lowest)
             for name in layout.behaviors
@@ -88,13 +93,14 @@ def build_core(
                 composition_changes=period.passages,
             )
         )
-    lists = ([*layout.behaviors, *monadic], dyadic)
-    position = {name: k for names in lists for k, name in enumerate(names)}
+    position = {(name, False): k for k, name in enumerate([*layout.behaviors, *monadic])}
+    position |= {each: k for k, each in enumerate(dyadic)}
 
     def arguments(term: Term, factor: Factor) -> SimpleNamespace:
+        two_paths = _tables_two_paths(factor, groups)
         return SimpleNamespace(
-            name=factor.effect.name,
-            variable=position.get(factor.variable or "", 0),
+            name="X" if two_paths else factor.effect.name,
+            variable=position.get((factor.variable or "", two_paths), 0),
             network=layout.networks.index(factor.network) if factor.network else 0,
             parameter=factor.parameter,
             center=factors.index(factor),
@@ -115,6 +121,20 @@ def build_core(
         allow_no_change=rules.allow_no_change,
         **switches,
     )
+
+
+def _tables_two_paths(factor: Factor, groups: Groups) -> bool:
+    """Whether this is a `WWX` that is better run as the `X` of its covariate's two-paths.
+
+    Those never change, so they can be summed once instead of in every ministep. That pays if they
+    outnumber the pairs, and if a table of all pairs is small or no larger than the covariate.
+    """
+    if factor.effect.name != "WWX" or factor.effect.custom:
+        return False
+    own = (each for panel in groups for each in panel._dyadic[factor.variable or ""].matrices)
+    sizes = [(matrix.shape[0], len(matrix.values)) for matrix in own]
+    fits = all(n <= _MOST_TABLED or 4 * entries > n**2 for n, entries in sizes)
+    return fits and any(entries**2 > n**3 for n, entries in sizes)
 
 
 def _foreign(
@@ -177,10 +197,11 @@ def _network(ties: Ties, name: str, layout: Layout, rules: Rules) -> SimpleNames
     )
 
 
-def _matrix(matrix: Matrix, *, two_mode: bool) -> SimpleNamespace:
+def _matrix(matrix: Matrix, *, two_mode: bool, two_paths: bool) -> SimpleNamespace:
     first = matrix.shape[0] * two_mode
     pairs = np.column_stack([matrix.rows, first + matrix.columns]).astype(np.uint32)
-    return SimpleNamespace(n=first + matrix.shape[1], pairs=pairs, values=matrix.values)
+    n = first + matrix.shape[1]
+    return SimpleNamespace(n=n, pairs=pairs, values=matrix.values, two_paths=two_paths)
 
 
 def _covariate(covariate: Covariate, spread: Spread, period: Period) -> SimpleNamespace:

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
+use numpy::ndarray::Array2;
 use pyo3::prelude::*;
 
 use super::arrays::{Pairs, to_pairs, to_vec};
@@ -12,7 +13,7 @@ use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
 use crate::saom::data::{
     Allowed, Behavior, Bound, CompositionChange, Covariate, DyadicCovariate, ModelType, Network,
-    Period, Presence,
+    Pair, Period, Presence, or_zero,
 };
 use crate::saom::effects::{Arguments, EffectType};
 use crate::saom::model::{Source, Term};
@@ -66,12 +67,29 @@ pub struct MatrixInput<'py> {
     n: usize,
     pairs: Pairs<'py>,
     values: PyReadonlyArray1<'py, f64>,
+    /// Whether to take the matrix's [`two_paths`] instead of itself.
+    two_paths: bool,
+}
+
+/// The sums of w_ih w_hj over h, for distinct i and j, with 0 for a missing value.
+///
+/// This is not left to numpy, whose rounding may differ with the number of threads.
+fn two_paths(n: usize, pairs: Vec<Pair>, values: Vec<f64>) -> (Vec<Pair>, Vec<f64>) {
+    let mut matrix = Array2::zeros((n, n));
+    for ([i, j], value) in pairs.into_iter().zip(values) {
+        matrix[[i as usize, j as usize]] = or_zero(value);
+    }
+    let product = matrix.dot(&matrix);
+    let entries = product.indexed_iter().filter(|&((i, j), &sum)| i != j && sum != 0.0);
+    entries.map(|((i, j), &sum)| ([i as u32, j as u32], sum)).unzip()
 }
 
 impl MatrixInput<'_> {
     pub fn convert(&self) -> Result<Arc<Sparse>> {
         let (pairs, values) = (to_pairs(&self.pairs, self.n)?, to_vec(&self.values));
         require(pairs.len() == values.len(), "each pair takes one value")?;
+        let (pairs, values) =
+            if self.two_paths { two_paths(self.n, pairs, values) } else { (pairs, values) };
         Ok(Arc::new(Sparse::new(self.n, &pairs, &values)))
     }
 }
