@@ -35,6 +35,11 @@ ADDED = 0.01
 # The ministeps that are timed at once, unless one simulation has more.
 STEPS = 25_000
 CAUSES = {
+    "denseTriads": "it takes five kinds of walk along mutual ties",
+    "XWX(near)": "it walks the covariate both ways from each of ego's ties",
+    **dict.fromkeys(
+        ["WWX(dense)", "X(near):X(dense)"], "it reads a table that does not fit in the cache"
+    ),
     "WXX(dense)": "it reads the covariate for each tie of each near alter",
     "XWX(dense)": "it reads a line of the covariate for each of ego's ties",
     **dict.fromkeys(
