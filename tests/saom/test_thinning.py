@@ -38,6 +38,7 @@ def model_of(formula, n=N, shape="D", second_mode=None, **options):
     dense = rng.normal(size=(n, n))
     dense[rng.random((n, n)) < 0.02] = np.nan
     dyadic = {"dense": dense, "sparse": dense * (rng.random((n, n)) < 2 / n)}
+    dyadic |= dict.fromkeys(["signs", "twin"], np.where(dense > 0, 1, -1))
     behaviors = {"z": rng.integers(4, size=(n, 2))} if "(z)" in formula else {}
     with ignoring_notes():
         panel = Panel(
@@ -73,12 +74,25 @@ def test_each_effect_is_bounded_and_scored(term):
     assert_unbiased(engine, theta[: len(model.names)], 150)
 
 
+@pytest.mark.parametrize("term", TERMS)
+def test_rejected_candidates_leave_no_trace_in_the_score(term):
+    """Two equal covariates cancel, which the envelope cannot see. So candidates are drawn again and
+    again, although their weights, near exp(-24), are too small to show in the score."""
+    model = model_of(f"creation(density) + X(signs) + X(twin) + {term}")
+    theta = np.array([1, -24, 12, -12, 0.01, 1, 0][: len(model.names)])
+    engine = model._build(near=True, bit_packed=False, single_precision=False)
+    found, truth = (engine.run(theta, 3, Run(1, 1, False), exact_scores=e) for e in (False, True))
+    assert_allclose(found.scores, truth.scores, atol=1e-4)
+
+
 SCENARIOS = {
     "alike": ("density + recip + transTrip", [-2, 2, 0.5], {}),
     "mild": ("density + recip + inPopSqrt + simX(age)", [-2, 2, 0.3, 1], {}),
     "strata": ("density + sameX(club) + diffSqX(age)", [-2, 4, -1], {}),
     "hubs": ("density + altX(fame) + recip", [-3, 0.8, 1], {}),
     "loose": ("density + X(dense) + egoX(age):altX(fame)", [-4, 2.5, 1], {}),
+    "high tail": ("density + X(dense) + recip", [-3, 1.5, 1], {}),
+    "low tail": ("density + X(dense) + egoX(age):X(dense)", [-3, -1, 1], {}),
     "must change": ("density + altX(age) + recip", [-2, 1, 1], {"allow_no_change": False}),
     "large gains": ("density + altX(age) + recip", [70, 1, 1], {}),
     "small gains": ("density + altX(age)", [-70, 1], {"allow_no_change": False}),
@@ -101,7 +115,9 @@ def test_choices_have_their_probabilities(name, single):
     assert frequency_p_value(firsts, chances.ravel()) > 1e-4
 
 
-@pytest.mark.parametrize("name", ["mild", "strata", "hubs", "loose", "must change", "two-mode"])
+@pytest.mark.parametrize(
+    "name", ["mild", "strata", "hubs", "loose", "high tail", "low tail", "must change", "two-mode"]
+)
 def test_estimated_scores_are_unbiased(name):
     formula, beta, options = SCENARIOS[name]
     engine = model_of(formula, **options)._build(near=True, single_precision=False)

@@ -178,7 +178,8 @@ impl<'a, R: Real> Near<'a, R> {
                     }
                 }
                 Op::Walk { through: Through::Link(first), link } => {
-                    rows::fill(rows, target, R::zero());
+                    // Not whole blocks: new candidates share theirs with near alters.
+                    (0..vectors).for_each(|vector| *rows.vector(row, vector) = [R::zero(); WIDTH]);
                     for (middle, scale) in self.middles[first].iter() {
                         let (weights, stand_in) = program.links[link].weights(view, middle);
                         for (vector, nodes) in each.clone() {
