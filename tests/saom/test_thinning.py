@@ -137,6 +137,20 @@ def test_popularity_that_runs_away_outgrows_the_envelope():
     assert_unbiased(engine, [4, -3, 0.8], 500)
 
 
+@pytest.mark.parametrize("shape", ["D", "U"])
+def test_a_sweep_takes_over_from_a_loose_envelope(shape):
+    options = {"model_type": "initiative"} if shape == "U" else {}
+    model = model_of("density + inPop + XWX(dense)", n=400, shape=shape, **options)
+    engine, theta = model._engine, np.array([1, -3.5, 0.1, 0.6])
+    assert engine.core.paths() == [["thinning"]]
+    estimated, exact = assert_unbiased(engine, theta, 400)
+    # A sweep's scores are exact, so little of thinning's noise is left.
+    thinned = assert_unbiased(model._build(near=True), theta, 100)
+    assert np.var((estimated - exact)[..., 1]) < np.var((thinned[0] - thinned[1])[..., 1]) / 2
+    one, two = (engine.run(theta, 9, Run(1, threads, False)) for threads in (1, 2))
+    assert_array_equal(one.scores, two.scores)
+
+
 def test_simulations_give_the_exact_scores(tmp_path):
     model, theta = model_of("density + recip + simX(age)", n=600), [0.5, -3, 2, 1]
     assert model._engine.core.paths() == [["thinning"]]

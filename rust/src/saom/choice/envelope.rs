@@ -2,14 +2,16 @@
 //!
 //! Its logarithm has three parts. The rows that depend on the alter alone give each alter a number
 //! of tickets in an urn. The [`Strata`] bound the strong comparisons of fixed covariates. Interval
-//! arithmetic bounds everything else, once for each ego.
+//! arithmetic bounds everything else, once for each ego. Alters that would loosen the bound much
+//! are treated as near.
 
 use rand::Rng;
 
 use super::attributes::Attributes;
 use super::coefficients::Coefficients;
-use super::links::Middles;
+use super::near::Near;
 use super::program::{Far, Op, Program, Through, times};
+use super::rows::EgoContext;
 use super::strata::Strata;
 use crate::numeric::real::{Real, Vector, WIDTH};
 use crate::saom::effects::functions::Interval;
@@ -22,6 +24,10 @@ const OUTLIERS: usize = 16;
 const MOST_HUBS: usize = 64;
 /// The number of tickets that marks a hub.
 const HUB: u32 = u32::MAX;
+/// The tail of a dense covariate is looked for if its row can move a gain by more than the first,
+/// and is taken if that lowers the bound by more than the second.
+const STRONG: f64 = 3.0;
+const WORTH_A_TAIL: f64 = 0.7;
 /// Added to the logarithm, against rounding.
 const MARGIN: f64 = 1e-3;
 
@@ -52,8 +58,10 @@ pub struct Envelope<'a> {
     log_unit: f64,
     /// How many more tickets may be added.
     room: isize,
+    /// How many times an alter's weight has changed since the urns were filled.
+    changes: usize,
     /// Alters too heavy for tickets. They are weighed exactly, as if they were near every ego.
-    pub hubs: Vec<u32>,
+    hubs: Vec<u32>,
     /// For the present ego, the running total of the strata's envelopes.
     running: Vec<f64>,
 }
@@ -99,6 +107,7 @@ impl<'a> Envelope<'a> {
             tickets: vec![0; program.nodes],
             log_unit: 0.0,
             room: 0,
+            changes: 0,
             hubs: Vec::new(),
         }
     }
@@ -127,8 +136,16 @@ impl<'a> Envelope<'a> {
         self.urns.iter_mut().for_each(Vec::clear);
         self.tickets.fill(0);
         self.hubs.clear();
+        self.changes = 0;
         alters.zip(bounds).for_each(|(node, bound)| self.cover(node, bound));
         self.room = self.urns.iter().map(Vec::len).sum::<usize>() as isize;
+    }
+
+    /// Fills the urns anew if so many weights have changed that this may tighten them.
+    pub fn refresh<R: Real>(&mut self, scalars: &[f64], attributes: &Attributes<R>) {
+        if self.changes > self.program.alters.len() / 8 {
+            self.reset(scalars, attributes);
+        }
     }
 
     /// Gives an alter the tickets that it lacks.
@@ -157,6 +174,7 @@ impl<'a> Envelope<'a> {
             if last.replace(node) != Some(node) && self.program.alters.contains(&node) {
                 let bound = self.alter_bound(node, scalars, attributes);
                 self.cover(node, bound);
+                self.changes += 1;
             }
         }
         if self.room < 0 || self.hubs.len() > MOST_HUBS {
@@ -164,21 +182,34 @@ impl<'a> Envelope<'a> {
         }
     }
 
-    /// Turns to an ego. Returns its bound, and the logarithm of what multiplies the returned total
-    /// of tickets to give the sum of the envelope over all alters.
+    /// Turns to an ego, and gives slots to the alters that it will not cover. Returns ego's bound,
+    /// and the logarithm of what multiplies the returned total of tickets to give the sum of the
+    /// envelope over all alters.
     #[inline(always)]
     pub fn set_ego<R: Real>(
         &mut self,
-        ego: usize,
+        &EgoContext { view, ego, attributes, .. }: &EgoContext<R>,
         coefficients: &Coefficients<R>,
-        attributes: &Attributes<R>,
-        middles: &[Middles<R>],
+        Near { roster, middles, .. }: &mut Near<R>,
     ) -> (f64, f64, f64) {
         let program = self.program;
+        self.hubs.iter().for_each(|&hub| _ = roster.include(hub as usize));
         for &row in &self.of_pair {
             self.ranges[row] = match program.rows[row].op {
                 Op::Attribute { attribute } => attributes.ranges[attribute],
-                Op::Step { link } => program.links[link].ranges[ego],
+                Op::Step { link } => {
+                    let mut range = program.links[link].ranges[ego];
+                    let slope = coefficients.current.get(row).map_or(0.0, |slope| slope.wide());
+                    if slope.abs() * (range[1] - range[0]) > STRONG {
+                        let tail = program.links[link].tail(view, ego, slope > 0.0);
+                        let end = &mut range[usize::from(slope > 0.0)];
+                        if slope * (*end - tail.bound) > WORTH_A_TAIL {
+                            tail.nodes.iter().for_each(|&node| _ = roster.include(node as usize));
+                            *end = tail.bound;
+                        }
+                    }
+                    range
+                }
                 Op::Walk { through: Through::Link(first), link } => {
                     middles[first].iter().fold([0.0; 2], |sum, (middle, scale)| {
                         let [low, high] =

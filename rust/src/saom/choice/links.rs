@@ -3,11 +3,12 @@
 use std::hint::black_box;
 use std::ops::Range;
 
+use super::tails::{Tail, Tails};
 use crate::graph::Direction::{In, Out};
 use crate::graph::bits::for_each_bit;
 use crate::graph::{Digraph, Storage};
 use crate::numeric::real::{BLOCK, Block, Real, array_of};
-use crate::saom::data::{DyadicCovariate, StateView};
+use crate::saom::data::{DyadicCovariate, StateView, or};
 use crate::saom::effects::expression::{Step, Ties};
 use crate::saom::effects::functions::Interval;
 
@@ -23,6 +24,7 @@ pub struct Link {
     pub ranges: Vec<Interval>,
     /// The range of all weights, and 0.
     pub range: Interval,
+    tails: Tails,
     frozen: Option<Digraph>,
 }
 
@@ -44,7 +46,8 @@ impl Link {
             _ => (receivers, senders),
         };
         let frozen = frozen.filter(|_| step == Step::Frozen).cloned();
-        let mut link = Self { step, from, to, ranges: Vec::new(), range: [0.0, 1.0], frozen };
+        let (ranges, tails) = Default::default();
+        let mut link = Self { step, from, to, ranges, range: [0.0, 1.0], tails, frozen };
         if let Step::Dyadic { index, direction, .. } = step {
             let covariate = &view.dyadic[index];
             let range_from = |node| {
@@ -56,7 +59,7 @@ impl Link {
             link.range =
                 hull(ranges.iter().flatten().copied().filter(|x| x.is_finite()).chain([0.0]));
             if covariate.values.is_whole() {
-                link.ranges = ranges;
+                (link.ranges, link.tails) = (ranges, Tails::new(nodes));
             }
         }
         link
@@ -89,6 +92,14 @@ impl Link {
         };
         let covariate = &view.dyadic[index];
         (covariate.values.padded_line(from, direction), self.known(covariate, f64::NAN))
+    }
+
+    /// For a dense link, the nodes to which it gives ego's highest weights, or its lowest.
+    #[inline(always)]
+    pub fn tail(&self, view: &StateView, ego: usize, high: bool) -> &Tail {
+        let (weights, stand_in) = self.weights(view, ego);
+        let alters = self.to.clone().filter(|&node| node != ego);
+        self.tails.of(ego, high, alters.map(|node| (node, or(weights[node], stand_in))))
     }
 
     /// Visits the nodes to which it leads, with the weights. A weight that is a count comes one

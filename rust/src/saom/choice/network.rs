@@ -11,7 +11,7 @@ use super::coefficients::Coefficients;
 use super::envelope::Envelope;
 use super::logit::{Logit, Overflow};
 use super::near::{self, Near};
-use super::plan::{Path, Plan};
+use super::plan::{Path, Plan, cost};
 use super::program::{Far, Program};
 use super::roster::SPARE;
 use super::rows::{EgoContext, Rows};
@@ -71,16 +71,26 @@ pub trait Chooser {
 pub fn chooser<'a>(
     plan: &'a Plan,
     (data, network, view): (&'a Network, usize, &StateView),
-    beta: &[f64],
+    beta: &'a [f64],
     may_stay: bool,
     exact: bool,
 ) -> Box<dyn Chooser + 'a> {
     let path = if exact { plan.exact_path() } else { plan.path };
+    let setup = Setup { plan, data, network, beta, may_stay };
     if !exact && plan.allows_single_precision(beta) {
-        Box::new(Weigher::<f32>::new(&plan.program, path, (data, network, view), beta, may_stay))
+        Box::new(Weigher::<f32>::new(setup, path, view))
     } else {
-        Box::new(Weigher::<f64>::new(&plan.program, path, (data, network, view), beta, may_stay))
+        Box::new(Weigher::<f64>::new(setup, path, view))
     }
+}
+
+#[derive(Clone, Copy)]
+struct Setup<'a> {
+    plan: &'a Plan,
+    data: &'a Network,
+    network: usize,
+    beta: &'a [f64],
+    may_stay: bool,
 }
 
 enum Slots<'a, R> {
@@ -91,7 +101,7 @@ enum Slots<'a, R> {
 
 struct Weigher<'a, R> {
     program: &'a Program,
-    data: &'a Network,
+    setup: Setup<'a>,
     slots: Slots<'a, R>,
     attributes: Attributes<'a, R>,
     coefficients: Coefficients<'a, R>,
@@ -99,16 +109,15 @@ struct Weigher<'a, R> {
     /// The vectors of slots that hold alters to weigh.
     vectors: Range<usize>,
     logit: Logit<'a, R>,
+    /// How much more thinning has lately cost than sweeps would have. When that would pay for it, a
+    /// sweep takes over until the next reset, and the weigher that is not in use is kept as `idle`.
+    excess: usize,
+    idle: Option<Box<Self>>,
 }
 
 impl<'a, R: Real> Weigher<'a, R> {
-    fn new(
-        program: &'a Program,
-        path: Path,
-        (data, network, view): (&'a Network, usize, &StateView),
-        beta: &[f64],
-        may_stay: bool,
-    ) -> Self {
+    fn new(setup: Setup<'a>, path: Path, view: &StateView) -> Self {
+        let Setup { plan: Plan { program, .. }, network, beta, may_stay, .. } = setup;
         let attributes = Attributes::new(&program.attributes, program.nodes);
         let coefficients = Coefficients::new(program, beta);
         let columns = program.nodes + if path == Path::Sweep { 0 } else { SPARE };
@@ -123,21 +132,44 @@ impl<'a, R: Real> Weigher<'a, R> {
         };
         Self {
             program,
-            data,
+            setup,
             slots,
             attributes,
             coefficients,
             rows: Rows::zeros(program.rows.len(), columns),
             vectors: 0..program.alters.len().div_ceil(WIDTH),
             logit: Logit::new(program, columns, may_stay),
+            excess: 0,
+            idle: None,
+        }
+    }
+
+    /// Changes places with the idle weigher, which is at first a new sweep.
+    #[cold]
+    fn switch(&mut self, view: &StateView) {
+        let sweep = || Box::new(Self::new(self.setup, Path::Sweep, view));
+        let mut other = self.idle.take().unwrap_or_else(sweep);
+        std::mem::swap(self, &mut other);
+        self.idle = Some(other);
+    }
+
+    fn take_up(&mut self, view: &StateView) {
+        self.excess = 0;
+        self.attributes.reset(view);
+        match &mut self.slots {
+            Slots::All(sweep) => sweep.reset(view, &self.attributes, &mut self.rows),
+            Slots::Near(_, Some(envelope)) => {
+                envelope.reset(&self.coefficients.scalars, &self.attributes)
+            }
+            Slots::Near(_, None) => {}
         }
     }
 
     /// Turns to an ego, and computes all rows of a sweep, or else those that find the near nodes.
     #[inline(always)]
     fn begin(&mut self, view: &StateView, ego: usize) {
-        let (allowed, room) =
-            (self.data.allowed, view.graph.degree(ego, Out) < self.data.max_degree);
+        let Network { allowed, max_degree, .. } = *self.setup.data;
+        let room = view.graph.degree(ego, Out) < max_degree;
         self.logit.open = [allowed.create && room, allowed.dissolve];
         self.coefficients.set_ego(view, ego);
         let at = &EgoContext {
@@ -184,13 +216,21 @@ impl<'a, R: Real> Weigher<'a, R> {
         let Slots::Near(near, Some(envelope)) = &mut self.slots else {
             unreachable!("thinning has an envelope")
         };
-        envelope.hubs.iter().for_each(|&hub| _ = near.roster.include(hub as usize));
         let (program, coefficients, attributes) =
             (self.program, &self.coefficients, &self.attributes);
         let at = &EgoContext { view, ego, scalars: &coefficients.scalars, attributes };
         let (rows, logit, mut choice) = (&mut self.rows, &mut self.logit, None);
-        let mut thinning =
-            Thinning { program, near, envelope, coefficients, rows, logit, at, fused };
+        let mut thinning = Thinning {
+            program,
+            near,
+            envelope,
+            coefficients,
+            rows,
+            logit,
+            at,
+            fused,
+            proposals: 0,
+        };
         let outcome = thinning.run(pick, rng, |rows, chosen| {
             let toggle = chosen.map(|(slot, alter)| toggle_at(program, rows, slot, alter));
             if let Some(toggle) = toggle {
@@ -199,10 +239,14 @@ impl<'a, R: Real> Weigher<'a, R> {
             }
             choice = Some(toggle);
         })?;
+        let further = thinning.proposals.saturating_sub(1);
         if outcome == Outcome::GaveUp {
-            envelope.reset(&coefficients.scalars, attributes);
+            envelope.refresh(&coefficients.scalars, attributes);
             program.alters.clone().for_each(|alter| _ = near.roster.include(alter));
         }
+        let slots = near.roster.len - near.roster.first;
+        let spent = cost::THINNING + cost::SLOT * slots + cost::PROPOSAL * further;
+        self.excess = (self.excess + spent).saturating_sub(program.alters.len());
         Ok((outcome, choice))
     }
 
@@ -248,14 +292,10 @@ fn toggle_at<R: Real>(program: &Program, rows: &Rows<R>, slot: usize, alter: usi
 
 impl<R: Real> Chooser for Weigher<'_, R> {
     fn reset(&mut self, view: &StateView) {
-        self.attributes.reset(view);
-        match &mut self.slots {
-            Slots::All(sweep) => sweep.reset(view, &self.attributes, &mut self.rows),
-            Slots::Near(_, Some(envelope)) => {
-                envelope.reset(&self.coefficients.scalars, &self.attributes)
-            }
-            Slots::Near(_, None) => {}
+        if self.idle.is_some() && matches!(self.slots, Slots::All(_)) {
+            self.switch(view);
         }
+        self.take_up(view);
     }
 
     fn follow(&mut self, view: &StateView, change: &Change) {
@@ -280,6 +320,10 @@ impl<R: Real> Chooser for Weigher<'_, R> {
         seed: u64,
         score: &mut [f64],
     ) -> Result<Option<Toggle>, Overflow> {
+        if self.excess > cost::SWITCH * self.program.alters.len() && self.setup.plan.may_switch() {
+            self.switch(view);
+            self.take_up(view);
+        }
         self.begin(view, ego);
         let far_are_open =
             || self.logit.open[0] && self.program.rows[self.program.open].far != Far::ZERO;

@@ -1,5 +1,5 @@
-//! Which alters to weigh, and in what precision. Both follow from the data and θ alone, so that a
-//! seed always gives the same bits.
+//! Which alters to weigh, and in what precision. Both follow from the data and θ, and never from
+//! a clock, so that a seed always gives the same bits.
 
 use super::attributes::Attributes;
 use super::coefficients::Coefficients;
@@ -41,6 +41,18 @@ const SUM_OF_TERMS: f64 = 1000.0;
 /// And sums of no more weights than this.
 const LONGEST_SWEEP: usize = 8192;
 
+/// Measured costs, in units of one alter of a sweep.
+pub mod cost {
+    /// What a ministep takes on each of these paths, besides its slots.
+    pub const NEAR: usize = 64;
+    pub const THINNING: usize = 200;
+    pub const SLOT: usize = 3;
+    /// A further vector of candidates.
+    pub const PROPOSAL: usize = 128;
+    /// The change from thinning to a sweep, for each alter.
+    pub const SWITCH: usize = 128;
+}
+
 /// The egos from which the size of a neighborhood is judged.
 const SAMPLE: usize = 32;
 
@@ -60,12 +72,11 @@ impl Plan {
         let program = compile(effects, period, network, view);
         let near = if program.far_are_alike { Path::Near } else { Path::Thinning };
         let pays = || {
-            // In units of one alter of a sweep, as measured: a fixed cost, and one for each slot.
-            let (fixed, each) = (if near == Path::Near { 64 } else { 200 }, 3);
+            let fixed = if near == Path::Near { cost::NEAR } else { cost::THINNING };
             let alters = program.alters.len();
             view.graph.layout() == Layout::Lists
                 && alters > fixed
-                && alters > fixed + each * near_slots(&program, network, &view)
+                && alters > fixed + cost::SLOT * near_slots(&program, network, &view)
         };
         let is_near = program.is_local() && overrides.near.unwrap_or_else(pays);
         let path = if is_near { near } else { Path::Sweep };
@@ -81,6 +92,13 @@ impl Plan {
             Path::Thinning => Path::Sweep,
             path => path,
         }
+    }
+
+    /// Whether a sweep may take over from thinning that proves slower. A sweep is no quicker at
+    /// wide walks.
+    pub fn may_switch(&self) -> bool {
+        self.overrides.near.is_none()
+            && !self.program.rows.iter().any(|row| matches!(row.op, Op::WideWalk { .. }))
     }
 
     pub fn allows_single_precision(&self, beta: &[f64]) -> bool {

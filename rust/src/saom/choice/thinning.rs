@@ -30,6 +30,8 @@ pub struct Thinning<'t, 'a, R> {
     pub logit: &'t mut Logit<'a, R>,
     pub at: &'t EgoContext<'t, R>,
     pub fused: bool,
+    /// How many vectors of candidates have been drawn.
+    pub proposals: usize,
 }
 
 /// How far thinning came.
@@ -51,9 +53,9 @@ impl<R: Real> Thinning<'_, '_, R> {
         rng: &mut Stream,
         mut chosen: impl FnMut(&Rows<R>, Option<(usize, usize)>),
     ) -> Result<Outcome, Overflow> {
-        let (ego, vectors) = (self.at.ego, self.near.roster.pad(0));
         let (bound, log_scale, tickets) =
-            self.envelope.set_ego(ego, self.coefficients, self.at.attributes, &self.near.middles);
+            self.envelope.set_ego(self.at, self.coefficients, self.near);
+        let vectors = self.near.roster.pad(0);
         if !(bound.abs() < 500.0 && tickets > 0.0) {
             return Ok(Outcome::GaveUp);
         }
@@ -97,6 +99,7 @@ impl<R: Real> Thinning<'_, '_, R> {
         bound: f64,
         rng: &mut Stream,
     ) -> Result<Vector<R>, Overflow> {
+        self.proposals += 1;
         let candidates = self.envelope.draw(self.at.ego, rng);
         self.near.roster.set_candidates(&candidates.nodes);
         near::fill(self.near, None, vectors, self.at, self.rows);
