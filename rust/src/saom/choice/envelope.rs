@@ -9,11 +9,14 @@ use rand::Rng;
 
 use super::attributes::Attributes;
 use super::coefficients::Coefficients;
+use super::links::Link;
 use super::near::Near;
 use super::program::{Far, Op, Program, Through, times};
+use super::roster::Roster;
 use super::rows::EgoContext;
 use super::strata::Strata;
 use crate::numeric::real::{Real, Vector, WIDTH};
+use crate::saom::data::StateView;
 use crate::saom::effects::functions::Interval;
 use crate::streams::{below, uniform};
 
@@ -198,17 +201,8 @@ impl<'a> Envelope<'a> {
             self.ranges[row] = match program.rows[row].op {
                 Op::Attribute { attribute } => attributes.ranges[attribute],
                 Op::Step { link } => {
-                    let mut range = program.links[link].ranges[ego];
                     let slope = coefficients.current.get(row).map_or(0.0, |slope| slope.wide());
-                    if slope.abs() * (range[1] - range[0]) > STRONG {
-                        let tail = program.links[link].tail(view, ego, slope > 0.0);
-                        let end = &mut range[usize::from(slope > 0.0)];
-                        if slope * (*end - tail.bound) > WORTH_A_TAIL {
-                            tail.nodes.iter().for_each(|&node| _ = roster.include(node as usize));
-                            *end = tail.bound;
-                        }
-                    }
-                    range
+                    far_range(&program.links[link], slope, view, ego, roster)
                 }
                 Op::Walk { through: Through::Link(first), link } => {
                     middles[first].iter().fold([0.0; 2], |sum, (middle, scale)| {
@@ -257,6 +251,28 @@ impl<'a> Envelope<'a> {
         }
         Candidates { nodes, tickets, offsets }
     }
+}
+
+/// The range of a dense link's weights from ego to its far alters. Where `slope` makes a tail of
+/// them far outweigh the rest, that tail gets slots and is left out of the range.
+#[inline(always)]
+fn far_range(
+    link: &Link,
+    slope: f64,
+    view: &StateView,
+    ego: usize,
+    roster: &mut Roster,
+) -> Interval {
+    let mut range = link.ranges[ego];
+    if slope.abs() * (range[1] - range[0]) > STRONG {
+        let tail = link.tail(view, ego, slope > 0.0);
+        let end = &mut range[usize::from(slope > 0.0)];
+        if slope * (*end - tail.bound) > WORTH_A_TAIL {
+            tail.nodes.iter().for_each(|&node| _ = roster.include(node as usize));
+            *end = tail.bound;
+        }
+    }
+    range
 }
 
 /// The greatest product of a coefficient with a value in a range.
