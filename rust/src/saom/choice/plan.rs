@@ -38,10 +38,11 @@ const SIZES: std::ops::Range<f64> = 1e-6..1e6;
 /// And terms of the objective function whose sizes add up to less than this. A gain is then right
 /// to 1e-4 at the very worst, and to 1e-6 in a usual model.
 const SUM_OF_TERMS: f64 = 1000.0;
-/// And sums of no more weights than this.
+/// And sums of no more weights than this. Thinning keeps its precision when it falls back on all
+/// alters, however many.
 const LONGEST_SWEEP: usize = 8192;
 
-/// Measured costs, in units of one alter of a sweep.
+/// Costs in units of one alter of a sweep. The first three are measured, and the others are rough.
 pub mod cost {
     /// What a ministep takes on each of these paths, besides its slots.
     pub const NEAR: usize = 64;
