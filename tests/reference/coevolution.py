@@ -3,6 +3,7 @@
 import numpy as np
 
 from reference import saom_effects as effects
+from reference.behavior_effects import BEHAVIOR, RATE
 from reference.saom import Period, actor_variable
 
 
@@ -54,7 +55,7 @@ class Coevolution:
     def rate_values(self, x):
         """A column for each term, which is zero unless that is a rate effect."""
         columns = [
-            effects.RATE[name](x, self.variables.get(v)) if name in effects.RATE else 0 * x[0]
+            RATE[name](x, self.variables.get(v)) if name in RATE else 0 * x[0]
             for name, v in self.terms
         ]
         return np.transpose(columns)
@@ -63,9 +64,7 @@ class Coevolution:
         given = {k: v.complete() if complete else v for k, v in self.variables.items()}
         return np.array(
             [
-                0
-                if name in effects.RATE
-                else effects.BEHAVIOR[name](x, i, value, behavior, given.get(v))
+                0 if name in RATE else BEHAVIOR[name](x, i, value, behavior, given.get(v))
                 for name, v in self.terms
             ]
         )

@@ -10,6 +10,7 @@ from scipy.linalg import expm
 from scipy.special import expit
 
 from reference import saom_effects as effects
+from reference.behavior_effects import RATE
 from reference.saom import actor_variable, dyadic_variable, mean_difference
 from reference.saom_effects import geometric, mutual, others, root
 
@@ -109,7 +110,7 @@ class Networks:
         effects."""
         x, columns = state[name], []
         for effect, variable, p in self.of(name):
-            if effect in effects.RATE:
+            if effect in RATE:
                 columns.append(np.zeros(x.shape[1]))
             elif effect in CROSS or effect in DEGREES:
                 columns.append(self.worths(effect, x, state, variable, p, i))
@@ -130,9 +131,7 @@ class Networks:
         x = state[name]
         return np.transpose(
             [
-                effects.RATE[e](state.get(v, x), self.variable(v))
-                if e in effects.RATE
-                else np.zeros(len(x))
+                RATE[e](state.get(v, x), self.variable(v)) if e in RATE else np.zeros(len(x))
                 for e, v, _ in self.of(name)
             ]
         )
@@ -188,7 +187,7 @@ class Networks:
             for (effect, variable, p), weights in zip(
                 self.of(name), self.rate_values(name, self.start).T, strict=True
             ):
-                if effect in effects.RATE:
+                if effect in RATE:
                     found.append(moved @ weights)
                 elif effect in CROSS or effect in DEGREES:
                     found.append(

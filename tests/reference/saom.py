@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from reference import saom_effects as effects
+from reference.behavior_effects import RATE
 
 
 def actor_variable(raw, period):
@@ -62,17 +63,17 @@ class Period:
             return mean_difference(centered[effect]) if effect in centered else p
 
         self.terms = [(effect, variable(name), parameter(effect, p)) for effect, name, p in terms]
-        self.is_rate = np.array([effect in effects.RATE for effect, _, _ in terms], dtype=bool)
+        self.is_rate = np.array([effect in RATE for effect, _, _ in terms], dtype=bool)
 
     def rate_values(self, x):
-        rows = [effects.RATE[name](x, v) for name, v, _ in self.terms if name in effects.RATE]
+        rows = [RATE[name](x, v) for name, v, _ in self.terms if name in RATE]
         return np.array(rows).reshape(-1, self.n).T
 
     def rates(self, theta, x):
         return theta[0] * np.exp(self.rate_values(x) @ theta[1:][self.is_rate])
 
     def changes(self, x, i):
-        chosen = [term for term in self.terms if term[0] not in effects.RATE]
+        chosen = [term for term in self.terms if term[0] not in RATE]
         rows = [effects.change_statistics(name, x, i, v, p) for name, v, p in chosen]
         return np.array(rows).reshape(-1, self.n).T
 
@@ -93,8 +94,8 @@ class Period:
         moves = ((end != self.start) & self.counted).sum(1)
         start = np.where(self.missing, 0, self.start)
         found = [
-            moves @ effects.RATE[name](start, v)
-            if name in effects.RATE
+            moves @ RATE[name](start, v)
+            if name in RATE
             else effects.statistic(name, x, self.missing, v, p)
             for name, v, p in self.terms
         ]

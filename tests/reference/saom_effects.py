@@ -1,5 +1,5 @@
-"""Every effect, from its formula. `x` is the adjacency matrix, `v` the variable, `p` the
-parameter."""
+"""Every effect on a network, from its formula. `x` is the adjacency matrix, `v` the variable, and
+`p` the parameter."""
 
 from dataclasses import dataclass, replace
 
@@ -79,6 +79,10 @@ def alters_means(x, v, without=None):
     x = x if without is None else x * others(x, without)
     unknown = (x.sum(1) > 0) & (x @ v.known == 0)
     return np.where(unknown, np.nan, ratio(x @ (v.values * v.known), x @ v.known))
+
+
+def mean_without(x, values, i):
+    return ratio(x @ (values * others(x, i)), x @ others(x, i))
 
 
 def similar_alters(x, i, v):
@@ -200,60 +204,6 @@ SHARED = {
     "antiIso": lambda x: (x.sum(0) >= 1) & (x.sum(1) == 0),
     "antiInIso": lambda x: x.sum(0) >= 1,
     "antiInIso2": lambda x: x.sum(0) >= 2,
-}
-
-RATE = {
-    "RateX": lambda x, v: v.values + v.center * v.is_behavior,
-    "outRate": lambda x, v: x.sum(1),
-    "inRate": lambda x, v: x.sum(0),
-    "recipRate": lambda x, v: mutual(x).sum(1),
-    "outRateInv": lambda x, v: 1 / (x.sum(1) + 1),
-    "outRateLog": lambda x, v: np.log(x.sum(1) + 1),
-}
-
-
-def mean(weights, values):
-    return ratio(weights @ values, weights.sum())
-
-
-def mean_without(x, values, i):
-    return ratio(x @ (values * others(x, i)), x @ others(x, i))
-
-
-def extreme(pick, values):
-    return pick(values) if len(values) else 0
-
-
-# Actor i's statistic, were its value of the behavior `b` to be z.
-BEHAVIOR = {
-    "linear": lambda x, i, z, b, v: z,
-    "quad": lambda x, i, z, b, v: z * z,
-    "effFrom": lambda x, i, z, b, v: z * v.values[i] * v.known[i],
-    "avSim": lambda x, i, z, b, v: mean(x[i] * b.known, b.similarity(z, b.values)),
-    "totSim": lambda x, i, z, b, v: (x[i] * b.known) @ b.similarity(z, b.values),
-    "avInSim": lambda x, i, z, b, v: BEHAVIOR["avSim"](x.T, i, z, b, v),
-    "totInSim": lambda x, i, z, b, v: BEHAVIOR["totSim"](x.T, i, z, b, v),
-    "avSimRecip": lambda x, i, z, b, v: BEHAVIOR["avSim"](mutual(x), i, z, b, v),
-    "totSimRecip": lambda x, i, z, b, v: BEHAVIOR["totSim"](mutual(x), i, z, b, v),
-    "avAttHigher": lambda x, i, z, b, v: mean(x[i] * b.known, 1 - (b.values - z).clip(0) / b.range),
-    "avAttLower": lambda x, i, z, b, v: mean(x[i] * b.known, 1 - (z - b.values).clip(0) / b.range),
-    "avAlt": lambda x, i, z, b, v: z * mean(x[i], b.values),
-    "totAlt": lambda x, i, z, b, v: z * x[i] @ b.values,
-    "avInAlt": lambda x, i, z, b, v: z * mean(x[:, i] * b.known, b.values),
-    "totInAlt": lambda x, i, z, b, v: z * x[:, i] @ b.values,
-    "avRecAlt": lambda x, i, z, b, v: z * mean(mutual(x)[i] * b.known, b.values),
-    "totRecAlt": lambda x, i, z, b, v: z * mutual(x)[i] @ b.values,
-    "avAltDist2": lambda x, i, z, b, v: z * mean(x[i], mean_without(x, b.values, i)),
-    "avInAltDist2": lambda x, i, z, b, v: z * mean(x[i], mean_without(x.T, b.values, i)),
-    "totInAltDist2": lambda x, i, z, b, v: z * (b.values * others(x, i)) @ x @ x[i],
-    "maxAlt": lambda x, i, z, b, v: z * extreme(max, b.values[x[i] == 1]),
-    "minAlt": lambda x, i, z, b, v: z * extreme(min, b.values[x[i] == 1]),
-    "indeg": lambda x, i, z, b, v: z * x[:, i].sum(),
-    "outdeg": lambda x, i, z, b, v: z * x[i].sum(),
-    "recipDeg": lambda x, i, z, b, v: z * mutual(x)[i].sum(),
-    "isolate": lambda x, i, z, b, v: z * (x[:, i].sum() == 0),
-    "outIsolate": lambda x, i, z, b, v: z * (x[i].sum() == 0),
-    "popAlt": lambda x, i, z, b, v: z * mean(x[i], x.sum(0)),
 }
 
 

@@ -130,21 +130,24 @@ def rounded(values, digits):
     return [int(number) if number.is_integer() else number for number in numbers]
 
 
-def save(answers, planned):
-    """Writes the answers in the order of the plan, without those that it no longer has."""
-    lines = [
-        json.dumps(answers[name], separators=(",", ":")) for name in planned if name in answers
-    ]
-    models.ANSWERS.write_text("".join(line + "\n" for line in lines), encoding="utf-8")
+def save(answers, plans):
+    """Writes the answers in the order of each family's plan, without those that it lacks."""
+    for family, planned in plans.items():
+        kept = (answers[name] for name in planned if name in answers)
+        text = "".join(json.dumps(case, separators=(",", ":")) + "\n" for case in kept)
+        (models.ANSWERS / f"{family}.jsonl").write_text(text, encoding="utf-8")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="cases to ask again; * stands for any text")
     parser.add_argument("--list", action="store_true", help="only name what would be asked")
+    parser.add_argument("--family", action="append", choices=cases.FAMILIES, help="only this one")
     given = parser.parse_args()
 
-    planned, answers = cases.plan(), models.stored_answers()
+    plans = {family: cases.plan(family) for family in given.family or cases.FAMILIES}
+    planned = {name: case for plan in plans.values() for name, case in plan.items()}
+    answers = models.stored_answers()
     if given.names:
         names = [name for name in planned if any(fnmatchcase(name, p) for p in given.names)]
         if not names:
@@ -165,8 +168,8 @@ def main():
             continue
         numbers = {key: rounded(reply[key], DIGITS[key]) for key in DIGITS if key in reply}
         answers[case["name"]] = case | numbers | {"n_sims": N_SIMS}
-        save(answers, planned)
-    save(answers, planned)
+        save(answers, plans)
+    save(answers, plans)
     if failures:
         sys.exit(f"RSiena did not answer {failures} of {len(asked)} cases.")
 

@@ -9,18 +9,8 @@ from functools import partial
 import numpy as np
 
 from netdyn import saom
-from rsiena import models
-
-
-def similarities(values):
-    """Of each pair, at each wave: 1 less their distance as a share of the range."""
-    return 1 - np.abs(values[:, None] - values[None]) / (np.nanmax(values) - np.nanmin(values))
-
-
-def mean_similarity(values):
-    """Over all pairs of different actors; for a behavior, also over all waves but the last."""
-    pairs = similarities(values)[~np.eye(len(values), dtype=bool)]
-    return np.nanmean(pairs if values.ndim == 1 else pairs[:, :-1])
+from rsiena import behavior_departures, models
+from rsiena.similarity import mean_similarity, similarities
 
 
 def mutual_tie_counted_twice(x, i):
@@ -50,10 +40,7 @@ def stray_terms(effect, values):
             return {"sameX({})": 1}
         case "simXTransTrip":
             return {partial(third_tie_reversed, similarities(values) - mean_similarity(values)): 1}
-        case "totSim":
-            mean = mean_similarity(values)
-            return {"endow(outdeg({}))": mean, "creation(outdeg({}))": -mean}
-    return {}
+    return behavior_departures.stray_terms(effect, values)
 
 
 def as_rsiena_simulates(case, theta):

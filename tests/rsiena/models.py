@@ -1,4 +1,4 @@
-"""A case's model: its terms, its netdyn `Model`, and the file of RSiena's answers.
+"""A case's model: its terms, its netdyn `Model`, and the files of RSiena's answers.
 
 A case has a `name`, a `panel`, and a `formula` for each dependent variable, networks first. It may
 have `options`, which are those of `saom.Model`.
@@ -12,11 +12,15 @@ from pathlib import Path
 from netdyn import DataWarning, SpeedWarning, saom
 from rsiena import panels
 
-ANSWERS = Path(__file__).parent / "answers.jsonl"
+ANSWERS = Path(__file__).parent / "answers"
 
 
 def stored_answers():
-    lines = ANSWERS.read_text(encoding="utf-8").splitlines() if ANSWERS.exists() else []
+    lines = [
+        line
+        for path in sorted(ANSWERS.glob("*.jsonl"))
+        for line in path.read_text("utf-8").splitlines()
+    ]
     return {case["name"]: case for case in map(json.loads, lines)}
 
 
@@ -28,7 +32,7 @@ def parse(term):
     factors = []
     for factor in term.split(":"):
         effect, *arguments = re.split(r"\(|, ", factor.removesuffix(")"))
-        p = int(arguments.pop()[2:]) if arguments and arguments[-1].startswith("p=") else None
+        p = float(arguments.pop()[2:]) if arguments and arguments[-1].startswith("p=") else None
         factors.append({"effect": effect, "variables": arguments, "p": p})
     return role, factors
 

@@ -1,0 +1,51 @@
+"""The exceptions and further cases of the effects on networks. See cases.py."""
+
+from netdyn.saom.specification.registry import EFFECTS
+
+OTHER_P = {"outTrunc": [3], "outMore": [3]}
+OTHER_P |= {name: [25] for name in EFFECTS if name.startswith(("gwesp", "gwdsp"))}
+
+NOT_OFFERED = "RSiena does not offer the effect for an undirected network"
+# Cases that are not asked: a pattern for the start of their names, and the reason.
+LEFT_OUT = {
+    r".*/allies/gwdspFB|.*/in(Pop|Act)Intn\(partners": NOT_OFFERED,
+    r"messy/friends/(same|diff)XInPop\(mood": "RSiena crashes on a changing covariate",
+    r"messy/friends/altInDist2": "RSiena averages wrongly where a chooser's value is missing",
+    r"messy/friends/simXTransTrip": "RSiena's stray term would need each period's covariate",
+}
+
+# Cases of which only the targets are compared, and the reason.
+TARGETS_ONLY = {
+    "complete/friends/reciAct(p=2)": "for a one-way tie, RSiena lowers a mutual degree even of 0",
+}
+
+# Further terms, by panel and dependent variable.
+FURTHER = {
+    ("complete", "friends"): """
+        endow(recip) creation(recip) endow(transTrip) creation(transTrip) endow(inPop)
+        creation(gwespFF) endow(cycle3) endow(simX(age)) creation(altX(age)) endow(X(near))
+        endow(crprod(advice)) egoX(age):recip recip:gwespFF sameX(age):recip
+        egoX(age):inPopSqrt egoX(age):outAct X(near):altX(age) egoX(age):altX(income):recip
+        endow(egoX(age):recip) egoX(income) altSqX(income) simX(income) altDist2(income)
+        egoX(drink) altX(drink) simX(drink) sameX(drink) egoXaltX(drink) RateX(drink)
+    """,
+    ("complete", "allies"): "endow(transTriads) creation(sameX(age)) sameX(age):gwesp",
+    ("complete", "clubs"): "endow(inPop) egoX(age):altX(fee) egoX(drink)",
+    ("messy", "friends"): """
+        endow(recip) creation(transTrip) egoX(mood):recip egoX(age) simX(age) altX(income) X(near)
+        WWX(near) WXX(near) XWX(near) altX(drink) simX(drink) sameXInPop(age) diffXInPop(age)
+    """,
+    ("messy", "allies"): "density transTriads inPop simX(mood) X(kin) to(friends)",
+    ("messy", "clubs"): "density cycle4 inPop altX(fee) X(access) to(friends)",
+    ("turnover", "friends"): """
+        recip transTrip inPop outAct nbrDist2 balance isolateNet simX(age) altX(mood) X(contact)
+        outRate endow(recip)
+    """,
+    ("turnover", "allies"): "transTriads",
+    ("turnover", "clubs"): "cycle4",
+    ("groups", "friends"): """
+        recip transTrip balance inStructEq egoX(age) altSqX(age) egoXaltX(age) simX(age)
+        simDist2(age) altX(income) X(near) simX(drink) altX(drink) crprod(advice)
+        inPopIntn(advice) outActIntn(advice) RateX(age)
+    """,
+}
