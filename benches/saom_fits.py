@@ -44,7 +44,7 @@ def rsiena(case, model, **options):
         {
             "dependent": t.dependent,
             "effect": t.factors[0].effect.name,
-            "variable": t.factors[0].variable or "",
+            "variable": "".join(t.factors[0].variables),
         }
         if t
         else next(rates)

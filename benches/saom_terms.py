@@ -101,7 +101,7 @@ def terms_to_add(n):
     """Each with the shapes of the networks that it needs."""
     found = []
     for effect in (effect for effect in EFFECTS.values() if effect.kind == "network"):
-        for variable in VARIABLES.get(effect.takes, [None]):
+        for variable in VARIABLES.get("".join(effect.takes), [None]):
             found.append(
                 (effect.suits[0], f"{effect.name}({variable})" if variable else effect.name)
             )

@@ -14,9 +14,19 @@ from netdyn import Behavior, DataWarning, InputError, Network, Panel, saom
 from netdyn._runtime.run import Run
 from netdyn.saom.simulation.samples import Keep
 from netdyn.saom.specification.registry import EFFECTS
+from reference.behavior_effects import BEHAVIOR
 from reference.coevolution import Coevolution
 from reference.saom import derivative
-from support import PATHS, assert_mean, assert_within_error, engine_of, ignoring_notes, random_waves
+from reference.saom_effects import Variable, ratio
+from support import (
+    PATHS,
+    assert_mean,
+    assert_within_error,
+    engine_of,
+    ignoring_notes,
+    random_waves,
+    waves_of,
+)
 
 ON_BEHAVIOR = [name for name, effect in EFFECTS.items() if effect.kind != "network"]
 SELECTION = ["egoX", "altX", "simX", "sameX", "egoXaltX", "simRecipX", "altDist2", "RateX"]
@@ -58,7 +68,7 @@ def test_each_effect(name, seed, n, missing, selection, turnover):
     rng = np.random.default_rng(seed)
     network_terms = [("density", None, None), ("sameX", "v", None), ("inPop", None, None)]
     network_terms += [(each, "z", 1) for each in selection]
-    terms = [(name, "v" if EFFECTS[name].takes == "number" else None)]
+    terms = [(name, "v" if EFFECTS[name].takes == ("number",) else None)]
     presence = [(1, 2), (2.3, 3), (1, 2.6), (2.5, 2.8), *[(1, 3)] * (n - 4)] if turnover else None
     waves = random_waves(seed, n, missing=0 if turnover else missing)
     model, reference = build(
@@ -286,3 +296,30 @@ def test_the_description_of_a_panel():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, e in EFFECTS.items()
+        if e.takes == ("network",) and e.kind == "behavior" and "T" in e.suits
+    ],
+)
+def test_a_behavior_follows_the_network_that_it_names(name):
+    picks, z = waves_of("T", 1, 9, 5), np.random.default_rng(1).integers(1, 5, (9, 2)) * 1.0
+    with ignoring_notes():
+        panel = Panel(
+            {"x": waves_of("D", 2, 9), "y": Network(picks, two_mode=True)}, behaviors={"z": z}
+        )
+        model = saom.Model(panel, {"x": "density", "y": "density", "z": f"{name}(y)"})
+    x, own = picks[0], Variable(z[:, 1] - z.mean(), np.ones(9, dtype=bool))
+    if name == "avInAltDist2":
+        fellows = [
+            ratio(np.delete(own.values, i) @ np.delete(x, i, 0), np.delete(x, i, 0).sum(0))
+            for i in range(9)
+        ]
+        expected = own.values @ ratio((x * fellows).sum(1), x.sum(1))
+    else:
+        expected = sum(BEHAVIOR[name](x, i, own.values[i], own, None) for i in range(9))
+    assert model.targets.iloc[-1] == pytest.approx(expected)

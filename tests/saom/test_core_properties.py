@@ -18,9 +18,11 @@ from support import PATHS, engine_of, frequency_p_value, ignoring_notes, random_
 
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
 ON_NETWORK = [
-    name for name, effect in EFFECTS.items() if effect.kind != "behavior" and "D" in effect.suits
+    name
+    for name, effect in EFFECTS.items()
+    if effect.kind in ("network", "rate") and not effect.is_for_behaviors and "D" in effect.suits
 ]
-VARIABLES = {"nothing": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
+VARIABLES = {"": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
 
 
 @dataclass
@@ -79,7 +81,7 @@ def terms_of(draw, name):
     effect = EFFECTS[name]
     choices = effect.choices or ([0, effect.parameter, 250] if effect.may_be_zero else [1, 3])
     p = None if effect.parameter is None else draw(st.sampled_from(choices))
-    return name, draw(st.sampled_from(VARIABLES[effect.takes])), p
+    return name, draw(st.sampled_from(VARIABLES["".join(effect.takes)])), p
 
 
 @st.composite
@@ -159,7 +161,7 @@ def test_effects_together(case):
 
 
 ALL_TERMS = [
-    (name, VARIABLES[effect.takes][0], effect.parameter)
+    (name, VARIABLES["".join(effect.takes)][0], effect.parameter)
     for name, effect in EFFECTS.items()
     if name in ON_NETWORK
 ]

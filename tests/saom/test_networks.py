@@ -13,14 +13,13 @@ from netdyn.saom.simulation.samples import Keep
 from netdyn.saom.specification.registry import EFFECTS
 from reference.networks import Networks
 from reference.saom import derivative
-from reference.saom_effects import BEHAVIOR, Variable, ratio
 from support import PATHS, assert_mean, assert_within_error, engine_of, ignoring_notes, waves_of
 
 TYPES = ["forcing", "initiative", "joint"]
 USES = [
     (name, shapes)
     for name, effect in EFFECTS.items()
-    if effect.kind != "behavior"
+    if effect.kind in ("network", "rate") and not effect.is_for_behaviors
     for shapes in effect.suits
     if shapes != "D"
 ]
@@ -74,7 +73,7 @@ def test_each_effect(name, shapes, seed):
     waves = dict(list(waves.items())[: len(shapes)])
     kinds = {"D": "directed", "U": TYPES[seed // 3 % 3], "T": "two-mode", "=": "two-mode"}
     network_kinds = {key: kinds[shape] for key, shape in zip(waves, shapes, strict=True)}
-    variable = {"nothing": None, "dyadic": "w", "network": "y"}.get(effect.takes, "v")
+    variable = {"": None, "dyadic": "w", "network": "y"}.get("".join(effect.takes), "v")
     variable = "u" if (shapes, effect.reach, variable) == ("T", "alter", "v") else variable
     values = {
         "v": np.arange(n) % 3.0,
@@ -218,33 +217,6 @@ def test_known_parameters_of_an_undirected_network_come_back(model_type, conditi
     fit = model(last).fit(conditional=conditional, seed=1)
     assert fit.converged
     assert_within_error(fit.params, fit.bse, truth)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        name
-        for name, e in EFFECTS.items()
-        if e.takes == "network" and e.kind == "behavior" and "T" in e.suits
-    ],
-)
-def test_a_behavior_follows_the_network_that_it_names(name):
-    picks, z = waves_of("T", 1, 9, 5), np.random.default_rng(1).integers(1, 5, (9, 2)) * 1.0
-    with ignoring_notes():
-        panel = Panel(
-            {"x": waves_of("D", 2, 9), "y": Network(picks, two_mode=True)}, behaviors={"z": z}
-        )
-        model = saom.Model(panel, {"x": "density", "y": "density", "z": f"{name}(y)"})
-    x, own = picks[0], Variable(z[:, 1] - z.mean(), np.ones(9, dtype=bool))
-    if name == "avInAltDist2":
-        fellows = [
-            ratio(np.delete(own.values, i) @ np.delete(x, i, 0), np.delete(x, i, 0).sum(0))
-            for i in range(9)
-        ]
-        expected = own.values @ ratio((x * fellows).sum(1), x.sum(1))
-    else:
-        expected = sum(BEHAVIOR[name](x, i, own.values[i], own, None) for i in range(9))
-    assert model.targets.iloc[-1] == pytest.approx(expected)
 
 
 def test_constraints_are_noted_and_can_be_lifted():

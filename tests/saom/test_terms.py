@@ -15,7 +15,7 @@ from support import PATHS, engine_of, ignoring_notes, random_waves
 SUMS_OVER_TIES = [
     name
     for name in effects.ELEMENTARY | effects.PER_TIE
-    if EFFECTS[name].takes != "dyadic" and "D" in EFFECTS[name].suits
+    if EFFECTS[name].takes != ("dyadic",) and "D" in EFFECTS[name].suits
 ]
 V = np.arange(14) % 3.0
 
@@ -33,9 +33,7 @@ def model_of(formula, waves=None):
 )
 def test_products_and_effect_types_against_the_reference(seed, names, effect_type):
     waves = random_waves(seed, 14, 2)
-    terms = [
-        (k, None if EFFECTS[k].takes == "nothing" else "v", EFFECTS[k].parameter) for k in names
-    ]
+    terms = [(k, "v" if EFFECTS[k].takes else None, EFFECTS[k].parameter) for k in names]
     label = ":".join(f"{name}({v or ''})" for name, v, _ in terms)
     model = model_of(f"{effect_type}({label})" if effect_type else label, waves)
     reference, (x, y), ego = Period(waves, 0, terms, {"v": V}), waves, seed % 14
@@ -77,6 +75,20 @@ def test_a_period_effect_acts_in_that_period_alone():
     assert model.targets["recip:period(2)"] == np.sum(last * last.T)
 
 
+def test_a_centered_time_dummy_is_ego_of_a_centered_covariate():
+    waves, dummy = random_waves(1, 14, 4), np.tile([0, 1, 0.0], (14, 1))
+    with ignoring_notes():
+        panel = Panel({"x": waves}, covariates={"second": dummy})
+        models = [
+            saom.Model(panel, f"density + recip + recip:{term}")
+            for term in ("period(2, centered=TRUE)", "egoX(second)")
+        ]
+    assert_allclose(models[0].targets, models[1].targets)
+    found, truth = (m.simulate([3, 3, 3, -1, 1, 0.7], n_sims=20, seed=1) for m in models)
+    assert_allclose(found.statistics, truth.statistics, atol=1e-9)
+    assert_allclose(found.scores, truth.scores, atol=1e-4)
+
+
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
@@ -87,6 +99,7 @@ def test_a_period_effect_acts_in_that_period_alone():
         ("recip:outRate", "rate effect"),
         ("recip:inPop:outPop:inAct", "one to three"),
         ("recip:period(3)", "from 1 to 2"),
+        ("recip:period(2, centred=TRUE)", "the one option is centered"),  # codespell:ignore
         ("period(2)", "one to three"),
         ("recip:egoX(v) + egoX(v):recip", "the same term"),
         ("denseTriads(p=4)", "one of 5, 6"),

@@ -21,7 +21,7 @@ TERMS = [
     f"{name}({variable})"
     for name, effect in EFFECTS.items()
     if effect.kind == "network" and "D" in effect.suits and name != "density"
-    for variable in VARIABLES.get(effect.takes, [""])
+    for variable in VARIABLES.get("".join(effect.takes), [""])
 ]
 TERMS += [
     *("egoX(age):inPop", "simX(age):outPopSqrt", "X(dense):sameX(club)", "outAct:altX(z)"),

@@ -5,9 +5,11 @@ mod chain;
 mod detach;
 mod exact;
 mod saom;
+mod saom_dyadic;
 mod saom_foreign;
 mod saom_input;
 mod saom_output;
+mod saom_registry;
 
 use pyo3::prelude::*;
 
@@ -18,5 +20,5 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<exact::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
-    module.add_function(wrap_pyfunction!(saom::saom_effects, module)?)
+    module.add_function(wrap_pyfunction!(saom_registry::saom_effects, module)?)
 }

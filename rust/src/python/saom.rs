@@ -2,18 +2,17 @@
 
 use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
 
 use super::arrays::{Matrix, Vector, matrix, to_vec};
 use super::detach::detached;
+use super::saom_dyadic::MatrixInput;
 use super::saom_foreign::Raised;
-use super::saom_input::{EventsInput, MatrixInput, PeriodInput, TermInput};
+use super::saom_input::{EventsInput, PeriodInput, TermInput};
 use super::saom_output::{BatchOutput, KeptOutput};
 use crate::batch::Observer;
 use crate::error::{Error, Result};
 use crate::graph::summaries::Summary;
 use crate::saom::choice::plan::{Overrides, Plan};
-use crate::saom::effects::registry::{Definition, ENTRIES, Entry, Parameter};
 use crate::saom::model::{Model, NetworkObjective, Options};
 use crate::saom::moments::ending::Keep;
 use crate::saom::moments::simulate::{Request, Simulator};
@@ -22,7 +21,7 @@ use crate::saom::process::trajectory::Distance;
 use crate::streams::Key;
 
 #[pyclass(frozen, module = "netdyn._core")]
-pub struct Saom(Simulator, Raised);
+pub struct Saom(pub(super) Simulator, pub(super) Raised);
 
 #[pymethods]
 impl Saom {
@@ -174,36 +173,4 @@ impl Saom {
             _ => Err(Error::Invalid("there is no such thing to keep".into())),
         }
     }
-}
-
-/// The registry, as a list of dictionaries.
-#[pyfunction]
-pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
-    let describe = |entry: &Entry| {
-        let row = PyDict::new(py);
-        let kind = match entry.definition {
-            Definition::Ties(_) => "network",
-            Definition::Steps(_) => "behavior",
-            Definition::Rate(_) => "rate",
-        };
-        let (default, choices) = match entry.parameter {
-            Parameter::Absent => (None, &[][..]),
-            Parameter::Any(default) | Parameter::Positive(default) => (Some(default), &[][..]),
-            Parameter::OneOf(choices) => (Some(choices[0]), choices),
-        };
-        row.set_item("name", entry.name)?;
-        row.set_item("label", entry.label)?;
-        row.set_item("topic", entry.topic)?;
-        row.set_item("kind", kind)?;
-        row.set_item("takes", format!("{:?}", entry.takes).to_lowercase())?;
-        row.set_item("parameter", default)?;
-        row.set_item("choices", PyTuple::new(py, choices)?)?;
-        row.set_item("may_be_zero", matches!(entry.parameter, Parameter::Any(_)))?;
-        row.set_item("suits", PyTuple::new(py, entry.suits.split(' ').collect::<Vec<_>>())?)?;
-        row.set_item("reach", format!("{:?}", entry.reach()).to_lowercase())?;
-        row.set_item("formula", entry.formula)?;
-        row.set_item("meaning", entry.meaning)?;
-        Ok(row)
-    };
-    ENTRIES.iter().map(describe).collect()
 }

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
-use numpy::ndarray::Array2;
 use pyo3::prelude::*;
 
 use super::arrays::{Pairs, to_pairs, to_vec};
+use super::saom_dyadic::DyadicInput;
 use super::saom_foreign::{Raised, callback};
 use crate::error::{Error, Result, require};
 use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
 use crate::saom::data::{
-    Allowed, Behavior, Bound, CompositionChange, Covariate, DyadicCovariate, ModelType, Network,
-    Pair, Period, Presence, or_zero,
+    Allowed, Behavior, Bound, CompositionChange, Covariate, ModelType, Network, Period, Presence,
 };
 use crate::saom::effects::{Arguments, EffectType};
 use crate::saom::model::{Source, Term};
@@ -27,8 +26,8 @@ fn named<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
 #[derive(FromPyObject)]
 struct FactorInput {
     name: String,
-    variable: usize,
-    network: usize,
+    variables: [usize; 2],
+    networks: [usize; 2],
     parameter: f64,
     center: usize,
     /// For an effect written in Python: what its variable is, and the function.
@@ -51,8 +50,10 @@ impl TermInput {
             ("creation", EffectType::Creation),
         ];
         let effect_type = named(&self.effect_type, &types)?;
-        let factor = |FactorInput { name, variable, network, parameter, center, foreign }| {
-            let arguments = Arguments { variable, network, parameter, center };
+        let factor = |FactorInput { name, variables, networks, parameter, center, foreign }| {
+            let ([variable, second_variable], [network, second_network]) = (variables, networks);
+            let arguments =
+                Arguments { variable, second_variable, network, second_network, parameter, center };
             let source = foreign.map_or(Source::Registry(name), |(takes, function)| {
                 Source::Foreign(callback(function, takes, arguments, raised.clone()))
             });
@@ -60,38 +61,6 @@ impl TermInput {
         };
         let factors = self.factors.into_iter().map(factor).collect();
         Ok(Term { label: self.label, dependent: self.dependent, effect_type, factors })
-    }
-}
-
-#[derive(FromPyObject)]
-pub struct MatrixInput<'py> {
-    n: usize,
-    pairs: Pairs<'py>,
-    values: PyReadonlyArray1<'py, f64>,
-    /// Whether to take the matrix's [`two_paths`] instead of itself.
-    two_paths: bool,
-}
-
-/// The sums of w_ih w_hj over h, for distinct i and j, with 0 for a missing value.
-///
-/// This is not left to numpy, whose rounding may differ with the number of threads.
-fn two_paths(n: usize, pairs: Vec<Pair>, values: Vec<f64>) -> (Vec<Pair>, Vec<f64>) {
-    let mut matrix = Array2::zeros((n, n));
-    for ([i, j], value) in pairs.into_iter().zip(values) {
-        matrix[[i as usize, j as usize]] = or_zero(value);
-    }
-    let product = matrix.dot(&matrix);
-    let entries = product.indexed_iter().filter(|&((i, j), &sum)| i != j && sum != 0.0);
-    entries.map(|((i, j), &sum)| ([i as u32, j as u32], sum)).unzip()
-}
-
-impl MatrixInput<'_> {
-    pub fn convert(&self) -> Result<Arc<Sparse>> {
-        let (pairs, values) = (to_pairs(&self.pairs, self.n)?, to_vec(&self.values));
-        require(pairs.len() == values.len(), "each pair takes one value")?;
-        let (pairs, values) =
-            if self.two_paths { two_paths(self.n, pairs, values) } else { (pairs, values) };
-        Ok(Arc::new(Sparse::new(self.n, &pairs, &values)))
     }
 }
 
@@ -223,8 +192,7 @@ pub struct PeriodInput<'py> {
     actors: usize,
     networks: Vec<NetworkInput<'py>>,
     covariates: Vec<CovariateInput<'py>>,
-    /// An index into the model's list of matrices, the center, and the value to impute.
-    dyadic: Vec<(usize, f64, f64)>,
+    dyadic: Vec<DyadicInput>,
     centers: Vec<f64>,
     behaviors: Vec<BehaviorInput<'py>>,
     present: PyReadonlyArray1<'py, bool>,
@@ -237,10 +205,6 @@ pub struct PeriodInput<'py> {
 impl PeriodInput<'_> {
     pub fn convert(&self, bit_packed: bool, matrices: &[Arc<Sparse>]) -> Result<Period> {
         let n = self.actors;
-        let dyadic = |&(index, center, stand_in): &(usize, f64, f64)| {
-            let values = matrices.get(index).ok_or(Error::Invalid("a matrix is absent".into()))?;
-            Ok(DyadicCovariate { values: Arc::clone(values), center, stand_in })
-        };
         let (at_start, at_end) = (to_vec(&self.present), to_vec(&self.present_at_end));
         let known = self.composition_changes.iter().all(|&(_, actor, _)| actor < at_start.len());
         require(
@@ -257,7 +221,7 @@ impl PeriodInput<'_> {
             centers: self.centers.clone(),
             networks: networks.collect::<Result<_>>()?,
             covariates: self.covariates.iter().map(|c| c.convert(n)).collect::<Result<_>>()?,
-            dyadic: self.dyadic.iter().map(dyadic).collect::<Result<_>>()?,
+            dyadic: self.dyadic.iter().map(|w| w.convert(matrices)).collect::<Result<_>>()?,
             behaviors: self.behaviors.iter().map(|b| b.convert(n)).collect::<Result<_>>()?,
             presence: Presence {
                 at_start,

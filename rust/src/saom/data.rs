@@ -55,6 +55,8 @@ pub struct DyadicCovariate {
     pub center: f64,
     /// The centered value that choices in ministeps use in place of a missing one.
     pub stand_in: f64,
+    /// Whether each period has values of its own.
+    pub changes: bool,
 }
 
 impl DyadicCovariate {

@@ -10,7 +10,7 @@ use crate::saom::choice::plan::{Overrides, Plan};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
-use crate::saom::effects::registry::{self, Definition, Takes};
+use crate::saom::effects::registry::{self, Definition};
 use crate::saom::effects::{Arguments, Define, Effect, EffectType, RateEffect, combine};
 
 #[derive(Debug, Clone, Copy)]
@@ -93,14 +93,14 @@ impl Model {
     fn add(&mut self, term: &Term) -> Result<()> {
         require(term.dependent < self.rate_effects.len(), "its dependent variable is absent")?;
         let (mut ties, mut steps, mut rates) = (Vec::new(), Vec::new(), Vec::new());
-        let graphs = self.periods.iter().flat_map(|period| &period.networks);
-        let most = graphs.map(|data| data.start.n()).max().unwrap_or(0);
         let networks = self.networks.len();
         let own = term.dependent.min(networks - 1);
-        let undirected = self.periods[0].networks[own].model_type != ModelType::Directed;
         for &(ref source, arguments) in &term.factors {
-            require(arguments.network < networks, "its network is absent")?;
-            let define = Define { arguments, nodes: most, undirected };
+            require(
+                arguments.network.max(arguments.second_network) < networks,
+                "its network is absent",
+            )?;
+            let define = Define::new(arguments, &self.periods, own);
             let name = match source {
                 Source::Registry(name) => name,
                 Source::Foreign(callback) if term.dependent < networks => {
@@ -114,10 +114,8 @@ impl Model {
             };
             let entry = registry::find(name)
                 .ok_or_else(|| Error::Invalid(format!("there is no effect {name}")))?;
-            let has_variable = |period: &Period| match entry.takes {
-                Takes::Nothing | Takes::Network => true,
-                Takes::Number | Takes::Category => arguments.variable < period.covariates.len(),
-                Takes::Dyadic => arguments.variable < period.dyadic.len(),
+            let has_variable = |period: &Period| {
+                entry.finds_its_covariates(arguments, period.covariates.len(), period.dyadic.len())
             };
             require(self.periods.iter().all(has_variable), "its covariate is absent")?;
             match entry.definition {

@@ -24,10 +24,11 @@ from netdyn.errors import InputError
 from netdyn.plots.tables import plot_table
 from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.simulation.engine import Engine
+from netdyn.saom.specification.factors import Factor
 from netdyn.saom.specification.layout import Layout
 from netdyn.saom.specification.model import Specification
 from netdyn.saom.specification.options import Options
-from netdyn.saom.specification.terms import Factor, Term
+from netdyn.saom.specification.terms import Term
 from netdyn.storage.saveable import Saveable
 
 _MAX_VALUES = 12
@@ -80,14 +81,14 @@ def selection(fit: FittedModel, variable: str, values: Any, network: str | None)
 
     def of_the_pair(factor: Factor) -> bool:
         return (
-            factor.variable == variable
-            and factor.effect.takes != "network"
+            factor.variables == (variable,)
+            and factor.effect.takes != ("network",)
             and factor.effect.reach in ("ego", "alter", "pair")
         )
 
     places = _places(layout, network, of_the_pair)
     if not places:
-        known = {f.variable for t in layout.terms if t for f in t.factors if f.variable}
+        known = {name for t in layout.terms if t for f in t.factors for name in f.variables}
         raise InputError(
             f"No term such as egoX, altX or simX selects on {show(variable)}. "
             + suggestion(variable, sorted(known - {variable}))
@@ -116,7 +117,7 @@ def influence(fit: FittedModel, behavior: str | None) -> ObjectiveTable:
 
     def of_a_friend(factor: Factor) -> bool:
         one_mode = not factor.network or groups.first._networks[factor.network].nodes is None
-        return factor.effect.takes in ("nothing", "network") and one_mode
+        return factor.effect.takes in ((), ("network",)) and one_mode
 
     places = _places(layout, behavior, of_a_friend)
     # A term that names a network stays only if the friend's value changes it, unlike a degree's.
@@ -124,7 +125,7 @@ def influence(fit: FittedModel, behavior: str | None) -> ObjectiveTable:
     places = [
         place
         for place, of_friend in zip(places, responds, strict=True)
-        if of_friend or not any(f.variable for f in _term(layout, place).factors)
+        if of_friend or not any(f.variables for f in _term(layout, place).factors)
     ]
     if not places:
         raise InputError(f"No term such as linear, quad or avAlt bears on {behavior!r}.")

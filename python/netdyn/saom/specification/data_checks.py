@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -100,8 +101,9 @@ def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, floa
 def category_notes(groups: Groups, terms: Sequence[Term]) -> Iterator[str]:
     """On terms that take the numbers of categories for amounts."""
     for term in terms:
-        for factor in (factor for factor in term.factors if factor.effect.takes == "number"):
-            if (name := factor.variable or "") in groups.first._covariates:
+        taken = (zip(f.variables, f.effect.takes, strict=False) for f in term.factors)
+        for name, kind in chain.from_iterable(taken):
+            if kind == "number" and name in groups.first._covariates:
                 found = {
                     x: None for panel in groups for x in panel._reading.categories.get(name, ())
                 }

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from netdyn.data.covariates import own_name
+from netdyn.saom.specification.factors import Factor
 from netdyn.saom.specification.model import Specification
-from netdyn.saom.specification.terms import Factor, Term
+from netdyn.saom.specification.terms import Term
 
 _EFFECT_TYPES = {"": "", "endow": ", endowment", "creation": ", creation"}
 
@@ -22,15 +23,21 @@ def labels_of(model: Specification) -> list[str]:
 def _label(term: Term, model: Specification) -> str:
     label = " × ".join(_factor_label(factor, term, model) for factor in term.factors)
     label += _EFFECT_TYPES[term.effect_type]
-    return label if term.period is None else f"{label}, period {term.period + 1}"
+    if term.period is None:
+        return label
+    return f"{label}, period {term.period + 1}" + " (centered)" * bool(term.period_mean)
 
 
 def _factor_label(factor: Factor, term: Term, model: Specification) -> str:
-    effect, variable = factor.effect, factor.variable and own_name(factor.variable)
-    label = effect.label.format(variable) if effect.label else effect.name
+    effect, names = factor.effect, list(map(own_name, factor.variables))
+    label = effect.label.format(*names) if effect.label else effect.name
     # A network that goes without saying is left out, as is a parameter that has its default.
-    implied = variable in (None, term.dependent) or [variable] == list(model.networks)
-    details = [] if "{}" in effect.label or implied else [str(variable)]
+    details = [
+        name
+        for k, name in enumerate(names)
+        if "{}" not in effect.label and f"{{{k}}}" not in effect.label
+        if name != term.dependent and [name] != list(model.networks)
+    ]
     if effect.parameter not in (None, factor.parameter):
         details.append(f"p = {factor.parameter:g}")
     return f"{label} ({', '.join(details)})" if details else label

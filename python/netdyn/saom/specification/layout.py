@@ -2,7 +2,8 @@
 
 The core simulates one period at a time. For it, each dependent variable has one slot for its basic
 rate, and one for each distinct term. A parameter adds to one slot, in some periods: `rate[2]` in
-the second, `recip` in all, and `recip:period(2)` to the slot of `recip` in the second.
+the second, `recip` in all, and `recip:period(2)` to the slot of `recip` in the second. A
+centered time dummy adds to that slot in every period, with weights whose mean is zero.
 """
 
 from __future__ import annotations
@@ -23,7 +24,9 @@ class Layout:
     behaviors: tuple[str, ...]
     terms: tuple[Term | None, ...]  # for each parameter; None for a basic rate
     slots: tuple[Term | None, ...]  # the same for each slot
-    placement: Floats  # periods x slots x parameters: 1 where the parameter adds to the slot
+    placement: (
+        Floats  # periods x slots x parameters: the multiple that a parameter adds to the slot
+    )
 
     @classmethod
     def of(
@@ -36,7 +39,7 @@ class Layout:
         """`periods` holds the number of each period that is simulated."""
         dependents = [*networks, *behaviors]
         names, listed = [], list[Term | None]()
-        slots, places = list[Term | None](), list[tuple[list[bool], int]]()
+        slots, places = list[Term | None](), list[tuple[list[float], int]]()
         for dependent in dependents:
             own = [term for term in terms if term.dependent == dependent]
             distinct = {term.key: term for term in sorted(own, key=lambda term: not term.is_rate)}
@@ -45,12 +48,12 @@ class Layout:
             listed += [*[None] * len(periods), *own]
             places += [([each == period for each in periods], len(slots)) for period in periods]
             for term in own:
-                acts = [term.period in (None, period) for period in periods]
+                acts = [term.weight(period) for period in periods]
                 places.append((acts, len(slots) + 1 + list(distinct).index(term.key)))
             slots += [None, *distinct.values()]
         placement = np.zeros((len(periods), len(slots), len(names)))
         for position, (acts, slot) in enumerate(places):
-            placement[acts, slot, position] = 1
+            placement[:, slot, position] = acts
         return cls(
             tuple(names), tuple(networks), tuple(behaviors), tuple(listed), tuple(slots), placement
         )

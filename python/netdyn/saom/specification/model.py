@@ -48,7 +48,10 @@ def require_dependent(groups: Groups, dependents: Sequence[str], terms: Sequence
     panel = groups.first
     left_out = {*panel._networks, *panel._behaviors} - set(dependents)
     for term in terms:
-        for name in {term.dependent, *(factor.variable for factor in term.factors)} & left_out:
+        for name in {
+            term.dependent,
+            *(name for f in term.factors for name in f.variables),
+        } & left_out:
             kind, example = (
                 ("behavior", "linear + quad")
                 if name in panel._behaviors

@@ -12,16 +12,23 @@ from netdyn._core import saom_effects
 
 @dataclass(frozen=True)
 class Entry:
-    """One effect. rust/src/saom/effects/registry.rs has those that are built in."""
+    """One effect. rust/src/saom/effects/registry has the built-in ones, and its entry.rs explains
+    the fields."""
 
     name: str
     kind: str  # "network", "behavior" or "rate"
-    takes: str  # "nothing", "number", "category", "dyadic" or "network"
+    takes: tuple[str, ...]  # for each variable: "number", "category", "dyadic" or "network"
     suits: tuple[str, ...]  # the shapes of network, as the core's registry explains them
     reach: str  # "ego", "alter", "pair", "near" or "walks", as the catalog explains
     parameter: float | None = None
     choices: tuple[float, ...] = ()  # if the parameter has only a few values
     may_be_zero: bool = False
+    may_be_negative: bool = False
+    # For each variable, whom its rows and its columns are about: "actors", "alters" or "others".
+    nodes: tuple[tuple[str, str], ...] = ()
+    center: str | None = None
+    two_paths: tuple[bool, bool] | None = None  # whether each step goes forward
+    is_for_behaviors: bool = False
     formula: str = ""
     meaning: str = ""
     label: str = ""  # for a table, with {} for the variable's name
@@ -30,6 +37,12 @@ class Entry:
 
 
 EFFECTS = {row["name"]: Entry(**row) for row in saom_effects()}
+
+
+def _placeholders(takes: tuple[str, ...]) -> list[str]:
+    """What the catalog calls an effect's variables."""
+    names = [{"dyadic": "w", "network": "network"}.get(kind, "v") for kind in takes]
+    return [name + "2" * (name in names[:k]) for k, name in enumerate(names)]
 
 
 def effects() -> pd.DataFrame:
@@ -48,11 +61,12 @@ def effects() -> pd.DataFrame:
     >>> saom.effects().loc["sameX", ["term", "label"]].tolist()
     ['sameX(v)', 'same v']
     """
-    usage = {"number": "v", "category": "v", "dyadic": "w", "network": "network"}
     rows = []
     for entry in EFFECTS.values():
-        inside = [usage.get(entry.takes), entry.parameter is not None and f"p={entry.parameter:g}"]
-        arguments = ", ".join(part for part in inside if part)
+        names = _placeholders(entry.takes)
+        arguments = ", ".join(
+            names + ([] if entry.parameter is None else [f"p={entry.parameter:g}"])
+        )
         term = f"{entry.name}({arguments})" if arguments else entry.name
         rows.append(
             (
@@ -62,7 +76,7 @@ def effects() -> pd.DataFrame:
                 entry.reach,
                 entry.formula,
                 entry.meaning,
-                entry.label.format(usage.get(entry.takes)),
+                entry.label.format(*names),
                 entry.topic,
             )
         )

@@ -106,9 +106,9 @@ def with_user_effects(effects: object) -> dict[str, Entry]:
     for effect in given:
         if effect.name in own or effect.name in ("endow", "creation", "period"):
             raise InputError(f"The name {effect.name!r} is taken. Give the effect another.")
-        takes = _TAKES.get(effect.takes or "", "nothing")
-        if effect.on == "behavior" and takes == "nothing":
-            takes = "network"
+        takes = (
+            (_TAKES[effect.takes],) if effect.takes else ("network",) * (effect.on == "behavior")
+        )
         own[effect.name] = Entry(effect.name, effect.on, takes, (), "all", custom=effect)
     return EFFECTS | own
 

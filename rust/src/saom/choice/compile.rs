@@ -5,14 +5,14 @@
 use std::sync::Arc;
 
 use super::attributes::Stored;
+use super::conditions::conditions;
 use super::links::{Link, Span};
 use super::program::{self, Entry, Factor, Far, Op, Program, Through};
 use crate::graph::Direction::{In, Out};
-use crate::saom::data::{Bound, ModelType, Period, StateView};
+use crate::saom::data::{ModelType, Period, StateView};
 use crate::saom::effects::Effect;
 use crate::saom::effects::expression::{
-    Attribute, EgoFormula, Expression, Input, OUT, Product, Row, Scalar, Step, Ties, alter,
-    attribute, if_tied, not, step,
+    Attribute, EgoFormula, Expression, Input, OUT, Product, Row, Scalar, Step, Ties, attribute,
 };
 use crate::saom::effects::functions::{Comparison, Function};
 
@@ -44,29 +44,6 @@ pub fn compile(effects: &[Effect], period: &Period, network: usize, view: StateV
     let mut weighed = compiler.program.entries.iter().map(|entry| entry.row).chain([open]);
     let far_are_alike = weighed.all(|row| compiler.far(row).is_same_for_all());
     weighted_first(Program { counted, tie, open, far_are_alike, ..compiler.program })
-}
-
-/// The conditions for toggling a tie that is not structural, as indicators that must all be 1. They
-/// come from strict presence and from the relations to other networks.
-fn conditions(period: &Period, network: usize) -> Vec<Expression> {
-    let data = &period.networks[network];
-    let mut conditions = Vec::new();
-    if period.presence.strict && !period.presence.at_start.is_empty() {
-        let present = |view: &StateView, node| view.is_eligible(node).into();
-        conditions.push(alter(attribute(&[Input::Presence], present)));
-    }
-    let ways = if data.model_type == ModelType::Directed { 1 } else { 2 };
-    for &(other, bound) in &data.bounds {
-        for ties in [Ties::Out, Ties::In].into_iter().take(ways) {
-            let there = step(Step::W(other, ties));
-            conditions.push(match bound {
-                Bound::Disjoint => if_tied(not(there), 1.0),
-                Bound::Contains => if_tied(1.0, not(there)),
-                Bound::Within => if_tied(there, 1.0),
-            });
-        }
-    }
-    conditions
 }
 
 /// Renumbers the rows so that the weighted ones, which have coefficients, come first.

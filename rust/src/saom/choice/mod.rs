@@ -35,6 +35,7 @@ mod attributes;
 pub mod behavior;
 mod coefficients;
 mod compile;
+mod conditions;
 mod envelope;
 mod links;
 mod logit;

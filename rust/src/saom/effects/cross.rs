@@ -95,7 +95,11 @@ fn centered(
     direction: Direction,
 ) -> impl Fn(&StateView, usize) -> f64 + Formula + Copy {
     let (w, root, center) = (define.arguments.network, define.root(), define.arguments.center);
-    move |view, node| root(view.networks[w].degree(node, direction)) - view.centers[center]
+    let is_root = define.arguments.parameter == 2.0;
+    move |view, node| {
+        let mean = view.centers[center];
+        root(view.networks[w].degree(node, direction)) - if is_root { mean.sqrt() } else { mean }
+    }
 }
 
 fn popularity(define: Define, direction: Direction) -> Effect {

@@ -6,18 +6,34 @@ use super::functions::{Function, Geometric};
 use super::{Arguments, Effect, EffectType, Formula};
 use crate::graph::Direction::Out;
 use crate::memory::CACHED_NODES;
-use crate::saom::data::StateView;
+use crate::saom::data::{ModelType, Period, StateView};
 
 /// What a definition is told about one use of its effect in a model.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Define {
     pub arguments: Arguments,
     /// The most nodes in any network.
     pub nodes: usize,
     pub undirected: bool,
+    pub two_mode: bool,
+    /// The index of the dependent network.
+    pub dependent: usize,
 }
 
 impl Define {
+    /// For an effect on the network with the index `dependent`.
+    pub fn new(arguments: Arguments, periods: &[Period], dependent: usize) -> Self {
+        let graphs = periods.iter().flat_map(|period| &period.networks);
+        let own = &periods[0].networks[dependent];
+        Self {
+            arguments,
+            nodes: graphs.map(|data| data.start.n()).max().unwrap_or(0),
+            undirected: own.model_type != ModelType::Directed,
+            two_mode: own.start.n() > periods[0].actors,
+            dependent,
+        }
+    }
+
     /// The weight of an ordered pair in a statistic that counts an undirected pair once.
     pub(super) fn per_pair(self) -> f64 {
         if self.undirected { 0.5 } else { 1.0 }

@@ -10,6 +10,7 @@
 
 mod assortative;
 pub mod behavior;
+pub mod center;
 pub mod combine;
 mod covariate;
 mod cross;
@@ -110,9 +111,11 @@ impl RateEffect {
 pub struct Arguments {
     /// The index of the covariate, for an effect that takes one.
     pub variable: usize,
+    pub second_variable: usize,
     /// The index of the network that the effect names. By default it is the dependent network, or
     /// the first network for an effect on a behavior.
     pub network: usize,
+    pub second_network: usize,
     /// RSiena's internal effect parameter.
     pub parameter: f64,
     /// For a centered effect, the index of its observed mean in [`StateView::centers`].

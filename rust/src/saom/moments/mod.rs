@@ -5,6 +5,7 @@
 //! the Jacobian.
 
 mod bracket;
+mod changed_ties;
 pub mod ending;
 pub mod simulate;
 mod statistics;

@@ -7,8 +7,9 @@ use crate::graph::Digraph;
 use crate::graph::Direction::Out;
 use crate::saom::choice::behavior::BehaviorObjective;
 use crate::saom::data::{Covariate, Network, Period, StateView};
-use crate::saom::effects::{Effect, EffectType, RateEffect};
+use crate::saom::effects::{EffectType, RateEffect};
 use crate::saom::model::Model;
+use crate::saom::moments::changed_ties::{gained, lost};
 use crate::saom::state::{State, absent, detach};
 
 /// Computes the statistics of one period, for any state at its end.
@@ -153,31 +154,6 @@ impl Statistics {
             *statistic = (0..levels.len()).filter(|&i| !data.missing[i]).map(share).sum();
         }
     }
-}
-
-/// The sum, over the ties that were dissolved, of their contributions at the start. As in RSiena, a
-/// tie that was imputed at the start counts.
-fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -> f64 {
-    let (contribution, mut sum) =
-        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
-    data.start.for_each_tie(|i, j| {
-        let forced = data.forced.binary_search_by_key(&[i as u32, j as u32], |&(pair, _)| pair);
-        let unknown = data.missing_at_end.as_ref().is_some_and(|missing| missing.has(i, j));
-        if !unknown && !forced.map_or_else(|_| end.has(i, j), |index| data.forced[index].1) {
-            sum += contribution(start, i, j);
-        }
-    });
-    sum
-}
-
-/// The sum, over the ties that were created, of their contributions at the end.
-fn gained(effect: &Effect, data: &Network, end: &StateView) -> f64 {
-    let (contribution, mut sum) =
-        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
-    end.graph.for_each_tie(|i, j| {
-        sum += if data.start.has(i, j) { 0.0 } else { contribution(end, i, j) }
-    });
-    sum
 }
 
 /// A copy of `end` without the missing ties, and with the structural values put in.

@@ -1,0 +1,13 @@
+//! The observed means on which effects are centered. Python computes them, in
+//! `saom/simulation/centers.py`.
+
+/// A mean over the waves of the network that an effect names, or else of the dependent network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Center {
+    OutDegree,
+    InDegree,
+    /// How often two actors differ in their ties to a third.
+    OutDifference,
+    /// How often two actors differ in their ties from a third.
+    InDifference,
+}

@@ -1,0 +1,30 @@
+//! Every effect by name. Python's formulas, the docs' catalog and the property tests read this.
+//!
+//! An effect has one line in the table of its family. That line is an [`Entry`], and says all that
+//! the effect needs.
+
+mod behaviors;
+mod covariates;
+pub mod entry;
+mod multiplex;
+mod rates;
+mod structure;
+mod topics;
+
+pub use entry::{Definition, Entry, Parameter};
+
+const TABLES: &[&[Entry]] = &[
+    structure::ENTRIES,
+    covariates::ENTRIES,
+    multiplex::ENTRIES,
+    rates::ENTRIES,
+    behaviors::ENTRIES,
+];
+
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    TABLES.iter().copied().flatten()
+}
+
+pub fn find(name: &str) -> Option<&'static Entry> {
+    entries().find(|entry| entry.name == name)
+}

@@ -1,0 +1,31 @@
+//! The statistics of a network's endowment and creation effects, which are about the ties that
+//! changed in a period.
+
+use crate::graph::Digraph;
+use crate::saom::data::{Network, StateView};
+use crate::saom::effects::Effect;
+
+/// The sum, over the ties that were dissolved, of their contributions at the start. As in RSiena, a
+/// tie that was imputed at the start counts.
+pub fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -> f64 {
+    let (contribution, mut sum) =
+        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
+    data.start.for_each_tie(|i, j| {
+        let forced = data.forced.binary_search_by_key(&[i as u32, j as u32], |&(pair, _)| pair);
+        let unknown = data.missing_at_end.as_ref().is_some_and(|missing| missing.has(i, j));
+        if !unknown && !forced.map_or_else(|_| end.has(i, j), |index| data.forced[index].1) {
+            sum += contribution(start, i, j);
+        }
+    });
+    sum
+}
+
+/// The sum, over the ties that were created, of their contributions at the end.
+pub fn gained(effect: &Effect, data: &Network, end: &StateView) -> f64 {
+    let (contribution, mut sum) =
+        (effect.contribution.as_ref().expect("its type was checked"), 0.0);
+    end.graph.for_each_tie(|i, j| {
+        sum += if data.start.has(i, j) { 0.0 } else { contribution(end, i, j) }
+    });
+    sum
+}
