@@ -142,6 +142,14 @@ pub enum ModelType {
     Joint,
 }
 
+impl ModelType {
+    /// Whether an opportunity is the meeting of two actors, and so is about one given tie.
+    #[inline(always)]
+    pub fn is_pairwise(self) -> bool {
+        self == Self::Joint
+    }
+}
+
 /// A relation to another network that every ministep must preserve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Bound {

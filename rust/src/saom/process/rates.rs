@@ -6,7 +6,7 @@ use crate::graph::{
     Direction::{In, Out},
 };
 use crate::numeric::{lanes, sum_tree::SumTree};
-use crate::saom::data::{ModelType, StateView};
+use crate::saom::data::StateView;
 use crate::saom::effects::RateEffect;
 use crate::saom::model::Model;
 use crate::saom::state::Change;
@@ -50,7 +50,7 @@ impl Law<'_> {
     }
 }
 
-/// An actor's rate is the basic rate times its factor. Under the joint model type, an ordered pair
+/// An actor's rate is the basic rate times its factor. Under a pairwise model type, an ordered pair
 /// of actors meets at the product of their rates, and nothing happens when an actor is paired with
 /// itself.
 pub struct Rates<'a> {
@@ -66,7 +66,7 @@ pub struct Rates<'a> {
     tree: Option<SumTree>,
     /// Whether a factor depends on the actor's outgoing ties, and whether on its incoming ties.
     moving: [bool; 2],
-    /// Whether actors meet in pairs, as under the joint model type.
+    /// Whether actors meet in pairs, as under a pairwise model type.
     paired: bool,
     gradient: Vec<f64>,
 }
@@ -89,7 +89,7 @@ impl<'a> Rates<'a> {
         let unequal = parameters > 0 || !period.presence.at_start.is_empty();
         let (n, gradient) = (period.actors, vec![0.0; parameters]);
         let paired =
-            period.networks.get(variable).is_some_and(|data| data.model_type == ModelType::Joint);
+            period.networks.get(variable).is_some_and(|data| data.model_type.is_pairwise());
         let basic_score = if paired { 2.0 } else { 1.0 } / theta[0];
         let tree = unequal.then(|| SumTree::new(n, parameters));
         Self {
@@ -167,7 +167,7 @@ impl<'a> Rates<'a> {
         self.tree.iter().for_each(|tree| tree.prefetch(actor));
     }
 
-    /// The log of the rate of an opportunity for `ego`, who under the joint model type meets
+    /// The log of the rate of an opportunity for `ego`, who under a pairwise model type meets
     /// `alter`.
     pub fn log_rate(&mut self, view: &StateView, ego: usize, alter: usize) -> f64 {
         let log_rate =
@@ -188,7 +188,7 @@ impl<'a> Rates<'a> {
         }
     }
 
-    /// Adds the score of an opportunity for `ego`, who under the joint model type meets `alter`
+    /// Adds the score of an opportunity for `ego`, who under a pairwise model type meets `alter`
     /// (Schweinberger and Snijders 2007, equations A.5 and A.7).
     #[inline(always)]
     pub fn score_opportunity(
