@@ -63,7 +63,7 @@ impl BehaviorEffect {
     }
 }
 
-fn slope(f: impl Fn(&StateView, &Covariate, usize) -> f64 + Formula) -> BehaviorEffect {
+pub(super) fn slope(f: impl Fn(&StateView, &Covariate, usize) -> f64 + Formula) -> BehaviorEffect {
     BehaviorEffect { slopes: vec![Box::new(f)], curve: None }
 }
 

@@ -29,10 +29,10 @@ pub mod registry;
 mod triadic;
 
 pub use define::Define;
+pub use rate::RateEffect;
 
 use self::expression::Expression;
 use super::data::StateView;
-use crate::graph::Direction;
 
 type ActorValue = Box<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
 pub type PairValue = Box<dyn Fn(&StateView, usize, usize) -> f64 + Send + Sync>;
@@ -82,27 +82,6 @@ impl Effect {
         contribution: impl Fn(&StateView, usize, usize) -> f64 + Formula,
     ) -> Self {
         Self { contribution: Some(Box::new(contribution)), ..self }
-    }
-}
-
-/// A term of a rate function.
-pub struct RateEffect {
-    value: ActorValue,
-    /// The directions of the actor's ties on which the effect's value depends.
-    pub follows: &'static [Direction],
-}
-
-impl RateEffect {
-    fn new(
-        follows: &'static [Direction],
-        value: impl Fn(&StateView, usize) -> f64 + Send + Sync + 'static,
-    ) -> Self {
-        Self { value: Box::new(value), follows }
-    }
-
-    #[inline(always)]
-    pub fn value(&self, view: &StateView, actor: usize) -> f64 {
-        (self.value)(view, actor)
     }
 }
 

@@ -1,8 +1,30 @@
 //! Effects on how often an actor may make a change.
 
-use super::{Arguments, Formula, RateEffect};
+use super::{ActorValue, Arguments, Formula};
 use crate::graph::Digraph;
 use crate::graph::Direction::{self, In, Out};
+use crate::saom::data::StateView;
+
+/// A term of a rate function.
+pub struct RateEffect {
+    value: ActorValue,
+    /// The directions of the actor's ties on which the effect's value depends.
+    pub follows: &'static [Direction],
+}
+
+impl RateEffect {
+    fn new(
+        follows: &'static [Direction],
+        value: impl Fn(&StateView, usize) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { value: Box::new(value), follows }
+    }
+
+    #[inline(always)]
+    pub fn value(&self, view: &StateView, actor: usize) -> f64 {
+        (self.value)(view, actor)
+    }
+}
 
 pub fn rate_x(arguments: Arguments) -> RateEffect {
     RateEffect::new(&[], move |view, i| {
