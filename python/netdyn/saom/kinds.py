@@ -18,6 +18,7 @@ from netdyn.saom.meta import METHODS, MetaAnalysis
 from netdyn.saom.model import Model
 from netdyn.saom.results import Fit
 from netdyn.saom.simulation.simulations import Simulations
+from netdyn.saom.specification.constraints import as_triples
 from netdyn.saom.specification.user_effects import Effect, not_saved, with_user_effects
 from netdyn.storage import fields as f
 from netdyn.storage.kinds import BY_NAME, Kind, register, require
@@ -43,15 +44,28 @@ def effect_kind(effects: object) -> Kind:
 
 def _arguments(model: Model) -> dict[str, Any]:
     options = model._specification.options
+    triples = as_triples(options.constraints)
+    listed = model._lists_constraints or any(triple[1] == "at_least_one" for triple in triples)
     return {
         "formula": model._formula,
         "model_type": dict(options.model_types) or None,
         "allow_no_change": options.allow_no_change,
         "max_degree": dict(options.max_degrees),
-        "constraints": bool(options.constraints),
+        "constraints": triples if listed else bool(triples),
         "strict_presence": options.strict_presence,
         "effects": [entry.custom for entry in model._effects.values() if entry.custom],
     }
+
+
+def _model(**arguments: Any) -> Model:
+    """In a file, `constraints=True` never stands for "at least one", which is always listed."""
+    model = Model(**arguments)
+    triples = as_triples(model._specification.options.constraints)
+    others = [triple for triple in triples if triple[1] != "at_least_one"]
+    if arguments["constraints"] is True and others != triples:
+        arguments["constraints"] = others
+        return Model(**arguments)
+    return model
 
 
 def _check_fit(fit: Fit) -> None:
@@ -85,11 +99,12 @@ register(
         "model_type": f.by_name(f.TEXT) | f.NONE,
         "allow_no_change": f.FLAG,
         "max_degree": f.by_name(f.COUNT),
-        "constraints": f.FLAG,
+        "constraints": f.FLAG | f.sequence(f.sequence(f.TEXT, 3), container=list),
         "strict_presence": f.FLAG,
         "effects": f.sequence(f.instance(Effect), container=list),
     },
     parts=_arguments,
+    build=_model,
 )
 register("saom.IndependentArcs", IndependentArcs, {"panel": _PANEL})
 register(

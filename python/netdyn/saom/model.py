@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
 from netdyn._utils.checks import flag
 from netdyn._utils.messages import listing, warn, warn_notes
 from netdyn.data.groups import Groups
@@ -13,6 +15,7 @@ from netdyn.errors import InputError, SpeedWarning
 from netdyn.saom.estimable import EstimableModel
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
 from netdyn.saom.specification import options
+from netdyn.saom.specification.constraints import constraint_notes, resolve_constraints
 from netdyn.saom.specification.data_checks import category_notes, monotone_notes
 from netdyn.saom.specification.model import Specification, require_dependent
 from netdyn.saom.specification.terms import resolve_formulas
@@ -34,16 +37,22 @@ class Model(EstimableModel):
         dictionary from the names of the networks and of the behaviors [3]_ to them. Only the basic
         rates are implicit. `a:b` is an interaction, `endow(a)` and `creation(a)` act on one kind of
         change, and `a:period(2)` acts in one period.
-    model_type : {"forcing", "initiative", "joint"} or dict, optional
-        For undirected networks [4]_, once or by name. "forcing", the default: one actor decides.
-        "initiative": the other must agree to a new tie. "joint": two actors meet and decide
-        together.
+    model_type : str or dict, optional
+        Once, for all variables that it suits, or by name. For an undirected network [4]_, in
+        "forcing", the default, one actor chooses a tie to change; in "initiative" the other must
+        also agree to a new one. In the other three, two actors meet: in "pairwise_forcing" the
+        first decides, in "pairwise_mutual" a tie needs both to choose it, and in "joint" they add
+        up their gains. For a behavior, "standard", the default, has no step out of the range; in
+        "absorbing" that step can be chosen, and changes nothing.
     allow_no_change : bool, default True
         Whether an actor who may change a tie can choose to change none.
     max_degree : int or dict, optional
         An actor with this many outgoing ties cannot create another. Once, or by network.
-    constraints : bool, default True
-        Whether networks that are disjoint, or nested, at all waves stay so in simulations.
+    constraints : bool or list of tuple, default True
+        Whether networks that are disjoint, or nested, at all waves stay so in simulations; and two
+        two-mode ones that have each tie in at least one. Or exactly the relations to keep, which
+        must hold in the data, as in ``[("likes", "disjoint", "dislikes")]``. They are "disjoint",
+        "contains", "within" and "at_least_one".
     strict_presence : bool, default False
         As in RSiena, an absent actor by default makes no change but can be chosen, and one whose
         presence ends exactly at a wave acts until the next. If True, it is gone, with its ties.
@@ -80,7 +89,7 @@ class Model(EstimableModel):
         model_type: str | Mapping[str, str] | None = None,
         allow_no_change: bool = True,
         max_degree: int | Mapping[str, int] | None = None,
-        constraints: bool = True,
+        constraints: bool | Sequence[tuple[str, str, str]] = True,
         strict_presence: bool = False,
         effects: Iterable[Effect] = (),
     ) -> None:
@@ -98,11 +107,10 @@ class Model(EstimableModel):
             flag("allow_no_change", allow_no_change),
             flag("strict_presence", strict_presence),
             options.max_degrees(max_degree, groups, networks),
-            options.model_types(model_type, groups, networks),
-            options.observed_constraints(groups, networks)
-            if flag("constraints", constraints)
-            else {},
+            options.model_types(model_type, groups, networks, behaviors),
+            resolve_constraints(constraints, groups, networks),
         )
+        self._lists_constraints = not isinstance(constraints, bool | np.bool_)
         periods = periods_of(groups, strict_presence=strict_presence)
         super().__init__(
             f"Actor-oriented model of {listing([*networks, *behaviors])}",
@@ -112,7 +120,7 @@ class Model(EstimableModel):
         self._notes = (
             *category_notes(groups, terms),
             *monotone_notes(periods, [*networks, *behaviors]),
-            *options.constraint_notes(checked.constraints),
+            *constraint_notes({} if self._lists_constraints else checked.constraints),
         )
         warn_notes(self._notes)
         for note in check_user_effects(self._specification):

@@ -95,6 +95,7 @@ struct BehaviorInput<'py> {
     mean: f64,
     may_rise: bool,
     may_fall: bool,
+    is_absorbing: bool,
 }
 
 impl BehaviorInput<'_> {
@@ -110,7 +111,15 @@ impl BehaviorInput<'_> {
             "a level is out of range",
         )?;
         let allowed = Allowed { create: self.may_rise, dissolve: self.may_fall };
-        Ok(Behavior { start, end, missing, top, mean: self.mean, allowed })
+        Ok(Behavior {
+            start,
+            end,
+            missing,
+            top,
+            mean: self.mean,
+            allowed,
+            is_absorbing: self.is_absorbing,
+        })
     }
 }
 
@@ -161,12 +170,15 @@ impl NetworkInput<'_> {
             ("directed", ModelType::Directed),
             ("forcing", ModelType::Forcing),
             ("initiative", ModelType::Initiative),
+            ("pairwise_forcing", ModelType::PairwiseForcing),
+            ("pairwise_mutual", ModelType::PairwiseMutual),
             ("joint", ModelType::Joint),
         ];
         let kinds = [
             ("disjoint", Bound::Disjoint),
             ("contains", Bound::Contains),
             ("within", Bound::Within),
+            ("at_least_one", Bound::AtLeastOne),
         ];
         let bounds =
             self.constraints.iter().map(|(other, kind)| Ok((*other, named(kind, &kinds)?)));

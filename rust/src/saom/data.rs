@@ -92,6 +92,9 @@ pub struct Behavior {
     pub mean: f64,
     /// For a behavior, `create` allows a step up and `dissolve` a step down.
     pub allowed: Allowed,
+    /// Whether a step out of the range can be chosen, and then changes nothing (RSiena's
+    /// `behModelType = 2`).
+    pub is_absorbing: bool,
 }
 
 impl Behavior {
@@ -138,6 +141,10 @@ pub enum ModelType {
     Forcing,
     /// One actor chooses, and the other must confirm a new tie (`modelType = 3`).
     Initiative,
+    /// Two actors meet, and the first decides whether they are tied (`modelType = 4`).
+    PairwiseForcing,
+    /// Two actors meet, and are tied afterward if both choose so (`modelType = 5`).
+    PairwiseMutual,
     /// Two actors meet, and decide by the sum of their objective functions (`modelType = 6`).
     Joint,
 }
@@ -146,7 +153,7 @@ impl ModelType {
     /// Whether an opportunity is the meeting of two actors, and so is about one given tie.
     #[inline(always)]
     pub fn is_pairwise(self) -> bool {
-        self == Self::Joint
+        matches!(self, Self::PairwiseForcing | Self::PairwiseMutual | Self::Joint)
     }
 }
 
@@ -159,6 +166,8 @@ pub enum Bound {
     Contains,
     /// The other network has all of this one's ties.
     Within,
+    /// Each tie is in at least one of the two networks.
+    AtLeastOne,
 }
 
 /// One dependent network. In a two-mode one, the second mode's nodes are numbered after the actors.

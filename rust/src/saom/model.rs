@@ -7,7 +7,7 @@
 use crate::error::{Error, Result, require};
 use crate::saom::choice::behavior::BehaviorObjective;
 use crate::saom::choice::plan::{Overrides, Plan};
-use crate::saom::data::{ModelType, Period};
+use crate::saom::data::Period;
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
 use crate::saom::effects::registry::{self, Definition};
@@ -146,7 +146,7 @@ impl Model {
         let period = &self.periods[period];
         self.rate_effects.iter().all(Vec::is_empty)
             && period.presence.at_start.is_empty()
-            && period.networks.iter().all(|data| data.model_type != ModelType::Joint)
+            && period.networks.iter().all(|data| !data.model_type.is_pairwise())
             && !self.options.independent_arcs
     }
 

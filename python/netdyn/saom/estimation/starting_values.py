@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.special import expit, logit
 
 from netdyn._utils.types import Floats, Ints
 from netdyn.data.behaviors import BehaviorPeriod
 from netdyn.data.network_periods import NetworkPeriod
 from netdyn.saom.simulation.engine import Engine
+from netdyn.saom.specification.options import PAIRWISE
 
 
 def starting_values(
@@ -80,8 +82,7 @@ def rates_and_density(
         free = [p for p in periods if p.changes and p.may_create and p.may_dissolve]
         logs = [np.log(np.divide(*flip_rates(period))) / 2 for period in free]
         density = float(np.average(logs, weights=[p.changes for p in free])) if free else 0.0
-        # The alter's agreement takes a third share of the log-odds against a new tie.
-        density *= 2 / 3 if model_type == "initiative" and density < 0 else 1
+        density = _density_of_type(density, model_type) if free else 0.0
     bounded = np.clip(density, -20, 20)
     rates = []
     for period, n in zip(periods, sizes, strict=True):
@@ -92,5 +93,15 @@ def rates_and_density(
         active = max(toggles / (toggles + allow_no_change), 0.2) if toggles else 1.0
         # Either end can change an undirected tie.
         rate = (absent * up + present * down) / active / (2 if model_type else 1)
-        rates.append(float(np.sqrt((up + down) / 2) if model_type == "joint" else rate))
+        rates.append(float(np.sqrt((up + down) / 2) if model_type in PAIRWISE else rate))
     return rates, density
+
+
+def _density_of_type(half: float, model_type: str | None) -> float:
+    """The density parameter at which the log-odds of a tie are twice `half`, in the long run."""
+    if model_type == "initiative":
+        # The alter's agreement takes a third share of the log-odds against a new tie.
+        return half * (2 / 3 if half < 0 else 1)
+    if model_type == "pairwise_mutual":
+        return float(logit(np.sqrt(expit(2 * half))))
+    return 2 * half if model_type == "pairwise_forcing" else half

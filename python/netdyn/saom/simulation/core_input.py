@@ -66,7 +66,10 @@ def build_core(
                 covariates=[_predictor(*each) for each in evolving] + given,
                 dyadic=dyadic.of_period(period),
                 centers=centers[panel],
-                behaviors=[_behavior(*each) for each in evolving],
+                behaviors=[
+                    _behavior(*each, options.model_types.get(name))
+                    for name, each in zip(layout.behaviors, evolving, strict=True)
+                ],
                 present=period.present,
                 present_at_end=period.present_at_end,
                 strict_presence=options.strict_presence,
@@ -143,10 +146,13 @@ def _network(ties: NetworkPeriod, name: str, layout: Layout, options: Options) -
 
 def _covariate(covariate: Covariate, summary: CovariateSummary, period: Period) -> SimpleNamespace:
     before = (period.panel.n_actors if covariate.mode else 0, 0)
+    # As in RSiena, groups share the mean of a covariate only if it is centered.
+    is_own = not covariate.centered and covariate.observed.size
+    mean = float(covariate.observed.mean()) if is_own else summary.mean
     return SimpleNamespace(
-        values=np.pad(covariate.imputed(period.index, summary.mean), before),
+        values=np.pad(covariate.imputed(period.index, mean), before),
         missing=np.pad(np.isnan(covariate.at(period.index)), before),
-        mean=0.0 if covariate.centered else summary.mean,
+        mean=0.0 if covariate.centered else mean,
         offset=0.0,
         range=summary.range or 1.0,
         mean_similarity=summary.mean_similarity,
@@ -165,5 +171,12 @@ def _predictor(steps: BehaviorPeriod, summary: CovariateSummary, lowest: int) ->
     )
 
 
-def _behavior(steps: BehaviorPeriod, summary: CovariateSummary, lowest: int) -> SimpleNamespace:
-    return SimpleNamespace(**vars(steps), top=int(summary.range), mean=summary.mean - lowest)
+def _behavior(
+    steps: BehaviorPeriod, summary: CovariateSummary, lowest: int, model_type: str | None
+) -> SimpleNamespace:
+    return SimpleNamespace(
+        **vars(steps),
+        top=int(summary.range),
+        mean=summary.mean - lowest,
+        is_absorbing=model_type == "absorbing",
+    )

@@ -23,6 +23,7 @@ from netdyn.gradients.batch_means import GROUPS, dealt
 from netdyn.saom.simulation.core_input import build_core
 from netdyn.saom.simulation.samples import Events, Keep, Kept, Sample
 from netdyn.saom.specification.model import Specification
+from netdyn.saom.specification.options import PAIRWISE
 
 # False, True for the first dependent variable, or the name of one.
 Conditional = bool | str
@@ -55,7 +56,7 @@ class Engine:
         # For each basic rate: its period's actors; and 2 if pairs of them meet, or else 1.
         self.rate_sizes = np.tile(self.sizes, len(layout.dependents))
         self.powers = np.repeat(
-            [1 + (model_types.get(name) == "joint") for name in layout.dependents], self.periods
+            [1 + (model_types.get(name) in PAIRWISE) for name in layout.dependents], self.periods
         )
         self._ties = sum(len(p.networks[name].end) for p in periods for name in layout.networks)
         self._has_presence = any(p.panel._presence for p in periods)

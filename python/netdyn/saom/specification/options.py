@@ -4,28 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 from netdyn._utils.checks import one_of, whole_number
-from netdyn._utils.messages import listing, show
+from netdyn._utils.messages import show
 from netdyn.data.groups import Groups
 from netdyn.errors import InputError
 
-MODEL_TYPES = ("forcing", "initiative", "joint")
+# The model types in which two actors meet, at the product of their rates.
+PAIRWISE = ("pairwise_forcing", "pairwise_mutual", "joint")
+# The first of each is the default.
+NETWORK_TYPES = ("forcing", "initiative", *PAIRWISE)
+BEHAVIOR_TYPES = ("standard", "absorbing")
+_NOT_DIRECTED = "model_type is for an undirected network: write Network(waves, directed=False)."
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the actors may do. The mappings are by network, and leave out the defaults."""
+    """What the actors may do. The mappings are by variable, and leave out the defaults."""
 
     allow_no_change: bool = True
     strict_presence: bool = False
     max_degrees: Mapping[str, int] = field(default_factory=dict)
     model_types: Mapping[str, str] = field(default_factory=dict)
-    # The other networks that a network is "disjoint" from, "contains" or lies "within".
+    # For a network, the other ones to which it is bound, each with one of `constraints.RELATIONS`.
     constraints: Mapping[str, Sequence[tuple[str, str]]] = field(default_factory=dict)
     # Each tie changes by itself, with no actor who chooses among them.
     independent_arcs: bool = False
@@ -37,16 +41,34 @@ def _by_network(what: str, value: Any, names: Sequence[str]) -> dict[str, Any]:
     return {one_of(f"network for {what}:", name, names): each for name, each in value.items()}
 
 
-def model_types(model_type: Any, groups: Groups, networks: Sequence[str]) -> dict[str, str]:
-    names = [name for name in networks if not groups.first._networks[name].directed]
-    if model_type is not None and not names:
-        raise InputError(
-            "model_type is for an undirected network: write Network(waves, directed=False)."
-        )
-    given = _by_network("model_type", model_type, names)
-    return {
-        name: one_of("model_type", given.get(name, MODEL_TYPES[0]), MODEL_TYPES) for name in names
-    }
+def model_types(
+    model_type: Any, groups: Groups, networks: Sequence[str], behaviors: Sequence[str]
+) -> dict[str, str]:
+    """The types of all undirected networks, and of the behaviors that are absorbing."""
+    undirected = [name for name in networks if not groups.first._networks[name].directed]
+    given = model_type
+    if not isinstance(model_type, Mapping):
+        for_behaviors = isinstance(model_type, str) and model_type in BEHAVIOR_TYPES
+        names = behaviors if for_behaviors else undirected
+        if model_type is not None:
+            one_of("model_type", model_type, NETWORK_TYPES + BEHAVIOR_TYPES)
+            if for_behaviors and not names:
+                raise InputError(
+                    f"model_type={model_type!r} is for a behavior in whole numbers, and the model "
+                    "has no formula for one."
+                )
+            if not names:
+                raise InputError(_NOT_DIRECTED)
+        given = {} if model_type is None else dict.fromkeys(names, model_type)
+    found = dict.fromkeys(undirected, NETWORK_TYPES[0])
+    for name, each in given.items():
+        if name in networks and name not in undirected:
+            raise InputError(_NOT_DIRECTED)
+        one_of("variable for model_type:", name, [*undirected, *behaviors])
+        known = BEHAVIOR_TYPES if name in behaviors else NETWORK_TYPES
+        if one_of(f"model_type for {name!r}:", each, known) != BEHAVIOR_TYPES[0]:
+            found[name] = each
+    return found
 
 
 def max_degrees(max_degree: Any, groups: Groups, networks: Sequence[str]) -> dict[str, int]:
@@ -63,33 +85,3 @@ def max_degrees(max_degree: Any, groups: Groups, networks: Sequence[str]) -> dic
                         f"outgoing ties at wave {number} of {name!r}. Raise max_degree."
                     )
     return limits
-
-
-def observed_constraints(
-    groups: Groups, networks: Sequence[str]
-) -> dict[str, list[tuple[str, str]]]:
-    """For each network, the others from which it is disjoint, or with which it is nested."""
-    constraints: dict[str, list[tuple[str, str]]] = {}
-    for name, other in permutations(networks, 2):
-        found = set.intersection(
-            *(p._networks[name].constraints(p._networks[other]) for p in groups)
-        )
-        # Two networks that are alike, or one that is empty, meet several by accident.
-        if len(found) == 1:
-            constraints.setdefault(name, []).append((other, found.pop()))
-    return constraints
-
-
-def constraint_notes(constraints: Mapping[str, Sequence[tuple[str, str]]]) -> list[str]:
-    facts = {
-        f"Every tie of {name!r} is one of {other!r}"
-        if kind == "within"
-        else f"{listing(sorted([name, other])).replace(', ', ' and ')} share no tie": None
-        for name, each in constraints.items()
-        for other, kind in each
-        if kind != "contains"
-    }
-    return [
-        f"{fact} at any wave, so simulations keep that true. constraints=False lifts this."
-        for fact in facts
-    ]

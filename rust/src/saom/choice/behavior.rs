@@ -1,6 +1,8 @@
 //! One actor's multinomial logit choice to move a behavior one level down or up, or to keep it. It
 //! is the counterpart of [`super::network`], for the effects in [`crate::saom::effects::behavior`].
 
+use std::f64::consts::LN_2;
+
 use super::Overflow;
 use crate::numeric::lanes;
 use crate::numeric::real::array_of;
@@ -55,9 +57,13 @@ impl<'a> Stepper<'a> {
         }
         let (level, allowed) = (view.levels[self.index][ego], self.data.allowed);
         let open = [allowed.dissolve && level > 0, true, allowed.create && level < self.data.top];
+        if self.data.is_absorbing && (level == 0 || level == self.data.top) {
+            // The step out of the range has the same gain as no change, and the same outcome.
+            gains[1] = LN_2;
+        }
         let gains =
             array_of::<_, 3>(|step| if open[step] { gains[step] } else { f64::NEG_INFINITY });
-        let best = gains[0].max(gains[2]).max(0.0);
+        let best = gains[0].max(gains[2]).max(gains[1]);
         self.gains = gains.map(|gain| gain - best);
         self.weights = array_of(|step| f64::from(open[step]) * lanes::exp(self.gains[step]));
         self.total = self.weights.iter().sum();

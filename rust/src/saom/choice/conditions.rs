@@ -22,6 +22,7 @@ pub fn conditions(period: &Period, network: usize) -> Vec<Expression> {
                 Bound::Disjoint => if_tied(not(there), 1.0),
                 Bound::Contains => if_tied(1.0, not(there)),
                 Bound::Within => if_tied(there, 1.0),
+                Bound::AtLeastOne => if_tied(1.0, there),
             });
         }
     }

@@ -48,7 +48,7 @@ pub enum Task {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Decision {
     /// It is drawn, with the random word `pick` for ego's choice and the uniform number `answer`
-    /// for its confirmation. Under the joint model type, the event already names the alter.
+    /// for its confirmation. Under a pairwise model type, the event already names the alter.
     Drawn { pick: u64, answer: f64 },
     /// The event gives the outcome.
     Given,
@@ -259,14 +259,14 @@ impl<'a> Chain<'a> {
         variable.rates.score_opportunity(view, ego, alter, score);
         let (score, mut log_probability) = (&mut score[variable.rate_width..], 0.0);
         let choice = match decision {
-            Decision::Drawn { pick, .. } if data.model_type != ModelType::Joint => {
+            Decision::Drawn { pick, .. } if !data.model_type.is_pairwise() => {
                 chooser.choose(view, ego, pick, score)?
             }
             _ => {
                 let named = (alter != ego).then_some(alter);
                 chooser.prepare(view, ego, named);
                 let choice = named.map(|alter| chooser.toggle(alter));
-                if data.model_type != ModelType::Joint {
+                if !data.model_type.is_pairwise() {
                     chooser.weigh()?;
                     log_probability = chooser.log_probability(choice);
                     chooser.score(choice, score);

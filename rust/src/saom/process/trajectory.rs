@@ -173,7 +173,7 @@ pub fn advance(
         let (pick, mut alter, mut answer) = (rng.next_u64(), ego, 0.0);
         match period.networks.get(variable).map(|data| data.model_type) {
             None | Some(ModelType::Directed) => {}
-            Some(ModelType::Joint) => {
+            Some(model_type) if model_type.is_pairwise() => {
                 (alter, answer) = (chain.variables[variable].rates.draw(pick), uniform(rng))
             }
             Some(_) => answer = uniform(rng),
