@@ -13,6 +13,14 @@ from netdyn._utils.types import Ints
 from netdyn.data.wave import Wave
 
 
+@dataclass(frozen=True, kw_only=True)
+class FilledWave(Wave):
+    """A wave after the rules for joiners and leavers. Its missing tie variables have their values
+    already."""
+
+    filled: Ints  # count as observed, though they were not
+
+
 @dataclass(frozen=True)
 class NetworkPeriod:
     """One period of a network.
@@ -60,7 +68,12 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[NetworkP
         before, after = _minus(first.ties, unseen), _minus(last.ties, unseen)
         kept = len(_both(before, after))
         created, dissolved = len(after) - kept, len(before) - kept
-        free = not keep_monotone or created + dissolved == 0
+        # Only what was really observed says whether the period goes one way.
+        filled = _union(_filled(first), _filled(last))
+        rises, falls = (
+            len(_minus(_minus(a, b), filled)) > 0 for a, b in ((after, before), (before, after))
+        )
+        free = not keep_monotone or not (rises or falls)
         periods.append(
             NetworkPeriod(
                 n=first.n,
@@ -77,8 +90,8 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[NetworkP
                 dissolved=dissolved,
                 kept=kept,
                 stayed_absent=first.pairs - len(unseen) - kept - created - dissolved,
-                may_create=free or created > 0,
-                may_dissolve=free or dissolved > 0,
+                may_create=free or rises,
+                may_dissolve=free or falls,
             )
         )
     return periods
@@ -86,9 +99,15 @@ def network_periods(waves: Sequence[Wave], keep_monotone: bool) -> list[NetworkP
 
 def carried_forward(earlier: Wave, wave: Wave) -> Wave:
     """A missing tie variable takes its last value, and stays structural if it was."""
+    if isinstance(wave, FilledWave):
+        return wave
     ties = _union(wave.ties, _both(earlier.ties, wave.missing))
     structural = _union(wave.structural, _both(earlier.structural, wave.missing))
     return replace(wave, ties=ties, structural=structural)
+
+
+def _filled(wave: Wave) -> Ints:
+    return wave.filled if isinstance(wave, FilledWave) else wave.ties[:0]
 
 
 def _union(a: Ints, b: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from netdyn._utils.messages import show
 from netdyn._utils.types import Flags, Floats, Ints
 from netdyn.data.identity import Actors
 from netdyn.data.labels import as_labels, is_numbering
+from netdyn.data.network_periods import FilledWave, carried_forward
 from netdyn.data.wave import Wave
 from netdyn.errors import InputError
 
@@ -46,16 +47,20 @@ class Presence:
         )
 
     def filled(self, waves: Sequence[Wave]) -> tuple[Wave, ...]:
-        """A missing tie of an absent actor counts as observed, at its last value or else 0."""
-        result: list[Wave] = []
-        known: Ints = np.zeros(0, dtype=np.int64)
+        """A missing tie of an absent actor counts as observed, at its last value or else 0. As in
+        RSiena, one in a two-mode network stays missing."""
+        return tuple(waves) if waves[0].second_mode else tuple(self._one_mode(waves))
+
+    def _one_mode(self, waves: Sequence[Wave]) -> Iterator[Wave]:
+        last = replace(waves[0], ties=waves[0].ties[:0], structural=waves[0].ties[:0])
         for time, wave in enumerate(waves, 1):
-            present = np.append(self.at(time), np.ones(wave.second_mode, dtype=bool))
+            present = self.at(time)
             stays = present[wave.missing // self.n] & present[wave.missing % self.n]
-            ties = np.union1d(wave.ties, np.intersect1d(known, wave.missing[~stays]))
-            known = np.union1d(wave.ties, np.intersect1d(known, wave.missing))
-            result.append(replace(wave, ties=ties, missing=wave.missing[stays]))
-        return tuple(result)
+            carried = carried_forward(last, wave)
+            filled = wave.missing[~stays]
+            structural = np.setdiff1d(carried.structural, filled)
+            last = FilledWave(self.n, carried.ties, wave.missing[stays], structural, filled=filled)
+            yield last
 
 
 def as_presence(source: Any, actors: Actors, waves: int) -> Presence | None:
