@@ -7,6 +7,8 @@ from netdyn.saom.independent_arcs import IndependentArcs
 from netdyn.saom.meta import MetaAnalysis, meta_analysis
 from netdyn.saom.model import Model
 from netdyn.saom.results import Fit
+from netdyn.saom.rsiena import kinds as _rsiena_kinds  # noqa: F401
+from netdyn.saom.rsiena.importing import from_rsiena
 from netdyn.saom.simulation.simulations import Simulations
 from netdyn.saom.specification.registry import effects
 from netdyn.saom.specification.user_effects import Effect
@@ -21,5 +23,6 @@ __all__ = [
     "Model",
     "Simulations",
     "effects",
+    "from_rsiena",
     "meta_analysis",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -66,6 +67,16 @@ def is_of_matrix_package(value: RValue) -> bool:
 
 def of_matrix_package(value: RValue, what: str) -> StoredMatrix | StoredGraph:
     """A matrix like any other, unless it is so large that only its entries can be kept."""
+    entries, rows, columns = sparse_entries(value, what)
+    if entries.shape[0] * entries.shape[1] <= _MAX_DENSE_CELLS:
+        return StoredMatrix(entries.toarray(), rows, columns)
+    entries.eliminate_zeros()
+    ends = np.column_stack([entries.row, entries.col]).astype(np.int64)
+    return _graph(ends, entries.data, entries.shape, rows, columns)
+
+
+def sparse_entries(value: RValue, what: str) -> tuple[Any, list[str] | None, list[str] | None]:
+    """A matrix of the package Matrix as a `coo_array`, and the labels of its rows and columns."""
     if not (found := _MATRIX_CLASS.fullmatch(title := "".join(value.classes[:1]))):
         raise InputError(f"{what} is a {title}, which is not read. In R, save as.matrix() of it.")
     layout, shape = found[1], tuple(value.attribute("Dim").integers().tolist())
@@ -85,11 +96,7 @@ def of_matrix_package(value: RValue, what: str) -> StoredMatrix | StoredGraph:
     entries.sum_duplicates()  # as Matrix does
     if title[0] in "ln":
         entries.data = np.sign(entries.data)
-    if shape[0] * shape[1] <= _MAX_DENSE_CELLS:
-        return StoredMatrix(entries.toarray(), rows, columns)
-    entries.eliminate_zeros()
-    ends = np.column_stack([entries.row, entries.col]).astype(np.int64)
-    return _graph(ends, entries.data, shape, rows, columns)
+    return entries, rows, columns
 
 
 def _entries(

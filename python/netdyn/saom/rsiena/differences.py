@@ -1,0 +1,175 @@
+"""The terms for which RSiena gives other answers than netdyn. docs/rsiena.md has the evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from netdyn._utils.types import Floats
+from netdyn.data.covariates import Covariate
+from netdyn.data.groups import Groups
+from netdyn.saom.rsiena.rows import DUMMY
+from netdyn.saom.rsiena.variables import ImputedCovariate
+from netdyn.saom.specification.factors import Factor
+from netdyn.saom.specification.terms import Term
+
+
+class Use(NamedTuple):
+    """One effect in one term."""
+
+    factor: Factor
+    term: Term
+    groups: Groups
+    beside_time_dummies: bool
+
+    def values(self) -> list[Floats]:
+        """Those of its covariates and behaviors, in each group."""
+        known = [panel._covariates | panel._behaviors for panel in self.groups]
+        return [
+            each[name].values for each in known for name in self.factor.variables if name in each
+        ]
+
+
+def _always(use: Use) -> bool:
+    return True
+
+
+def _one_way(use: Use) -> bool:
+    return bool(use.term.effect_type)
+
+
+def _one_way_or_interaction(use: Use) -> bool:
+    return _one_way(use) or len(use.term.factors) > 1
+
+
+def _one_way_behavior(use: Use) -> bool:
+    names = {factor.effect.name for factor in use.term.factors}
+    on_behavior = use.term.dependent in use.groups.first._behaviors
+    return _one_way(use) and on_behavior and names not in ({"linear"}, {"effFrom"})
+
+
+def _root(use: Use) -> bool:
+    return use.factor.parameter == 2
+
+
+def _missing_values(use: Use) -> bool:
+    return any(np.isnan(values).any() for values in use.values())
+
+
+def _root_with_missing_values(use: Use) -> bool:
+    return _root(use) and _missing_values(use)
+
+
+def _close_values(use: Use) -> bool:
+    gaps = (np.diff(np.unique(values)) for values in use.values())
+    return _missing_values(use) or any((each < 1 - 1e-9).any() for each in gaps)
+
+
+def _endowment_with_missing_ties(use: Use) -> bool:
+    networks = (panel._networks[use.term.dependent] for panel in use.groups)
+    return use.term.effect_type == "endow" and any(
+        len(wave.missing) for network in networks for wave in network.waves
+    )
+
+
+def _centered_in_groups(use: Use) -> list[Covariate]:
+    """Its centered covariates whose size matters, if there are several groups."""
+    kinds = dict(zip(use.factor.variables, use.factor.effect.takes, strict=False))
+    return [
+        covariate
+        for panel in use.groups.panels[1:]
+        for name, covariate in panel._covariates.items()
+        if covariate.centered and kinds.get(name) == "number" and not DUMMY.fullmatch(name)
+    ]
+
+
+def _groups_with_time_dummies(use: Use) -> bool:
+    return use.beside_time_dummies and bool(_centered_in_groups(use))
+
+
+def _groups_with_stand_ins(use: Use) -> bool:
+    return any(isinstance(each, ImputedCovariate) for each in _centered_in_groups(use))
+
+
+@dataclass(frozen=True)
+class Difference:
+    effects: str  # short names; "*" is any
+    when: Callable[[Use], bool]
+    rsiena: str  # what it does
+    outcome: str
+
+
+_CHOICES = "netdyn follows the effect's definition, so the two fit different models"
+_ERRORS = "its standard errors are wrong, and differ from netdyn's"
+_COVARIATE = "netdyn takes the covariate as it was given, so the two can fit different models"
+_STATISTIC = "the model is the same, and the estimates differ as those of two estimators do"
+
+DIFFERENCES = (
+    Difference("reciPop reciPopSqrt", _always, "counts an existing mutual tie twice", _CHOICES),
+    Difference(
+        "sameXOutAct diffXOutAct", _always, "adds 1 for the alters that do not qualify", _CHOICES
+    ),
+    Difference(
+        "totSim", _always, "subtracts the mean similarity from both steps, up and down", _CHOICES
+    ),
+    Difference(
+        "sameXTransTrip diffXTransTrip",
+        _close_values,
+        "counts values less than 1 apart as equal, an imputed mean among them",
+        _CHOICES,
+    ),
+    Difference("simXTransTrip", _always, "tests a tie in the wrong direction", _CHOICES),
+    Difference("reciAct", _root, "lowers the mutual degree for a one-way tie too", _CHOICES),
+    Difference(
+        "outRate outRateInv outRateLog recipRate",
+        _always,
+        "has a score whose mean is not zero",
+        _ERRORS,
+    ),
+    Difference(
+        "outAct outActSqrt inAct inActSqrt balance",
+        _one_way,
+        "has another statistic for endowment and creation",
+        _STATISTIC,
+    ),
+    Difference(
+        "*", _one_way_behavior, "has another statistic for endowment and creation", _STATISTIC
+    ),
+    Difference("transTrip2", _one_way_or_interaction, "weighs a tie as in transTrip1", _STATISTIC),
+    Difference(
+        "altDist2", _root_with_missing_values, "treats missing values otherwise", _STATISTIC
+    ),
+    Difference(
+        "altInDist2 totInDist2", _missing_values, "treats missing values otherwise", _STATISTIC
+    ),
+    Difference(
+        "sharedPop cycle4 sameXInPop",
+        _endowment_with_missing_ties,
+        "can have another statistic where ties are missing",
+        _STATISTIC,
+    ),
+    Difference(
+        "*",
+        _groups_with_time_dummies,
+        "shifts each group's covariate by that group's mean less the overall one, when it adds "
+        "time dummies",
+        _COVARIATE,
+    ),
+    Difference(
+        "*",
+        _groups_with_stand_ins,
+        "centers imputationValues on the group's mean, and the other values on the overall one",
+        _COVARIATE,
+    ),
+)
+
+
+def differences(term: Term, groups: Groups, *, beside_time_dummies: bool) -> Iterator[str]:
+    uses = [Use(factor, term, groups, beside_time_dummies) for factor in term.factors]
+    for each in DIFFERENCES:
+        own = [use for use in uses if {"*", use.factor.effect.name} & {*each.effects.split()}]
+        if any(map(each.when, own)):
+            yield f"For {term.label} on {term.dependent!r}, RSiena {each.rsiena}: {each.outcome}."
