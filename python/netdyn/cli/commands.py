@@ -28,6 +28,7 @@ from netdyn.ergm.observed import observe
 from netdyn.errors import InputError
 from netdyn.readers import read_attributes, read_network, read_visits
 from netdyn.report.table import Table, checked_labels, table_suffix
+from netdyn.saom.rsiena.model import ImportedModel
 
 _FIT_FIELDS = (
     "converged",
@@ -102,7 +103,7 @@ def describe(options: Namespace) -> Outcome:
         )
     return Outcome(
         "\n\n".join(texts),
-        {"groups": data} if "groups" in study.content else data[0],
+        {"groups": data} if "groups" in study.content or data[1:] else data[0],
         saved=_saving(options, panels[0]),
     )
 
@@ -114,10 +115,10 @@ def _ergm_data(section: Section) -> dict[str, Any]:
 
 def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], Callable[[], Any]]:
     """Reads all input. Returns a function that gives the parameters' names, and one that fits."""
-    family = study.one_of("model", "ergm", "chain")
-    if options.checkpoint and family != "model":
+    family = study.one_of("model", "ergm", "chain", "rsiena")
+    if options.checkpoint and family not in ("model", "rsiena"):
         raise InputError("--checkpoint is for actor-oriented models.")
-    if family == "model":
+    if family in ("model", "rsiena"):
         settings = study.section("fit", keywords(saom.Model.fit))
         model = model_of(study)
         return lambda: model.names, partial(
@@ -232,6 +233,8 @@ def simulate(options: Namespace) -> Outcome:
         study.inputs.append(Path(options.fit))
         if not isinstance(earlier := load(options.fit), saom.Fit):
             raise InputError(f"{options.fit} holds no fit of an actor-oriented model.")
+    if isinstance(model, ImportedModel) and model.defaults["start"]:
+        section.values.setdefault("theta", model.defaults["start"])
     theta = earlier.params if options.fit else section.needed("theta")
     _require_writable(study, options.save)
     sims = section.call(model.simulate, theta, **_running(options, section))

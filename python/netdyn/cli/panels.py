@@ -158,8 +158,23 @@ def panel_of(study: Study) -> Panel:
     )
 
 
+def _imported(study: Study) -> saom.Model:
+    section = study.section("rsiena", ["file", "files", "effects", *keywords(saom.from_rsiena)])
+    if others := [k for k in (*DATA_SECTIONS, "groups", "model", "options") if k in study.content]:
+        raise InputError(
+            f"{study.path} has [rsiena], whose file gives the data and the model. Drop "
+            f"[{'], ['.join(others)}]."
+        )
+    names = [*_listed(section.values.get("file", [])), *_listed(section.values.get("files", []))]
+    files = list(map(section.file, names or [None]))
+    model: saom.Model = section.call(saom.from_rsiena, files, effects=section.values.get("effects"))
+    return model
+
+
 def panels_of(study: Study) -> list[Panel]:
     """That of the study, or those of the study files that it lists as groups."""
+    if "rsiena" in study.content:
+        return list(_imported(study)._groups)
     if "groups" not in study.content:
         return [panel_of(study)]
     if study.content.keys() & {*DATA_SECTIONS}:
@@ -171,6 +186,8 @@ def panels_of(study: Study) -> list[Panel]:
 
 
 def model_of(study: Study) -> saom.Model:
+    if "rsiena" in study.content:
+        return _imported(study)
     formulas, options = study.section("model"), study.section("options", keywords(saom.Model))
     if not formulas.values:
         raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import json
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import Any
 
 from netdyn._utils.messages import show, suggestion
 from netdyn.errors import InputError
+from netdyn.readers.formats.r_stream import is_r
 from netdyn.readers.text import decoded, read_bytes, split_lines
 
 DATA_SECTIONS = ("networks", "behaviors", "covariates", "dyadic_covariates", "panel")
 _SECTIONS = (
     *DATA_SECTIONS,
     "groups",
+    "rsiena",
     "model",
     "options",
     "fit",
@@ -84,7 +87,9 @@ class Study:
         # Every file that has been read, which no output may replace.
         self.inputs = [] if inputs is None else inputs
         self.inputs.append(self.path)
-        self.text = "\n".join(split_lines(decoded(read_bytes(self.path), self.path, None)))
+        if is_r(raw := read_bytes(self.path)):  # It stands for the study file that names it.
+            raw = f"[rsiena]\nfile = {json.dumps(self.path.name, ensure_ascii=False)}\n".encode()
+        self.text = "\n".join(split_lines(decoded(raw, self.path, None)))
         try:
             self.content = tomllib.loads(self.text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
