@@ -3,7 +3,7 @@ from typing import Any, Self, TypedDict, final, type_check_only
 
 from netdyn._utils.types import Floats, Ints, Pairs
 
-__all__ = ["Chain", "Ergm", "Sampler", "Saom", "__version__", "saom_effects"]
+__all__ = ["Chain", "Ergm", "Sampler", "Saom", "__version__", "saom_choices", "saom_effects"]
 __version__: str
 
 @type_check_only
@@ -22,6 +22,9 @@ class _Means(TypedDict):
     means: Floats
     gradients: Floats
 
+def saom_choices(
+    core: Saom, period: int, dependent: int, beta: Sequence[float], egos: Pairs, enough: int
+) -> tuple[Ints, Floats, Floats, Floats, Floats]: ...
 def saom_effects() -> list[dict[str, Any]]: ...
 
 @final

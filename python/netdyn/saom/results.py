@@ -18,6 +18,7 @@ from netdyn.errors import InputError
 from netdyn.plots.trace import plot_approximation, plot_refinement
 from netdyn.saom.diagnostics import goodness, score_tests, tables
 from netdyn.saom.diagnostics.bootstrap import Bootstrap, bootstrap
+from netdyn.saom.diagnostics.effect_sizes import EffectSizes
 from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.estimation.moments.equations import MAX_OVERALL_RATIO, MAX_T_RATIO
 from netdyn.saom.panel_model import PanelModel
@@ -28,7 +29,7 @@ from netdyn.saom.specification.terms import resolve_formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Estimates):
+class Fit(Estimates, EffectSizes):
     """Estimates of a model of a network panel.
 
     Attributes

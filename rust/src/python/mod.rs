@@ -5,6 +5,7 @@ mod chain;
 mod detach;
 mod exact;
 mod saom;
+mod saom_choices;
 mod saom_dyadic;
 mod saom_foreign;
 mod saom_input;
@@ -20,5 +21,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<exact::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
+    module.add_function(wrap_pyfunction!(saom_choices::saom_choices, module)?)?;
     module.add_function(wrap_pyfunction!(saom_registry::saom_effects, module)?)
 }
