@@ -184,6 +184,13 @@ def test_a_panel_is_saved_and_pickled_with_all_that_was_imported(name, tmp_path)
     assert all(first.equals(other) for other in others)
 
 
+def test_a_symmetric_sparse_matrix_is_read_whole():
+    (note,) = notes_on("halves")
+    assert "'kin' is in sparse matrices of a symmetric class" in note
+    panel = imported("halves").panel
+    assert len(panel._dyadic["kin"].matrices[0].values) == panel.wave(1).to_numpy().sum()
+
+
 @pytest.mark.parametrize("name", ["terms", "imputed", "constraints", "groups", "dummies_fit"])
 def test_no_warning_without_a_cause(name):
     with warnings.catch_warnings():

@@ -256,6 +256,13 @@ cases <- list(
       modelType = c(friends = 8, allies = 3), Offset = c(friends = 0, allies = 1)
     )))
   },
+  halves = function() {
+    x <- ties(12, symmetric = TRUE)
+    half <- as(Matrix(x[, , 1], sparse = TRUE), "TsparseMatrix")
+    data <- sienaDataCreate(allies = sienaDependent(x), kin = coDyadCovar(half))
+    effects <- getEffects(data) |> set("density", timeDummy = "2")
+    structure(list(data = data, fit = run(settings(nsub = 0, n3 = 50), data, effects)), answers = FALSE)
+  },
   no_network = function() {
     data <- sienaDataCreate(drink = sienaDependent(scores(10), type = "behavior"))
     structure(list(data = data, effects = getEffects(data)), answers = FALSE)

@@ -42,6 +42,12 @@ def matrices(value: RValue, shape: tuple[int, int], what: str, *, one_mode: bool
     return found
 
 
+def is_stored_by_half(value: RValue) -> bool:
+    """Whether it has a matrix of a symmetric class of Matrix, which holds only one triangle."""
+    items = filter(is_of_matrix_package, value.items())
+    return any("".join(item.classes[:1])[1:2] == "s" for item in items)
+
+
 def _edge_lists(value: RValue) -> list[RValue]:
     """Those of a changing covariate are in a list, which has a place for the last wave too."""
     return [each for each in value.items() if each.kind == "list"] or [value]

@@ -143,6 +143,12 @@ class _Group:
             self._read_covariate(name, value, f"The covariate {name!r}")
         for name, value in self._variables("dycCovars", "dyvCovars").items():
             self._read_dyadic(name, value, f"The covariate {name!r}")
+        for name, value in self._variables("depvars", "dycCovars", "dyvCovars").items():
+            if arrays.is_stored_by_half(value):
+                self._findings.note(
+                    f"{name!r} is in sparse matrices of a symmetric class. RSiena reads only one "
+                    "triangle of those, and netdyn reads both, so their answers differ."
+                )
 
     def _read_dependent(self, name: str, value: RValue, what: str) -> None:
         sets, kind = self._sets_of(value, what), text(value.attribute("type"), what)

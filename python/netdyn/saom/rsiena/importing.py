@@ -182,6 +182,9 @@ def _compare(model: Model, named: dict[str, Parameter], findings: Findings) -> N
         for note in known:
             findings.note(note)
         theirs = each.row.target
+        # RSiena's dummy for density is an egoX, whose statistic counts an undirected tie twice.
+        if term and each.row.is_dummy and each.row.effect == "egoX":
+            theirs /= 1 if groups.first._networks[term.dependent].directed else 2
         if not known and abs(targets[name] - theirs) > 1e-6 * (1 + abs(theirs)):
             odd.append(f"{name} is {targets[name]:.8g} here and {theirs:.8g} there")
     if odd:
