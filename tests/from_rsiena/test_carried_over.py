@@ -207,6 +207,12 @@ def test_no_warning_without_a_cause(name):
         ("group_dummies", {}, ["3 is ignored, as in RSiena, .* 1, 2, 4, 5, 6"]),
         ("modes", {}, ["'size', which no effect uses, is left out"]),
         ("growing", {}, ["'adopted' has only its basic rates"]),
+        ("restricted", {}, ["MaxDegree binds only", "just one tie", "structural zeros of 'clubs'"]),
+        (
+            "restricted",
+            {},
+            ["modelType 3 is ignored, as in RSiena, since 'clubs' is not symmetric"],
+        ),
         ("option1", {}, ["observed values are not used"]),
         ("workspace", {"algorithm": "likelihood"}, ["maximum likelihood"]),
     ],

@@ -263,6 +263,18 @@ cases <- list(
     effects <- getEffects(data) |> set("density", timeDummy = "2")
     structure(list(data = data, fit = run(settings(nsub = 0, n3 = 50), data, effects)), answers = FALSE)
   },
+  restricted = function() {
+    clubs <- ties(12, m = 5, density = 0.4, up = 0)
+    clubs[1, 1, ] <- 10
+    data <- sienaDataCreate(
+      allies = sienaDependent(ties(12, symmetric = TRUE)),
+      clubs = sienaDependent(slices(clubs), type = "bipartite", nodeSet = c("Actors", "Clubs")),
+      nodeSets = list(sienaNodeSet(12), sienaNodeSet(5, "Clubs"))
+    )
+    algorithm <- settings(MaxDegree = c(allies = 9, clubs = 0), modelType = c(allies = 4, clubs = 3))
+    effects <- getEffects(data) |> set("inPop", on = "clubs")
+    structure(list(data = data, effects = effects, algorithm = algorithm), answers = FALSE)
+  },
   no_network = function() {
     data <- sienaDataCreate(drink = sienaDependent(scores(10), type = "behavior"))
     structure(list(data = data, effects = getEffects(data)), answers = FALSE)

@@ -14,6 +14,7 @@ from netdyn._utils.types import Floats
 from netdyn.data.network_periods import network_periods
 from netdyn.data.panel import Panel
 from netdyn.data.variables import Behavior, Network
+from netdyn.data.wave import STRUCTURAL_ZERO
 from netdyn.errors import InputError
 from netdyn.readers.formats.r_values import RValue
 from netdyn.saom.rsiena import arrays
@@ -169,6 +170,12 @@ class _Group:
             self.networks[name] = arrays.matrices(value, self._shape(sets), what, one_mode=one_mode)
             if not one_mode:
                 self._modes.setdefault(sets[1], name)
+                zeros = (each.data == STRUCTURAL_ZERO for each in self.networks[name])
+                if value.kind == "list" and any(map(np.any, zeros)):
+                    self._findings.note(
+                        f"RSiena passes over the structural zeros of {name!r}, a two-mode network "
+                        "in sparse matrices. netdyn keeps to them, so their answers differ."
+                    )
         else:
             self._behaviors[name] = values = arrays.table(value, self._shape(sets)[0], what)
             if value.attribute("imputationValues").length:

@@ -14,6 +14,7 @@ from netdyn.data.groups import Groups
 from netdyn.saom.rsiena.rows import DUMMY
 from netdyn.saom.rsiena.variables import ImputedCovariate
 from netdyn.saom.specification.factors import Factor
+from netdyn.saom.specification.model import Specification
 from netdyn.saom.specification.terms import Term
 
 
@@ -173,3 +174,22 @@ def differences(term: Term, groups: Groups, *, beside_time_dummies: bool) -> Ite
         own = [use for use in uses if {"*", use.factor.effect.name} & {*each.effects.split()}]
         if any(map(each.when, own)):
             yield f"For {term.label} on {term.dependent!r}, RSiena {each.rsiena}: {each.outcome}."
+
+
+def differences_of_networks(model: Specification) -> Iterator[str]:
+    """Those that do not depend on the terms."""
+    for name in model.networks:
+        shape, limit = model.groups.first._networks[name].shape, model.options.max_degrees.get(name)
+        if shape == "U" and limit:
+            yield (
+                f"In the undirected network {name!r}, MaxDegree binds only the actor who chooses "
+                "in RSiena, and both ends of a tie in netdyn."
+            )
+        periods = [period.networks[name] for period in model.periods]
+        one_way = not all(each.may_create and each.may_dissolve for each in periods)
+        if shape == "T" and (one_way or limit == 1 or name in model.options.constraints):
+            yield (
+                f"In the two-mode network {name!r}, an actor may have just one tie that can "
+                "change. RSiena then changes it more often than its own model says, and netdyn "
+                "does not, so the estimates differ."
+            )

@@ -12,7 +12,7 @@ from netdyn._utils.types import PathLike
 from netdyn.errors import InputError
 from netdyn.saom.model import Model
 from netdyn.saom.rsiena.data import Data, data_of
-from netdyn.saom.rsiena.differences import differences
+from netdyn.saom.rsiena.differences import differences, differences_of_networks
 from netdyn.saom.rsiena.findings import Findings
 from netdyn.saom.rsiena.model import ImportedModel
 from netdyn.saom.rsiena.objects import Analysis, analysis_in, is_fit
@@ -192,9 +192,5 @@ def _compare(model: Model, named: dict[str, Parameter], findings: Findings) -> N
             f"Some observed statistics are not those of RSiena's fit: {'; '.join(odd)}. Check that "
             "the fit was made from these data."
         )
-    options, networks = model._specification.options, model._groups.first._networks
-    for name in (name for name in options.max_degrees if not networks[name].directed):
-        findings.note(
-            f"In the undirected network {name!r}, MaxDegree binds only the actor who chooses in "
-            "RSiena, and both ends of a tie in netdyn."
-        )
+    for note in differences_of_networks(model._specification):
+        findings.note(note)
