@@ -153,13 +153,16 @@ def _variables(model: Specification, variable: str | None) -> tuple[list[str], l
     kept, notes = [], []
     for name in names if variable is None else [one_of("variable", variable, names)]:
         model_type = model.options.model_types.get(name)
+        terms = [term for term in model.terms if term.dependent == name]
         if model_type in PAIRWISE:
             notes.append(
                 f"{name!r} has no such measure: under model_type={model_type!r} two actors meet "
                 "and decide on one tie, so nobody chooses among alters. The types 'forcing' and "
                 "'initiative' have such a choice."
             )
-        elif all(term.is_rate for term in model.terms if term.dependent == name):
+        elif any(term.factors[0].effect.kind == "continuous" for term in terms):
+            notes.append(f"{name!r} has no such measure: a continuous behavior has no ministeps.")
+        elif all(term.is_rate for term in terms):
             notes.append(f"{name!r} has no such measure: it has only rate effects.")
         else:
             kept.append(name)
