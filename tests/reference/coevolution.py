@@ -3,7 +3,7 @@
 import numpy as np
 
 from reference import saom_effects as effects
-from reference.behavior_effects import BEHAVIOR, RATE
+from reference.behavior_effects import BEHAVIOR, DIFFUSION, RATE
 from reference.saom import Period, actor_variable
 
 
@@ -19,11 +19,12 @@ def imputed(raw):
 class Coevolution:
     """`theta` is the network's, as in `Period`, then the behavior's rate and terms.
 
-    `terms` are (effect, variable's name). Those who are absent are strictly so.
+    `terms` are (effect, variable's name), and perhaps the internal parameter.
+    Those who are absent are strictly so.
     """
 
     def __init__(self, waves, raw, index, network_terms, terms, variables, presence=None):
-        self.raw, self.terms, n = raw, terms, len(raw)
+        self.raw, self.terms, n = raw, [(*term, 0)[:3] for term in terms], len(raw)
         self.mean, self.bounds = np.nanmean(raw, axis=0).mean(), (np.nanmin(raw), np.nanmax(raw))
         self.start = imputed(raw)[:, index]
         self.observed, self.known_first = imputed(raw)[:, index + 1], ~np.isnan(raw[:, index])
@@ -52,20 +53,22 @@ class Coevolution:
             for (effect, v, p), name in zip(self.network.terms, self.names, strict=True)
         ]
 
-    def rate_values(self, x):
+    def rate_values(self, x, z):
         """A column for each term, which is zero unless that is a rate effect."""
-        columns = [
-            RATE[name](x, self.variables.get(v)) if name in RATE else 0 * x[0]
-            for name, v in self.terms
-        ]
-        return np.transpose(columns)
+
+        def column(name, v, p):
+            if name in DIFFUSION:
+                return DIFFUSION[name](x, z, self.variables.get(v), p)
+            return RATE[name](x, self.variables.get(v)) if name in RATE else 0 * x[0]
+
+        return np.transpose([column(*term) for term in self.terms])
 
     def own(self, x, i, value, behavior, complete):
         given = {k: v.complete() if complete else v for k, v in self.variables.items()}
         return np.array(
             [
-                0 if name in RATE else BEHAVIOR[name](x, i, value, behavior, given.get(v))
-                for name, v in self.terms
+                BEHAVIOR[name](x, i, value, behavior, given.get(v), p) if name in BEHAVIOR else 0
+                for name, v, p in self.terms
             ]
         )
 
@@ -87,7 +90,7 @@ class Coevolution:
         # The statistics of rate effects take imputed behaviors, and a behavior's take more ties.
         self.see(self.start, np.ones(len(z), dtype=bool))
         on_ties = np.where([True, *self.network.is_rate], self.network.statistics(x), on_ties)
-        weights = self.rate_values(self.first_wave)
+        weights = self.rate_values(self.first_wave, self.start)
         return np.r_[on_ties, moves.sum(), sums + moves @ weights]
 
     def replay(self, theta, waits, events):
@@ -100,7 +103,7 @@ class Coevolution:
             self.see(z, np.ones(len(z), dtype=bool))
             rates = present * [
                 self.network.rates(own, x),
-                rate * np.exp(self.rate_values(x) @ beta),
+                rate * np.exp(self.rate_values(x, z) @ beta),
             ]
             log_likelihood -= wait * rates.sum()
             if event is None:

@@ -14,10 +14,8 @@ from netdyn import Behavior, DataWarning, InputError, Network, Panel, saom
 from netdyn._runtime.run import Run
 from netdyn.saom.simulation.samples import Keep
 from netdyn.saom.specification.registry import EFFECTS
-from reference.behavior_effects import BEHAVIOR
 from reference.coevolution import Coevolution
 from reference.saom import derivative
-from reference.saom_effects import Variable, ratio
 from support import (
     PATHS,
     assert_mean,
@@ -25,10 +23,16 @@ from support import (
     engine_of,
     ignoring_notes,
     random_waves,
-    waves_of,
 )
 
-ON_BEHAVIOR = [name for name, effect in EFFECTS.items() if effect.kind != "network"]
+# The rates, which must follow the state; test_behavior_effects.py has every other effect's formula.
+TERMS = [
+    (name, "v" if "number" in effect.takes else None)
+    for name, effect in EFFECTS.items()
+    if effect.kind == "rate" and "D" in effect.suits
+]
+TERMS += [("totExposure", None, -2), ("infectIn", None, 2), ("effFrom", "v"), ("avGroup", None, 1)]
+TERMS += [(name, None) for name in ("linear", "quad", "avSim", "avAlt", "indeg")]
 SELECTION = ["egoX", "altX", "simX", "sameX", "egoXaltX", "simRecipX", "altDist2", "RateX"]
 
 
@@ -41,7 +45,11 @@ def random_behavior(seed, n, waves=3, missing=0.0):
 
 
 def formula(terms):
-    return " + ".join(f"{name}({variable or ''})" for name, variable, *_ in terms)
+    def written(name, variable, p=None):
+        options = [] if p is None or EFFECTS[name].parameter is None else [f"p={p}"]
+        return f"{name}({', '.join(([variable] if variable else []) + options)})"
+
+    return " + ".join(written(*term) for term in terms)
 
 
 def build(waves, values, index, network_terms, terms, presence=None):
@@ -55,7 +63,7 @@ def build(waves, values, index, network_terms, terms, presence=None):
     return model, Coevolution(waves, values, index, network_terms, terms, covariates, presence)
 
 
-@pytest.mark.parametrize("name", ON_BEHAVIOR)
+@pytest.mark.parametrize("term", TERMS, ids=lambda term: formula([term]))
 @settings(max_examples=6)
 @given(
     seed=st.integers(0, 2**32),
@@ -64,18 +72,18 @@ def build(waves, values, index, network_terms, terms, presence=None):
     selection=st.lists(st.sampled_from(SELECTION), unique=True, min_size=1, max_size=3),
     turnover=st.booleans(),
 )
-def test_each_effect(name, seed, n, missing, selection, turnover):
+def test_a_path_and_its_likelihood(term, seed, n, missing, selection, turnover):
     rng = np.random.default_rng(seed)
     network_terms = [("density", None, None), ("sameX", "v", None), ("inPop", None, None)]
     network_terms += [(each, "z", 1) for each in selection]
-    terms = [(name, "v" if EFFECTS[name].takes == ("number",) else None)]
     presence = [(1, 2), (2.3, 3), (1, 2.6), (2.5, 2.8), *[(1, 3)] * (n - 4)] if turnover else None
     waves = random_waves(seed, n, missing=0 if turnover else missing)
-    model, reference = build(
-        waves, random_behavior(seed, n, 3, missing), 1, network_terms, terms, presence
-    )
+    # The lowest value is 0, which for diffusion means that an actor has not adopted.
+    values = random_behavior(seed, n, 3, missing) - 1
+    model, reference = build(waves, values, 1, network_terms, [term], presence)
     theta = rng.normal(size=len(network_terms) + 3) * 0.2
     theta[[0, -2]] = 6 / n
+    theta[-1] /= 20 if EFFECTS[term[0]].is_for_behaviors else 1
     full = np.insert(theta, [0, len(theta) - 2], 6 / n)
     for path in PATHS:
         engine = engine_of(model, **path)
@@ -94,7 +102,7 @@ def test_each_effect(name, seed, n, missing, selection, turnover):
         (ties,), levels, _, events = sample.kept[-1]
         x, z, log_likelihood = reference.replay(theta, events.wait, np.column_stack(events[1:]))
         assert_array_equal(ties, np.argwhere(x))
-        assert_array_equal(levels + 1, z)
+        assert_array_equal(levels, z)
         assert_allclose(sample.statistics[-1, 1] @ order, reference.statistics(x, z), atol=1e-8)
 
         def replayed(at, engine=engine, order=order, events=events):
@@ -296,30 +304,3 @@ def test_the_description_of_a_panel():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        name
-        for name, e in EFFECTS.items()
-        if e.takes == ("network",) and e.kind == "behavior" and "T" in e.suits
-    ],
-)
-def test_a_behavior_follows_the_network_that_it_names(name):
-    picks, z = waves_of("T", 1, 9, 5), np.random.default_rng(1).integers(1, 5, (9, 2)) * 1.0
-    with ignoring_notes():
-        panel = Panel(
-            {"x": waves_of("D", 2, 9), "y": Network(picks, two_mode=True)}, behaviors={"z": z}
-        )
-        model = saom.Model(panel, {"x": "density", "y": "density", "z": f"{name}(y)"})
-    x, own = picks[0], Variable(z[:, 1] - z.mean(), np.ones(9, dtype=bool))
-    if name == "avInAltDist2":
-        fellows = [
-            ratio(np.delete(own.values, i) @ np.delete(x, i, 0), np.delete(x, i, 0).sum(0))
-            for i in range(9)
-        ]
-        expected = own.values @ ratio((x * fellows).sum(1), x.sum(1))
-    else:
-        expected = sum(BEHAVIOR[name](x, i, own.values[i], own, None) for i in range(9))
-    assert model.targets.iloc[-1] == pytest.approx(expected)

@@ -6,7 +6,8 @@
 use crate::graph::Digraph;
 use crate::graph::Direction::Out;
 use crate::saom::choice::behavior::BehaviorObjective;
-use crate::saom::data::{Covariate, Network, Period, StateView};
+use crate::saom::data::{Behavior, Covariate, Network, Period, StateView};
+use crate::saom::effects::behavior::Ends;
 use crate::saom::effects::{EffectType, RateEffect};
 use crate::saom::model::Model;
 use crate::saom::moments::changed_ties::{gained, lost};
@@ -28,7 +29,8 @@ pub struct Statistics {
 #[derive(Default, Clone)]
 pub struct Scratch {
     graphs: Vec<Option<Digraph>>,
-    covariates: Option<Vec<Covariate>>,
+    /// Each behavior at the start and at the end.
+    behaviors: Vec<Option<[Covariate; 2]>>,
 }
 
 impl Statistics {
@@ -53,7 +55,7 @@ impl Statistics {
             let view = StateView { networks, ..imputed.view(period, 0) };
             effects
                 .iter()
-                .map(|e| (0..period.actors).map(|i| e.value(&view, i)).collect())
+                .map(|e| (0..period.actors).map(|i| e.value(&view, variable, i)).collect())
                 .collect()
         };
         let weights = model.rate_effects.iter().enumerate().map(values).collect();
@@ -135,24 +137,26 @@ impl Statistics {
         let change = |i: usize| if data.missing[i] { 0 } else { levels[i] - data.start[i] };
         let (rates, effects) = out.split_at_mut(out.len() - objective.len());
         self.weigh_changes(self.starts.len() + index, period, rates, |i| change(i).abs());
-        let own = &mut scratch.covariates.get_or_insert_with(|| period.covariates.clone())[index];
-        own.missing[..levels.len()].copy_from_slice(&data.missing);
-        for (i, value) in own.values[..levels.len()].iter_mut().enumerate() {
-            *value = if data.missing[i] { 0.0 } else { data.centered(levels[i]) };
-        }
-        let view = period.view(&self.starts, 0);
+        scratch.behaviors.resize(period.behaviors.len(), None);
+        let [start, end] = scratch.behaviors[index].get_or_insert_with(|| {
+            let mut own = period.covariates[index].clone();
+            own.missing[..levels.len()].copy_from_slice(&data.missing);
+            set_levels(&mut own, data, &data.start);
+            [own.clone(), own]
+        });
+        set_levels(end, data, levels);
+        let ends = Ends { period, view: period.view(&self.starts, 0), start, end };
         for (statistic, (effect, effect_type)) in effects.iter_mut().zip(objective) {
-            let share = |i: usize| match (effect_type, change(i).signum()) {
-                (EffectType::Evaluation, _) => effect.at(&view, own, i, [own.values[i]; 3])[0],
-                (EffectType::Endowment, -1) | (EffectType::Creation, 1) => {
-                    let values = [data.centered(data.start[i]), own.values[i], own.values[i]];
-                    let [before, after, _] = effect.at(&view, own, i, values);
-                    after - before
-                }
-                _ => 0.0,
-            };
-            *statistic = (0..levels.len()).filter(|&i| !data.missing[i]).map(share).sum();
+            let known = (0..levels.len()).filter(|&i| !data.missing[i]);
+            *statistic = known.map(|i| effect.share(*effect_type, &ends, i)).sum();
         }
+    }
+}
+
+/// Gives `own` the centered `levels`, and 0 where the behavior is missing at either end.
+fn set_levels(own: &mut Covariate, data: &Behavior, levels: &[i32]) {
+    for (i, value) in own.values[..levels.len()].iter_mut().enumerate() {
+        *value = if data.missing[i] { 0.0 } else { data.centered(levels[i]) };
     }
 }
 

@@ -3,7 +3,7 @@
 
 use crate::graph::{
     Digraph,
-    Direction::{In, Out},
+    Direction::{self, In, Out},
 };
 use crate::numeric::{lanes, sum_tree::SumTree};
 use crate::saom::data::StateView;
@@ -15,7 +15,7 @@ use crate::streams::{below_of, uniform_of};
 /// The form of an actor's *factor*, which is its rate divided by the basic rate.
 enum Law<'a> {
     /// `exp(alpha · a_i)`, where `a_i` holds the rate effects' values.
-    LogLinear { effects: &'a [RateEffect], alpha: &'a [f64] },
+    LogLinear { variable: usize, effects: &'a [RateEffect], alpha: &'a [f64] },
     /// The sum over the actor's free tie variables of `exp(density)` if the tie is absent and
     /// `exp(-density)` if it is present, divided by n - 1. Each tie then changes independently
     /// (Schweinberger and Snijders 2007, equation 38).
@@ -27,10 +27,10 @@ impl Law<'_> {
     #[inline(always)]
     fn factor(&self, view: &StateView, actor: usize, gradient: &mut [f64]) -> f64 {
         match *self {
-            Self::LogLinear { effects, alpha } => {
+            Self::LogLinear { variable, effects, alpha } => {
                 let mut exponent = 0.0;
                 for ((slope, effect), alpha) in gradient.iter_mut().zip(effects).zip(alpha) {
-                    *slope = effect.value(view, actor);
+                    *slope = effect.value(view, variable, actor);
                     exponent += alpha * *slope;
                 }
                 if view.is_present(actor) { lanes::exp(exponent) } else { 0.0 }
@@ -66,6 +66,8 @@ pub struct Rates<'a> {
     tree: Option<SumTree>,
     /// Whether a factor depends on the actor's outgoing ties, and whether on its incoming ties.
     moving: [bool; 2],
+    /// The effects' [`RateEffect::exposure`]s, each once.
+    exposures: Vec<(usize, Option<Direction>)>,
     /// Whether actors meet in pairs, as under a pairwise model type.
     paired: bool,
     gradient: Vec<f64>,
@@ -84,8 +86,14 @@ impl<'a> Rates<'a> {
             )
         } else {
             let moving = [Out, In].map(|way| effects.iter().any(|e| e.follows.contains(&way)));
-            (Law::LogLinear { effects, alpha: &theta[1..] }, effects.len(), moving)
+            (Law::LogLinear { variable, effects, alpha: &theta[1..] }, effects.len(), moving)
         };
+        let mut exposures = Vec::new();
+        for exposure in effects.iter().filter_map(|effect| effect.exposure) {
+            if !exposures.contains(&exposure) {
+                exposures.push(exposure);
+            }
+        }
         let unequal = parameters > 0 || !period.presence.at_start.is_empty();
         let (n, gradient) = (period.actors, vec![0.0; parameters]);
         let paired =
@@ -101,6 +109,7 @@ impl<'a> Rates<'a> {
             total: 0.0,
             tree,
             moving,
+            exposures,
             paired,
             gradient,
         }
@@ -128,15 +137,29 @@ impl<'a> Rates<'a> {
         matches!(self.law, Law::IndependentArcs { .. })
     }
 
+    /// Updates the factors that a change in the state bears on.
     pub fn follow(&mut self, view: &StateView, change: Change) {
         let touched = match change {
             Change::Tie { from, to, .. } => [(from, self.moving[0]), (to, self.moving[1])],
             Change::Level { actor, .. } | Change::Presence { actor } => [(actor, true), (0, false)],
         };
         let Some(tree) = &mut self.tree else { return };
-        for (actor, _) in touched.into_iter().filter(|&(actor, moves)| moves && actor < self.n) {
+        let mut update = |actor| {
             let factor = self.law.factor(view, actor, &mut self.gradient);
             tree.set(actor, factor, &self.gradient);
+        };
+        for (actor, _) in touched.into_iter().filter(|&(actor, moves)| moves && actor < self.n) {
+            update(actor);
+        }
+        for &(network, degree) in &self.exposures {
+            // If an alter's behavior or weight has changed, so has the exposure of its choosers.
+            let alter = match (change, degree) {
+                (Change::Level { actor, .. }, _) => actor,
+                (Change::Tie { network: k, from, .. }, Some(Out)) if k == network => from,
+                (Change::Tie { network: k, to, .. }, Some(In)) if k == network => to,
+                _ => continue,
+            };
+            view.networks[network].for_each_neighbor(alter, In, &mut update);
         }
         self.add_up();
     }
