@@ -5,7 +5,7 @@ The core evaluates the fitted terms on a made-up network, so they keep their one
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +14,13 @@ import pandas as pd
 from scipy import special
 
 from netdyn._utils.checks import finite_array, one_of
-from netdyn._utils.messages import listing, show, suggestion
+from netdyn._utils.messages import listing, show, suggestion, warn
 from netdyn._utils.types import Floats
 from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
 from netdyn.data.variables import Network
-from netdyn.errors import InputError
+from netdyn.errors import InputError, NetdynWarning
 from netdyn.plots.tables import plot_table
 from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.simulation.engine import Engine
@@ -39,7 +39,7 @@ class ObjectiveTable(Saveable):
     """What some terms add to the objective function, in the variable's own units.
 
     For selection, a row is ego's value and a column the alter's. For influence, a row is the value
-    of a single, mutual friend and a column the value that ego might take.
+    of a single, mutual friend who has no other tie, and a column the value that ego might take.
 
     Attributes
     ----------
@@ -110,26 +110,56 @@ def influence(fit: FittedModel, behavior: str | None) -> ObjectiveTable:
     labels = _grid(groups, behavior, None)
     friend, own = (each.ravel() for each in np.meshgrid(labels, labels, indexing="ij"))
 
-    def design(places: list[int]) -> Floats:
-        engine = _on_made_up_data(groups, layout, places, behavior, [*own, *friend], len(own))
+    def design(places: list[int], bystanders: Sequence[Any] = ()) -> Floats:
+        """The terms' statistics by the friend's value, ego's value and ego's step."""
+        values = [*own, *friend, *bystanders]
+        engine = _on_made_up_data(groups, layout, places, behavior, values, len(own))
         rows = [engine.change_statistics(len(layout.networks), ego) for ego in range(len(own))]
-        return np.reshape(rows, (len(labels), len(labels), 3, -1))[:, :, 1]
+        return np.reshape(rows, (len(labels), len(labels), 3, -1))
 
     def of_a_friend(factor: Factor) -> bool:
         one_mode = not factor.network or groups.first._networks[factor.network].nodes is None
         return factor.effect.takes in ((), ("network",)) and one_mode
 
     places = _places(layout, behavior, of_a_friend)
-    # A term that names a network stays only if the friend's value changes it, unlike a degree's.
-    responds = np.ptp(design(places), axis=0).any(axis=0) if places else []
-    places = [
-        place
-        for place, of_friend in zip(places, responds, strict=True)
-        if of_friend or not any(f.variables for f in _term(layout, place).factors)
-    ]
+    if places:
+        found, crowded = design(places), design(places, [labels[0], labels[0], labels[-1]])
+        places = [
+            place
+            for k, place in enumerate(places)
+            # A term such as avGroup has no value for one pair, since it reads everybody else too.
+            if np.allclose(found[..., k], crowded[..., k])
+            and _is_shown(_term(layout, place), found[:, :, 1, k])
+        ]
     if not places:
         raise InputError(f"No term such as linear, quad or avAlt bears on {behavior!r}.")
-    return _table(fit, "influence", behavior, places, design(places), labels, ("friend", "ego"))
+    _warn_of_omissions(layout, behavior, places)
+    statistics = design(places)[:, :, 1]
+    return _table(fit, "influence", behavior, places, statistics, labels, ("friend", "ego"))
+
+
+def _is_shown(term: Term, statistics: Floats) -> bool:
+    """A term that names a network is shown only if the friend's value changes it, unlike a
+    degree's. One that has gains for steps, but no value of its own, is 0 throughout."""
+    if any(factor.variables for factor in term.factors):
+        return bool(np.ptp(statistics, axis=0).max() > 1e-12)
+    return bool(statistics.any())
+
+
+def _warn_of_omissions(layout: Layout, behavior: str, places: list[int]) -> None:
+    omitted = [
+        term.label
+        for place, term in enumerate(layout.terms)
+        if term and term.dependent == behavior and place not in places
+        if any(factor.effect.topic.startswith("influence") for factor in term.factors)
+    ]
+    if omitted:
+        warn(
+            f"The influence table leaves out {', '.join(omitted)}. It holds only the terms that "
+            "the values of ego and of a single friend determine, so it shows a part of the "
+            "model's influence.",
+            NetdynWarning,
+        )
 
 
 def _term(layout: Layout, place: int) -> Term:
