@@ -8,4 +8,12 @@ def stray_terms(effect, values):
         case "totSim":
             mean = mean_similarity(values)
             return {"endow(outdeg({}))": mean, "creation(outdeg({}))": -mean}
+        case "avAltPop" | "totAltPop":
+            # Both steps get what the step up gains by this effect and by the one without weights.
+            plain = effect.removesuffix("Pop")
+            return {
+                f"endow({effect}({{}}))": -2,
+                f"endow({plain}({{}}))": -1,
+                f"creation({plain}({{}}))": 1,
+            }
     return {}
