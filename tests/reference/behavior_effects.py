@@ -45,6 +45,11 @@ class Covariate(Variable):
     mean: float = 0.0  # of `values`, which is not 0 if they are uncentered
 
 
+@dataclass
+class Behavior(Variable):
+    variance: float = 0.0  # of the values at all waves but the last
+
+
 def total(ties, values, empty=0):
     return np.sum(ties * values)
 
@@ -98,6 +103,10 @@ def group(summary, i, z, b, p):
     return z * (summary(values) - (p - b.center if p > 0.5 else 0))
 
 
+def spread(ties, b):
+    return np.var(b.values[ties == 1]) - b.variance if ties.any() else 0
+
+
 def margins(i, z, b, p):
     return p - np.abs(np.delete(b.values, i) - z)
 
@@ -130,6 +139,8 @@ FORMULAS = {
     "popAlt": lambda x, i, z, b, v, p: z * mean(x[i], x.sum(0)),
     "totPopAlt": lambda x, i, z, b, v, p: z * x[i] @ x.sum(0),
     "avSimPopEgo": lambda x, i, z, b, v, p: x[:, i].sum() * mean(x[i] * b.known, sim(z, b)),
+    "varAlt": lambda x, i, z, b, v, p: z * spread(x[i], b),
+    "avSimVarAlt": lambda x, i, z, b, v, p: spread(x[i], b) * mean(x[i], b.known * sim(z, b)),
     "behDenseTriads": lambda x, i, z, b, v, p: z * len(dense_triads(x, i, p)),
     "simDenseTriads": lambda x, i, z, b, v, p: sum(
         sim(z, b)[pair].sum() for pair in dense_triads(x, i, p) if b.known[pair].all()

@@ -33,7 +33,7 @@ LEFT_OUT = {
     rf".*/drink/({'|'.join(LATER)})\b": "RSiena 1.5.0 does not offer the effect",
     r".*/drink/FFDeg\(clubs": "RSiena lists it under a name that its core does not know",
     r".*/drink/(av|tot)SimEgoX": "RSiena has no similarity in it; effFrom:avSim stands for it",
-    r"(?!complete).*/drink/(av|tot)AltEgoX": "RSiena reads memory that it has not set, and fails",
+    r".*/drink/(av|tot)AltEgoX": "RSiena's choices read memory that it has not set",
     r".*/drink/threshold\d?$": "every value reaches the default threshold of 0",
     r".*/drink/simAllFar$": "no two values differ by more than the default of 4",
 }
@@ -62,15 +62,22 @@ TARGETS_ONLY = {
         for panel, variables in WITH_COVARIATE
     },
     **{
-        f"complete/drink/{summary}AltEgoX(age, {network})": "RSiena's choices read unset memory"
-        for summary in SUMMARIES[:2]
-        for network in ("friends", "allies")
-    },
-    **{
         f"messy/drink/{extreme}XAlt(mood, friends)": "RSiena's choices leave out imputed values"
         for extreme in ("max", "min")
     },
+    **{
+        f"{panel}/drink/{summary}AltPop({network})": "RSiena's form of it hardly moves the means"
+        for summary in SUMMARIES[:2]
+        for panel, network in [("complete", "allies"), ("messy", "friends")]
+    },
     "complete/drink/infectCovar(friends, age, p=4)": "RSiena's rates take no notice of p",
+}
+
+# The effects of which no simulated means are compared, for the reasons above.
+WITHOUT_MEANS = {
+    *LATER,
+    *(f"{summary}X{way}AltDist2" for summary in SUMMARIES for way in ("", "In")),
+    *(summary + rest for summary in SUMMARIES[:2] for rest in ("SimPopAlt", "SimEgoX", "AltEgoX")),
 }
 
 # Further terms, by panel and dependent variable.
@@ -95,7 +102,7 @@ FURTHER = {
     """,
     ("groups", "drink"): """
         quad effFrom(age) avSim(friends) avAlt(friends) avAttHigher(friends) threshold(p=3)
-        avGroup(p=3) simAllNear avXAlt(age, friends) totSimAltX(age, friends) avSimW(friends, near)
+        avGroup(p=3) simAllNear avXAlt(age, friends) totSimAltX(age, friends) totSimW(friends, near)
         avExposure(friends)
     """,
 }

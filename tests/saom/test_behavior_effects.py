@@ -8,9 +8,8 @@ from numpy.testing import assert_allclose
 
 from netdyn import InputError, Network, Panel, saom
 from netdyn.saom.specification.registry import EFFECTS
-from reference.behavior_effects import BEHAVIOR, Covariate, mean, sim
+from reference.behavior_effects import BEHAVIOR, Behavior, Covariate, mean, sim
 from reference.coevolution import imputed
-from reference.saom_effects import Variable
 from support import engine_of, ignoring_notes, waves_of
 
 N, SECOND_MODE = 11, 6
@@ -67,7 +66,8 @@ class Data:
         center, first = np.nanmean(self.z, axis=0).mean(), self.z[:, 0]
         known = in_choices | ~np.isnan(self.z.sum(1))
         alike = np.nanmean((1 - np.abs(first[:, None] - first) / 4)[~np.eye(N, dtype=bool)])
-        return Variable(known * (imputed(self.z)[:, wave] - center), known, 4, alike, center)
+        values = known * (imputed(self.z)[:, wave] - center)
+        return Behavior(values, known, 4, alike, center, variance=np.nanvar(first))
 
     def variable(self, name, in_choices=False):
         if name in self.waves:

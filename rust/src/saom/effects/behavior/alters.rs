@@ -171,6 +171,26 @@ impl Summary {
         })
     }
 
+    /// The variance of the alters' values, less the observed variance that has the index `center`
+    /// in [`StateView::centers`]. It is 0 without alters.
+    fn spread(&self, view: &StateView, own: &Covariate, i: usize, center: usize) -> f64 {
+        let powers = |j: usize| Some([own.values[j], own.values[j] * own.values[j]]);
+        let means = self.of_each(view, (i, None), powers);
+        means.map_or(0.0, |[mean, square]| square - mean * mean - view.centers[center])
+    }
+
+    pub fn variance(self, center: usize) -> BehaviorEffect {
+        slope(move |view, own, i| self.spread(view, own, i, center))
+    }
+
+    pub fn similarity_times_variance(self, center: usize) -> BehaviorEffect {
+        curve(move |view, own, i, z| {
+            let spread = self.spread(view, own, i, center);
+            let each = |other| from_fn(|k| spread * own.similarity(z[k], other));
+            self.of_each(view, (i, None), |j| own.known(j).map(each)).unwrap_or([0.0; 3])
+        })
+    }
+
     /// The summary of `compare`, a function of ego's value and the alter's.
     fn comparing(self, compare: impl Fn(&Covariate, f64, f64) -> f64 + Formula) -> BehaviorEffect {
         curve(move |view, own, i, z| {
