@@ -56,6 +56,7 @@ pub enum Storage {
 pub struct Digraph {
     storage: Storage,
     degrees: Vec<[i32; 2]>,
+    n_ties: i64,
 }
 
 impl Digraph {
@@ -64,7 +65,7 @@ impl Digraph {
             Layout::Bits => Storage::Bits([BitRows::new(n), BitRows::new(n)]),
             Layout::Lists => Storage::Lists([Lists::new(n), Lists::new(n)]),
         };
-        Self { storage, degrees: vec![[0; 2]; n] }
+        Self { storage, degrees: vec![[0; 2]; n], n_ties: 0 }
     }
 
     pub fn from_ties(n: usize, layout: Layout, ties: &[[u32; 2]]) -> Self {
@@ -78,6 +79,10 @@ impl Digraph {
     #[inline(always)]
     pub fn n(&self) -> usize {
         self.degrees.len()
+    }
+
+    pub fn n_ties(&self) -> i64 {
+        self.n_ties
     }
 
     pub fn layout(&self) -> Layout {
@@ -159,6 +164,7 @@ impl Digraph {
         let change = 1 - 2 * i32::from(present);
         self.degrees[i][Direction::Out as usize] += change;
         self.degrees[j][Direction::In as usize] += change;
+        self.n_ties += i64::from(change);
     }
 
     pub fn set(&mut self, i: usize, j: usize, value: bool) {
@@ -298,6 +304,7 @@ impl Digraph {
                 degrees[direction] -= own.remove_all(i, theirs.row(i)) as i32;
             }
         }
+        self.n_ties = self.degrees.iter().map(|degrees| i64::from(degrees[0])).sum();
     }
 
     /// The number of nodes j with a tie from `i` in this graph, for which `a` and `b` differ on the
@@ -325,6 +332,7 @@ impl Digraph {
             _ => unreachable!("the graphs of one model share a layout"),
         }
         self.degrees.copy_from_slice(&other.degrees);
+        self.n_ties = other.n_ties;
     }
 }
 

@@ -14,14 +14,25 @@ from netdyn.saom.specification.factors import Factor
 
 
 def center_of(factor: Factor, panel: Panel) -> float:
-    """b or d in the catalog's formulas."""
-    if not (center := factor.effect.center) or not factor.network:
+    """b, c or d in the catalog's formulas."""
+    if not (center := factor.effect.center):
         return 0.0
-    waves, outgoing = panel._networks[factor.network].waves, center.startswith("Out")
+    name = factor.dependent if center == "OwnDegree" else factor.network or ""
+    waves = panel._networks[name].waves
     if center.endswith("Difference"):
-        return mean_difference(waves[:-1], outgoing=outgoing)
-    nodes = (not outgoing and waves[0].second_mode) or waves[0].actors
-    return float(np.mean([len(wave.ties) / nodes for wave in accumulate(waves, carried_forward)]))
+        return mean_difference(waves[:-1], outgoing=center == "OutDifference")
+    return float(np.mean([_mean(center, wave) for wave in accumulate(waves, carried_forward)]))
+
+
+def _mean(center: str, wave: Wave) -> float:
+    senders, receivers = np.divmod(wave.ties, wave.n)
+    if center == "SharedChoices":
+        # RSiena divides by the pairs of receivers, also where those are not the actors.
+        degrees, nodes = np.bincount(receivers).astype(float), wave.second_mode or wave.actors
+        return float(degrees @ (degrees - 1)) / max(nodes * (nodes - 1), 1)
+    if center == "MutualDegree":
+        return int(np.isin(receivers * wave.n + senders, wave.ties).sum()) / wave.actors
+    return len(wave.ties) / ((center == "InDegree" and wave.second_mode) or wave.actors)
 
 
 def mean_difference(waves: Sequence[Wave], *, outgoing: bool) -> float:

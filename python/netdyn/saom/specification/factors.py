@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from netdyn._utils.formula import Call, plain_name
@@ -28,6 +28,7 @@ _NOUNS = {"dyadic": "dyadic covariate", "network": "network"}
 @dataclass(frozen=True)
 class Factor:
     effect: Entry
+    dependent: str
     variables: tuple[str, ...]  # as its parentheses have them, with any network that is implied
     parameter: float
     networks: tuple[str, ...]  # those that it names, or else the dependent variable if that is one
@@ -49,7 +50,7 @@ def resolve_factor(call: Call, dependent: str, panel: Panel, known: Mapping[str,
         raise InputError(f"{call}: the effect of {dependent!r} on itself {advice}.")
     named = tuple(name for name in variables if name in panel._networks)
     networks = named or ((dependent,) if dependent in panel._networks else ())
-    factor = Factor(effect, variables, _parameter(call, effect), networks)
+    factor = Factor(effect, dependent, variables, _parameter(call, effect), networks)
     if effect.custom:
         own = (second_mode_name(name, dependent) for name in variables)
         return replace(factor, variables=tuple(n for n in own if n in panel._dyadic) or variables)
@@ -78,19 +79,22 @@ def _effect(call: Call, dependent: str, panel: Panel, known: Mapping[str, Entry]
     return known[call.name]
 
 
+def _letter(name: str, earlier: Sequence[str], dependent: str, panel: Panel) -> str:
+    """A network's letter in `Entry.suits`, given the networks before it."""
+    network, others = panel._networks[name], (panel._networks[other] for other in earlier)
+    if name == dependent and earlier:
+        return "x"
+    shares = network.shape == "T" and any(
+        o.shape == "T" and o.has_nodes_of(network) for o in others
+    )
+    return "=" if shares else network.shape
+
+
 def _require_suited(call: Call, factor: Factor, dependent: str, panel: Panel) -> None:
     effect, networks = factor.effect, panel._networks
     crossed = effect.kind == "network" and "network" in effect.takes
     names = [dependent, *factor.networks] if crossed else factor.networks
-    shape = "".join(
-        "="
-        if networks[name].shape == "T"
-        and any(
-            networks[e].shape == "T" and networks[e].has_nodes_of(networks[name]) for e in names[:k]
-        )
-        else networks[name].shape
-        for k, name in enumerate(names)
-    )
+    shape = "".join(_letter(name, names[:k], dependent, panel) for k, name in enumerate(names))
     if shape and shape not in effect.suits:
         kinds = " and ".join(f"{name!r} is {SHAPES[networks[name].shape]}" for name in names)
         advice = "See saom.effects() for those that do."
@@ -154,15 +158,18 @@ def _variables(call: Call, effect: Entry, dependent: str, panel: Panel) -> tuple
             usage = "" if default is None else f"(p={default:g})"
             raise InputError(f"{call}: {call.name} takes no variable. Write {call.name}{usage}.")
         return ()
-    networks = [name for name in panel._networks if name != dependent or effect.kind != "network"]
+    # Few effects on a network may name that same network.
+    others_only = effect.kind == "network" and "x" not in "".join(effect.suits)
+    networks = [name for name in panel._networks if not (others_only and name == dependent)]
     actor = [*panel._covariates, *panel._behaviors]
     known = [{"dyadic": [*panel._named_dyadic()], "network": networks}.get(k, actor) for k in takes]
     names = [plain_name(argument) for argument in call.arguments]
-    if effect.kind == "network" and "network" in takes and (not networks or dependent in names):
+    if others_only and "network" in takes and (not networks or dependent in names):
         raise InputError(
             f"{call}: {call.name} takes another network of the panel than {dependent!r}."
         )
-    implied = dependent if dependent in networks else networks[0] if len(networks) == 1 else None
+    own_rate = effect.kind == "rate" and dependent in networks
+    implied = dependent if own_rate else networks[0] if len(networks) == 1 else None
     if implied and takes.count("network") == 1 and len(names) == len(takes) - 1:
         names.insert(takes.index("network"), implied)
     nouns = [_NOUNS.get(kind, "actor covariate") for kind in takes]

@@ -37,10 +37,10 @@ impl Stored {
         };
         let changing = |input| match input {
             Input::Ties(None, direction) => Some(Input::Ties(Some(network), direction)),
-            Input::Own(v) | Input::Neighbors(v, _) if v >= behaviors => None,
+            Input::Own(v) | Input::Neighbors(v, ..) if v >= behaviors => None,
             other => Some(other),
         };
-        let mut values: Vec<_> = span.clone().map(|node| value(definition, view, node)).collect();
+        let mut values: Vec<_> = span.clone().map(|node| definition.value(view, node)).collect();
         if let Attribute::Rank(_) = definition {
             let mut sorted = values.clone();
             sorted.sort_by(f64::total_cmp);
@@ -52,16 +52,6 @@ impl Stored {
 
     pub fn is_fixed(&self) -> bool {
         self.inputs.is_empty()
-    }
-}
-
-/// A node's value, before any ranking.
-#[inline(always)]
-fn value(definition: &Attribute, view: &StateView, node: usize) -> f64 {
-    match *definition {
-        Attribute::Covariate(v) | Attribute::Rank(v) => view.covariates[v].values[node],
-        Attribute::Centered(v) => view.covariates[v].values[node] - view.covariates[v].mean,
-        Attribute::Computed(_, ref formula) => formula(view, node),
     }
 }
 
@@ -120,7 +110,7 @@ impl<'a, R: Real> Attributes<'a, R> {
 
     #[inline(always)]
     fn renew(&mut self, view: &StateView, attribute: usize, node: usize) {
-        let new = R::narrow(value(&self.stored[attribute].definition, view, node));
+        let new = R::narrow(self.stored[attribute].definition.value(view, node));
         self.records[node * self.stored.len() + attribute] = new;
         let range = &mut self.ranges[attribute];
         if !(range[0]..=range[1]).contains(&new.wide()) {
@@ -146,7 +136,8 @@ impl<'a, R: Real> Attributes<'a, R> {
                     self.renewed.push((attribute, node));
                 }
             }
-        } else {
+        }
+        if !self.inputs.is_empty() {
             self.find_touched(view, change);
         }
         for k in 0..self.renewed.len() {
@@ -155,7 +146,8 @@ impl<'a, R: Real> Attributes<'a, R> {
         }
     }
 
-    /// Lists in `renewed` the values that depend on a change in a behavior or in presence.
+    /// Lists in `renewed` the values that depend on a change by an input other than the node's own
+    /// ties.
     #[inline(never)]
     fn find_touched(&mut self, view: &StateView, change: &Change) {
         for &(input, attribute) in &self.inputs {
@@ -168,10 +160,18 @@ impl<'a, R: Real> Attributes<'a, R> {
                 (Input::Own(own), Change::Level { behavior, actor }) if own == behavior => {
                     touch(actor);
                 }
-                (Input::Neighbors(own, direction), Change::Level { behavior, actor })
+                (Input::Neighbors(own, network, direction), Change::Level { behavior, actor })
                     if own == behavior =>
                 {
-                    view.graph.for_each_neighbor(actor, direction.reversed(), touch);
+                    let graph = network.map_or(view.graph, |network| &view.networks[network]);
+                    graph.for_each_neighbor(actor, direction.reversed(), touch);
+                }
+                (Input::Triads(own), Change::Tie { network, from, to, .. }) if own == network => {
+                    let graph = &view.networks[network];
+                    graph.for_each_common(from, Direction::Out, to, Direction::In, touch);
+                }
+                (Input::Senders(own), Change::Tie { network, from, .. }) if own == network => {
+                    view.graph.for_each_neighbor(from, Direction::Out, touch);
                 }
                 (Input::Presence, Change::Presence { actor }) => touch(actor),
                 _ => {}

@@ -124,12 +124,13 @@ impl Compiler<'_> {
 
     fn factor(&mut self, product: &Product) -> Factor {
         let mut factor = Factor { constant: product.constant, scalar: 0 };
+        let observed = &self.period.covariates[..];
         let Program { scalars, covariates, formulas, products, .. } = &mut self.program;
         let mut reserve = |count| std::mem::replace(scalars, *scalars + count)..*scalars;
         for scalar in &product.scalars {
             let mut next = match *scalar {
                 Scalar::Period(ref value) => {
-                    factor.constant *= value(self.period);
+                    factor.constant *= value(&StateView { covariates: observed, ..self.view });
                     continue;
                 }
                 Scalar::Covariate(v) => {
@@ -167,7 +168,7 @@ impl Compiler<'_> {
     }
 
     fn product(&mut self, product: &Product, span: &Span) -> (usize, Factor) {
-        let mut rows: Vec<_> = product.rows.iter().map(|row| self.row(row, span)).collect();
+        let mut rows: Vec<_> = product.rows_in_choices().map(|row| self.row(row, span)).collect();
         rows.sort_unstable();
         let row = rows.into_iter().reduce(|a, b| self.times(a, b, span));
         (row.unwrap_or_else(|| self.add(Op::One, span, Far::Constant(1.0))), self.factor(product))
@@ -218,6 +219,13 @@ impl Compiler<'_> {
                 let (absent, present) = (self.sum(absent, span), self.sum(present, span));
                 (Op::IfTied { tie, absent, present }, self.far(absent))
             }
+            &Row::Lookup { ref index, ref table, count } => {
+                let first = Scalar::Ego { formula: Arc::clone(table), count, index: 0 };
+                let first = self.factor(&Expression::from(first).0[0]).scalar;
+                let index = self.attribute(index, span).1;
+                (Op::Lookup { index, table: first..first + count }, Far::Pair)
+            }
+            Row::Observed(_) => (Op::One, Far::Constant(1.0)),
             Row::Foreign(formula) => {
                 let same = |known: &EgoFormula| Arc::ptr_eq(known, formula);
                 let formula = find_or_add(&mut self.program.foreign, same, || Arc::clone(formula));
@@ -233,12 +241,10 @@ impl Compiler<'_> {
 
     fn walk(&mut self, first: &Expression, second: Step) -> (Op, Far) {
         let link = self.link(second);
-        if let [Product { constant: 1.0, scalars, rows }] = &first.0[..]
-            && let ([], [row]) = (&scalars[..], &rows[..])
-            && let Row::Step(step) = **row
+        if let Some(step) = first.as_step()
             && let first = self.link(step)
             && !self.program.links[first].is_dense()
-            && !matches!(step, Step::BothWays | Step::SharedSenders)
+            && matches!(step, Step::X(_) | Step::W(..) | Step::Dyadic { .. } | Step::Weighted(..))
         {
             return (Op::Walk { through: Through::Link(first), link }, self.far_along(link));
         }
@@ -253,7 +259,9 @@ impl Compiler<'_> {
             _ => None,
         };
         let narrow = self.far(through) == Far::ZERO;
-        if let (Step::W(network, ties), Some(weights), false) = (step, weights, narrow) {
+        if let (Step::W(network, ties @ (Ties::Out | Ties::In)), Some(weights), false) =
+            (step, weights, narrow)
+        {
             let back = if ties == Ties::In { Out } else { In };
             let count = move |view: &StateView, j| view.networks[network].degree(j, back).into();
             let degree = attribute(&[Input::Ties(Some(network), back)], count);

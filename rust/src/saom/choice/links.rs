@@ -8,12 +8,12 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use super::tails::{Tail, Tails};
-use crate::graph::Direction::{In, Out};
+use crate::graph::Direction::Out;
 use crate::graph::bits::for_each_bit;
 use crate::graph::{Digraph, Storage};
 use crate::numeric::real::{BLOCK, Block, Real, array_of};
 use crate::saom::data::{DyadicCovariate, StateView, or};
-use crate::saom::effects::expression::{Step, Ties};
+use crate::saom::effects::expression::{Step, Ties, Weight};
 use crate::saom::effects::functions::Interval;
 
 /// The nodes of one mode.
@@ -37,7 +37,10 @@ impl Link {
     /// `view` is about the network whose ties are chosen, and `frozen` holds its structural pairs.
     pub fn new(step: Step, view: &StateView, frozen: Option<&Digraph>) -> Self {
         let (nodes, forward) = match step {
-            Step::W(network, ties) => (view.networks[network].n(), ties != Ties::In),
+            Step::Weighted(None, ties, _) => (view.graph.n(), ties != Ties::In),
+            Step::W(network, ties) | Step::Weighted(Some(network), ties, _) => {
+                (view.networks[network].n(), ties != Ties::In)
+            }
             Step::Dyadic { index, direction, .. } => {
                 (view.dyadic[index].values.n(), direction == Out)
             }
@@ -46,7 +49,7 @@ impl Link {
         let senders = 0..view.actors;
         let receivers = if nodes > view.actors { view.actors..nodes } else { senders.clone() };
         let (from, to) = match step {
-            Step::SharedSenders => (receivers.clone(), receivers),
+            Step::SharedSenders | Step::SharedSendersAlike(_) => (receivers.clone(), receivers),
             _ if forward => (senders, receivers),
             _ => (receivers, senders),
         };
@@ -67,6 +70,12 @@ impl Link {
                 (link.ranges, link.tails) = (ranges, Tails::new(nodes));
             }
         }
+        if let Step::Weighted(_, _, Weight::Dyadic { index, .. }) = step {
+            let covariate = &view.dyadic[index];
+            let values = (0..view.actors).flat_map(|i| covariate.values.line(i, Out).1);
+            let centered = values.chain(&[0.0]).map(|value| value - covariate.center);
+            link.range = hull(centered.chain([0.0]));
+        }
         link
     }
 
@@ -79,12 +88,12 @@ impl Link {
 
     #[inline(always)]
     pub fn is_weighted(&self) -> bool {
-        matches!(self.step, Step::Dyadic { .. })
+        matches!(self.step, Step::Dyadic { .. } | Step::Weighted(..))
     }
 
     #[inline(always)]
     fn known(&self, covariate: &DyadicCovariate, value: f64) -> f64 {
-        let imputed = matches!(self.step, Step::Dyadic { imputed: true, .. });
+        let imputed = covariate.changes || matches!(self.step, Step::Dyadic { imputed: true, .. });
         let stand_in = if imputed { covariate.stand_in + covariate.center } else { 0.0 };
         if value.is_nan() { stand_in } else { value }
     }
@@ -108,8 +117,8 @@ impl Link {
         self.tails.of(ego, high, alters.map(|node| (node, or(weights[node], stand_in))))
     }
 
-    /// Visits the nodes to which the link leads from `from`, with the weights. A weight that is a
-    /// count, such as the number of shared senders, comes as that many visits of weight 1.
+    /// Visits the nodes to which the link leads from `from`, with the weights. See
+    /// [`Step::for_each`].
     #[inline(always)]
     pub fn for_each(&self, view: &StateView, from: usize, mut visit: impl FnMut(usize, f64)) {
         match self.step {
@@ -131,20 +140,10 @@ impl Link {
             let covariate = &view.dyadic[index];
             let visit = |to, value| visit(to, self.known(covariate, value));
             covariate.values.for_each_in_line(from, direction, visit);
-        } else if self.step == Step::BothWays {
-            for direction in [Out, In] {
-                view.graph.for_each_neighbor(from, direction, |to| visit(to, 1.0));
-            }
         } else if let Some(frozen) = &self.frozen {
             frozen.for_each_neighbor(from, Out, |to| visit(to, 1.0));
         } else {
-            view.graph.for_each_neighbor(from, In, |sender| {
-                view.graph.for_each_neighbor(sender, Out, |to| {
-                    if to != from {
-                        visit(to, 1.0);
-                    }
-                });
-            });
+            self.step.for_each(view, from, visit);
         }
     }
 }

@@ -57,6 +57,11 @@ pub enum Op {
     Unless(usize, usize),
     Sum(Vec<(usize, Factor)>),
     Map(Function, usize),
+    /// The row `index` gives a position in `table`, which is a range of ego's scalars.
+    Lookup {
+        index: usize,
+        table: Range<usize>,
+    },
     IfTied {
         tie: usize,
         absent: usize,
@@ -73,6 +78,7 @@ impl Op {
         match self {
             Self::Walk { through: Through::Row(row), .. }
             | Self::Compare { values: row, .. }
+            | Self::Lookup { index: row, .. }
             | Self::Map(_, row) => vec![row],
             Self::WideWalk { through: a, degree: b, .. }
             | Self::Product(a, b)
@@ -106,6 +112,7 @@ impl Op {
                 [sum[0] + low, sum[1] + high]
             }),
             Self::Map(ref function, row) => function.range(rows[row]),
+            Self::Lookup { ref table, .. } => hull(scalars[table.clone()].iter().copied()),
             Self::IfTied { absent, .. } => rows[absent],
             _ => return None,
         })
@@ -245,6 +252,8 @@ impl Program {
     pub fn is_local(&self) -> bool {
         self.rows.iter().all(|row| match row.op {
             Op::Foreign { .. } => false,
+            // A roster has no slots for the nodes of another network's second mode.
+            _ if row.span.end > self.alters.end => false,
             Op::Walk { through: Through::Row(through), link } => {
                 self.rows[through].far == Far::ZERO && !self.links[link].is_dense()
             }

@@ -63,6 +63,11 @@ fn combine<R: Real, const N: usize>(
     }
 }
 
+#[inline(never)]
+fn look_up<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), index: usize, table: &[f64]) {
+    combine(rows, target, [index], |[index]| R::narrow(table[index.wide() as usize]));
+}
+
 /// Writes a row that depends only on the same slots of other rows.
 #[inline(always)]
 pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, at: &EgoContext<R>) {
@@ -112,6 +117,7 @@ pub fn derive<R: Real>(rows: &mut RowsMut<R>, target: (usize, usize), op: &Op, a
                 |rows, block| function.of(*rows.block(input, block)),
             );
         }
+        Op::Lookup { index, ref table } => look_up(rows, target, index, &at.scalars[table.clone()]),
         // This blends the two rows by arithmetic, because a branch between them would not
         // vectorize.
         Op::IfTied { tie, absent, present } => {

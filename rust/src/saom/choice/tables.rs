@@ -172,6 +172,7 @@ impl<'a, R: Real> Tables<'a, R> {
                 (SMALL + 1..1 << 16).contains(&about.n()) && lines * columns <= MOST_CELLS;
             tables.kept.push(match step {
                 _ if about.layout() == Layout::Lists && !is_narrow => Kept::Not,
+                Step::Weighted(..) | Step::SharedSendersAlike(_) => Kept::Not,
                 Step::SharedSenders => {
                     (tables.counts, tables.first_counted) =
                         (Table::zeros(lines, columns), Some(to.start));

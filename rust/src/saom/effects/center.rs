@@ -6,6 +6,11 @@
 pub enum Center {
     OutDegree,
     InDegree,
+    MutualDegree,
+    /// The out-degree in the dependent network, even if the effect names another.
+    OwnDegree,
+    /// The number of nodes that two actors both choose.
+    SharedChoices,
     /// How often two actors differ in their ties to a third.
     OutDifference,
     /// How often two actors differ in their ties from a third.

@@ -2,47 +2,49 @@
 
 use std::sync::Arc;
 
-use super::define::sum_over_ties;
-use super::expression::{if_tied, tie};
-use super::{Effect, EffectType, PairValue};
-use crate::error::{Result, require};
+use super::expression::{Row, if_tied, tie};
+use super::{Effect, EffectType};
+use crate::error::{Error, Result, require};
 use crate::saom::data::StateView;
+
+fn require_contributions(effect: &Effect) -> Result<()> {
+    let is_foreign = effect.change.rows().any(|row| matches!(row, Row::Foreign(_)));
+    require(
+        !is_foreign,
+        "its statistic is not defined, because a user's effect is no sum over ties",
+    )
+}
 
 /// The interaction of network effects, or the effect itself if there is only one.
 ///
-/// The change statistics are multiplied, and so are the ties' contributions to the statistics. One
-/// of the effects may lack such contributions, if its statistic is a sum over egos and the other
-/// effects depend on ego alone. They then weight each ego's share of that statistic.
+/// The change statistics are multiplied, and so are the ties' contributions to the statistics. But
+/// if one statistic is only a sum over egos, and the other effects depend on ego alone, they weight
+/// each ego's share of it.
 pub fn interaction(mut effects: Vec<Effect>) -> Result<Effect> {
+    if let Some(need) = effects.iter().find_map(|effect| effect.lacks) {
+        return Err(Error::Invalid(format!("it needs {need}")));
+    }
     effects.sort_by_key(|effect| effect.contribution.is_some());
-    let mut first = effects.remove(0);
-    if effects.is_empty() {
-        return Ok(first);
+    if effects.len() == 1 {
+        return Ok(effects.remove(0));
     }
-    let of_ego = effects.iter().all(|effect| effect.change.is_of_ego());
-    let contributions: Vec<PairValue> =
-        effects.iter_mut().filter_map(|e| e.contribution.take()).collect();
-    require(
-        contributions.len() == effects.len()
-            && (first.contribution.is_some() || first.share.is_some() && of_ego),
-        "its statistic is not defined, because one of its effects is no sum over ties",
-    )?;
-    let weight =
-        move |view: &StateView, i, j| contributions.iter().map(|w| w(view, i, j)).product::<f64>();
-    if let Some(own) = first.contribution.take() {
-        let contribution =
-            Arc::new(move |view: &StateView, i, j| own(view, i, j) * weight(view, i, j));
-        let same = Arc::clone(&contribution);
-        first.statistic = Box::new(move |view| sum_over_ties(view, &*same));
-        first.contribution = Some(Box::new(move |view, i, j| contribution(view, i, j)));
-    } else if let Some(own) = first.share.take() {
-        first.statistic =
-            Box::new(move |view| (0..view.actors).map(|i| own(view, i) * weight(view, i, i)).sum());
-    }
-    for effect in effects {
-        first.change = first.change.collapsed() * effect.change.collapsed();
-    }
-    Ok(first)
+    effects.iter().try_for_each(require_contributions)?;
+    let changes = effects.iter().map(|effect| effect.change.clone());
+    let change = changes.reduce(|a, b| a.collapsed() * b.collapsed()).expect("there are two");
+    let is_weight = |effect: &Effect| effect.contribution.is_some() && effect.change.is_of_ego();
+    let weights_shares = effects[0].contribution.is_none() && effects[1..].iter().all(is_weight);
+    let effects: Arc<[Effect]> = effects.into();
+    let product = move |effects: &[Effect], view: &StateView, i, j| -> f64 {
+        effects.iter().map(|effect| effect.of_tie(view, i, j)).product()
+    };
+    Ok(if weights_shares && effects[0].share.is_some() {
+        change.per_actor(move |view, i| {
+            effects[0].share.as_ref().map_or(0.0, |share| share(view, i))
+                * product(&effects[1..], view, i, i)
+        })
+    } else {
+        change.per_tie(move |view, i, j| product(&effects, view, i, j))
+    })
 }
 
 /// Gives an effect its type. An endowment effect acts only on dissolving a tie, and a creation
@@ -51,13 +53,15 @@ pub fn of_type(effect: Effect, effect_type: EffectType) -> Result<Effect> {
     if effect_type == EffectType::Evaluation {
         return Ok(effect);
     }
-    require(
-        effect.contribution.is_some(),
-        "its statistic is not defined, because the effect is no sum over ties",
-    )?;
+    require_contributions(&effect)?;
     let change = match effect_type {
-        EffectType::Endowment => effect.change.collapsed() * tie(),
-        _ => if_tied(effect.change, 0.0),
+        EffectType::Endowment => effect.change.clone().collapsed() * tie(),
+        _ => if_tied(&effect.change, 0.0),
     };
-    Ok(Effect { effect_type, change, ..effect })
+    let (weighs_changes_at_start, plain) = (effect.weighs_changes_at_start, Arc::new(effect));
+    Ok(Effect {
+        effect_type,
+        weighs_changes_at_start,
+        ..change.per_tie(move |view, i, j| plain.of_tie(view, i, j))
+    })
 }

@@ -1,9 +1,14 @@
 //! Effects of ego's or the alter's degrees.
 
+use std::sync::Arc;
+
+use super::cross::mean_degree;
 use super::expression::{
-    Expression, Input, alter, attribute, back, ego, ego_by_tie, if_tied, not, of_ego, tie,
+    Expression, Input, Ties, alter, attribute, back, ego, ego_by_tie, if_tied, not, of_ego,
+    of_period, own, tie,
 };
 use super::functions::Function;
+use super::legs::Leg;
 use super::{Define, Effect, Formula};
 use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::StateView;
@@ -93,6 +98,7 @@ fn in_activity(f: impl Fn(i32) -> f64 + Formula + Copy) -> Effect {
     ego(value)
         .over_nodes(move |view, i| out_degree(view, i) * value(view, i))
         .with_contribution(move |view, i, _| value(view, i))
+        .weighing_changes_at_start()
 }
 
 pub fn in_act(_: Define) -> Effect {
@@ -124,12 +130,15 @@ fn out_activity(f: impl Fn(f64) -> f64 + Formula + Copy) -> Effect {
 }
 
 pub fn out_act(_: Define) -> Effect {
-    out_activity(|degree| degree * degree).with_contribution(|view, i, _| out_degree(view, i))
+    out_activity(|degree| degree * degree)
+        .with_contribution(|view, i, _| out_degree(view, i))
+        .weighing_changes_at_start()
 }
 
 pub fn out_act_sqrt(_: Define) -> Effect {
     out_activity(|degree| degree * degree.sqrt())
         .with_contribution(|view, i, _| out_degree(view, i).sqrt())
+        .weighing_changes_at_start()
 }
 
 pub fn deg_plus(define: Define) -> Effect {
@@ -137,39 +146,70 @@ pub fn deg_plus(define: Define) -> Effect {
     let own = increment(|view, i| view.graph.degree(i, Out), move |k| f64::from(k) * root(k));
     (of_degree(In, root) + own)
         .per_tie(move |view, i, j| root(view.graph.degree(i, Out)) + root(view.graph.degree(j, In)))
+        .weighing_changes_at_start()
 }
 
-pub fn out_trunc(define: Define) -> Effect {
-    let p = define.arguments.parameter;
-    out_activity(move |degree| degree.min(p))
+/// Ego's statistic is `f(out-degree, internal parameter)`.
+pub fn of_out_degree(define: Define, f: fn(f64, f64) -> f64) -> Effect {
+    let p = define.p();
+    out_activity(move |degree| f(degree, p))
 }
 
-pub fn out_more(define: Define) -> Effect {
-    let p = define.arguments.parameter;
-    out_activity(move |degree| (degree - p).max(0.0))
+/// A tie contributes `f(degree, internal parameter)`, of ego's degree along a leg as it is now.
+pub fn of_egos_degree(define: Define, leg: Leg, f: fn(f64, f64) -> f64) -> Effect {
+    let p = define.p();
+    own(define.along(leg).of_degree(move |degree| f(degree, p))).elementary()
 }
 
-pub fn out_inv(define: Define) -> Effect {
-    let p = define.arguments.parameter;
-    out_activity(move |degree| 1.0 / (degree + p))
+/// The same, of the alter's degree.
+pub fn of_alters_degree(define: Define, leg: Leg, f: fn(f64, f64) -> f64) -> Effect {
+    let p = define.p();
+    alter(define.along(leg).of_degree(move |degree| f(degree, p))).elementary()
 }
 
-pub fn out_sq_inv(define: Define) -> Effect {
-    let p = define.arguments.parameter;
-    out_activity(move |degree| 1.0 / ((degree + p) * (degree + p + 1.0)))
+/// An effect less `times` the observed mean degree for each tie.
+pub fn centered(define: Define, effect: fn(Define) -> Effect, times: f64) -> Effect {
+    let (center, effect) = (define.center(), Arc::new(effect(define)));
+    let (change, same) = (effect.change.clone() - of_period(center) * times, Arc::clone(&effect));
+    let weighs_changes_at_start = effect.weighs_changes_at_start;
+    let centered = change
+        .whole(move |view| {
+            effect.statistic(view) - times * center(view) * view.graph.n_ties() as f64
+        })
+        .with_contribution(move |view, i, j| same.of_tie(view, i, j) - times * center(view));
+    Effect { weighs_changes_at_start, ..centered }
 }
 
-pub fn reci_act(define: Define) -> Effect {
+/// Ego's statistic is its out-degree times the mean out-degree less the internal parameter.
+pub fn av_deg(define: Define) -> Effect {
+    let mean = mean_degree(define, Leg::X(Ties::Out));
+    let raised = ego_by_tie(|view, i, tie| {
+        (out_degree(view, i) + f64::from(1 - 2 * tie)) / view.actors as f64
+    });
+    (mean.clone() + raised).summing(mean)
+}
+
+/// Ego's statistic is its out-degree times `count`, or times the root of that. `count` is the
+/// number of its ties to the alters for whom `counts` is 1.
+pub(super) fn activity_times(
+    define: Define,
+    counts: Expression,
+    count: impl Fn(&StateView, usize) -> i32 + Formula + Copy,
+) -> Effect {
     let root = define.root();
-    let [one_way, returned, tied] = of_ego(move |view, i| {
-        let (degree, mutual) = (out_degree(view, i), view.graph.mutual_degree(i));
-        let [fewer, now, more] = [root((mutual - 1).max(0)), root(mutual), root(mutual + 1)];
+    let [uncounted, counted, tied] = of_ego(move |view, i| {
+        let (degree, count) = (out_degree(view, i), count(view, i));
+        let [fewer, now, more] = [root((count - 1).max(0)), root(count), root(count + 1)];
         let gain = (degree + 1.0) * (more - now);
         [now, gain, (degree - 1.0) * (now - fewer) - gain]
     });
-    (one_way + back() * (returned + tied * tie()))
-        .over_nodes(move |view, i| out_degree(view, i) * root(view.graph.mutual_degree(i)))
-        .with_contribution(move |view, i, _| root(view.graph.mutual_degree(i)))
+    (uncounted + counts * (counted + tied * tie()))
+        .over_nodes(move |view, i| out_degree(view, i) * root(count(view, i)))
+        .with_contribution(move |view, i, _| root(count(view, i)))
+}
+
+pub fn reci_act(define: Define) -> Effect {
+    activity_times(define, back(), |view, i| view.graph.mutual_degree(i))
 }
 
 pub fn isolate_net(_: Define) -> Effect {
@@ -198,15 +238,7 @@ pub fn isolate_pop(_: Define) -> Effect {
         .per_tie(|view, _, j| (in_degree(view, j) == 1.0 && out_degree(view, j) == 0.0).into())
 }
 
-fn in_degree_at_least(least: i32) -> Effect {
+pub fn in_degree_at_least(least: i32) -> Effect {
     of_degree(In, move |degree| (degree == least).into())
         .over_nodes(move |view, j| (view.graph.degree(j, In) >= least).into())
-}
-
-pub fn anti_in_iso(_: Define) -> Effect {
-    in_degree_at_least(1)
-}
-
-pub fn anti_in_iso2(_: Define) -> Effect {
-    in_degree_at_least(2)
 }

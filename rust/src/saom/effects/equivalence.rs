@@ -2,7 +2,6 @@
 
 use super::degree::degree;
 use super::expression::{Expression, IN, OUT, Step, back, ego, paths, tie};
-use super::functions::Function::Inverse;
 use super::{Define, Effect};
 use crate::graph::Direction::{self, In, Out};
 use crate::saom::data::StateView;
@@ -48,22 +47,4 @@ pub fn in_struct_eq(define: Define) -> Effect {
     let mean = define.arguments.center;
     (level(mean, In, 1) - degree(In) + tie() + back() + paths(IN, OUT) * 2.0)
         .per_tie(move |view, i, j| agreement(view, i, j, In, view.centers[mean]))
-}
-
-fn jaccard(direction: Direction) -> Effect {
-    let shared = paths(Step::X(direction.into()), Step::X(direction.reversed().into()));
-    let own = ego(move |view, i| view.graph.degree(i, direction).into());
-    ((own + degree(direction) - &shared).map(Inverse) * shared).per_tie(move |view, i, j| {
-        let shared = view.graph.common(i, direction, j, direction);
-        let degrees = view.graph.degree(i, direction) + view.graph.degree(j, direction);
-        f64::from(shared) / f64::from((degrees - shared).max(1))
-    })
-}
-
-pub fn jaccard_out(_: Define) -> Effect {
-    jaccard(Out)
-}
-
-pub fn jaccard_in(_: Define) -> Effect {
-    jaccard(In)
 }

@@ -11,69 +11,9 @@ use std::sync::Arc;
 
 use super::Formula;
 use super::functions::{Comparison, Function};
-use crate::graph::{Digraph, Direction};
-use crate::saom::data::{Period, StateView};
-
-/// Which ties a step follows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ties {
-    Out,
-    In,
-    Mutual,
-}
-
-impl Ties {
-    pub fn reversed(self) -> Self {
-        match self {
-            Self::Out => Self::In,
-            Self::In => Self::Out,
-            Self::Mutual => Self::Mutual,
-        }
-    }
-
-    #[inline(always)]
-    pub fn leads(self, graph: &Digraph, from: usize, to: usize) -> bool {
-        (self == Self::In || graph.has(from, to)) && (self == Self::Out || graph.has(to, from))
-    }
-
-    #[inline(always)]
-    pub fn for_each(self, graph: &Digraph, from: usize, visit: impl FnMut(usize)) {
-        match self {
-            Self::Out => graph.for_each_neighbor(from, Direction::Out, visit),
-            Self::In => graph.for_each_neighbor(from, Direction::In, visit),
-            Self::Mutual => graph.for_each_common(from, Direction::Out, from, Direction::In, visit),
-        }
-    }
-}
-
-impl From<Direction> for Ties {
-    fn from(direction: Direction) -> Self {
-        [Self::Out, Self::In][direction as usize]
-    }
-}
-
-/// A kind of step from one node to others, each of which it reaches with a weight. A step along a
-/// tie has the weight 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Step {
-    /// Along the ties of the network that the effect is about.
-    X(Ties),
-    /// Along the ties of that network in either direction, and so twice along a mutual tie.
-    BothWays,
-    /// Along the ties of the network with this index.
-    W(usize, Ties),
-    /// To each other node, weighted by the number of actors with a tie to both nodes.
-    SharedSenders,
-    /// To the alters whose tie variables are structural.
-    Frozen,
-    /// Along a dyadic covariate, weighted by its uncentered value. A missing value is imputed if
-    /// `imputed` is true, and is otherwise 0.
-    Dyadic { index: usize, direction: Direction, imputed: bool },
-}
-
-pub const OUT: Step = Step::X(Ties::Out);
-pub const IN: Step = Step::X(Ties::In);
-pub const MUTUAL: Step = Step::X(Ties::Mutual);
+pub use super::steps::{IN, MUTUAL, OUT, Step, Ties, Weight};
+use crate::graph::Direction;
+use crate::saom::data::StateView;
 
 /// A part of the state on which a node's [`Attribute`] depends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,15 +23,22 @@ pub enum Input {
     Ties(Option<usize>, Direction),
     /// The node's own value of the covariate with this index, which may be a behavior.
     Own(usize),
-    /// The values of the covariate with this index at the node's neighbors.
-    Neighbors(usize, Direction),
+    /// The values of the covariate with this index at the node's neighbors in a network, which is
+    /// named as in `Ties`.
+    Neighbors(usize, Option<usize>, Direction),
+    /// The ties among the node's neighbors, in the network with this index.
+    Triads(usize),
+    /// The outgoing ties, in the network with this index, of those who send the node a tie in the
+    /// network that the effect is about.
+    Senders(usize),
     /// Whether the node is present.
     Presence,
 }
 
 pub type NodeFormula = Arc<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
 pub type EgoFormula = Arc<dyn Fn(&StateView, usize, &mut [f64]) + Send + Sync>;
-type PeriodFormula = Arc<dyn Fn(&Period) -> f64 + Send + Sync>;
+pub type PairTest = Arc<dyn Fn(&StateView, usize, usize) -> bool + Send + Sync>;
+type PeriodFormula = Arc<dyn Fn(&StateView) -> f64 + Send + Sync>;
 
 /// A number that each node has, such as a covariate or a degree. The simulation stores it, and
 /// recomputes it when one of its [`Input`]s changes.
@@ -117,6 +64,18 @@ impl PartialEq for Attribute {
     }
 }
 
+impl Attribute {
+    /// A node's value, before any ranking.
+    #[inline(always)]
+    pub fn value(&self, view: &StateView, node: usize) -> f64 {
+        match *self {
+            Self::Covariate(v) | Self::Rank(v) => view.covariates[v].values[node],
+            Self::Centered(v) => view.covariates[v].values[node] - view.covariates[v].mean,
+            Self::Computed(_, ref formula) => formula(view, node),
+        }
+    }
+}
+
 pub fn attribute(
     inputs: &[Input],
     value: impl Fn(&StateView, usize) -> f64 + Formula,
@@ -138,6 +97,16 @@ pub enum Row {
     /// A user's function, which adds one ego's values for all alters to a slice. Nothing is known
     /// about its form.
     Foreign(EgoFormula),
+    /// An entry of a table with `count` entries, which a formula writes for each ego. The alter's
+    /// attribute is the entry's index.
+    Lookup {
+        index: Attribute,
+        table: EgoFormula,
+        count: usize,
+    },
+    /// In a statistic, 0 for the pairs that fail the test because a value is missing. Otherwise it
+    /// is 1, so it costs nothing in a ministep.
+    Observed(PairTest),
 }
 
 /// A factor of a product that does not depend on the alter.
@@ -159,6 +128,12 @@ pub struct Product {
     pub constant: f64,
     pub scalars: Vec<Scalar>,
     pub rows: Vec<Arc<Row>>,
+}
+
+impl Product {
+    pub fn rows_in_choices(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().map(|row| &**row).filter(|row| !matches!(row, Row::Observed(_)))
+    }
 }
 
 /// A sum of products.
@@ -219,6 +194,14 @@ pub fn alter(attribute: Attribute) -> Expression {
     Row::Alter(attribute).into()
 }
 
+/// Ego's own value of an attribute.
+pub fn own(attribute: Attribute) -> Expression {
+    match attribute {
+        Attribute::Covariate(v) => Scalar::Covariate(v).into(),
+        other => ego(move |view, i| other.value(view, i)),
+    }
+}
+
 /// A function of ego's attribute less the alter's.
 pub fn compare(comparison: Comparison, attribute: Attribute) -> Expression {
     Row::Compare(comparison, attribute).into()
@@ -228,8 +211,8 @@ pub fn if_tied(absent: impl Into<Expression>, present: impl Into<Expression>) ->
     Row::IfTied(absent.into(), present.into()).into()
 }
 
-/// A number that is fixed for a period.
-pub fn of_period(value: impl Fn(&Period) -> f64 + Formula) -> Expression {
+/// A number that is fixed for a period. Unlike the other parts, it can tell which values are missing.
+pub fn of_period(value: impl Fn(&StateView) -> f64 + Formula) -> Expression {
     Scalar::Period(Arc::new(value)).into()
 }
 
@@ -261,13 +244,18 @@ impl Expression {
         Row::Map(function, self.clone()).into()
     }
 
+    /// The expression, but 0 in a statistic for the pairs of ego and alter that fail the test.
+    pub fn where_observed(self, test: impl Fn(&StateView, usize, usize) -> bool + Formula) -> Self {
+        self * Row::Observed(Arc::new(test))
+    }
+
     /// Whether the expression depends on the alter only through x_ij.
     pub fn is_of_ego(&self) -> bool {
         self.rows().all(|row| matches!(row, Row::Step(OUT)))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
-        self.0.iter().flat_map(|product| &product.rows).map(|row| &**row)
+        self.0.iter().flat_map(Product::rows_in_choices)
     }
 
     /// Wraps a sum of more than two products in a single row, with the same value. Multiplying by

@@ -59,6 +59,7 @@ pub enum Function {
     Sqrt,
     /// The reciprocal of max(x, 1).
     Inverse,
+    Abs,
     Equals(f64),
     AtLeast(f64),
     Geometric(Geometric),
@@ -71,6 +72,7 @@ impl Function {
             Self::Identity => x,
             Self::Sqrt => block_of(|k, lane| at_least(x[k][lane], R::zero()).sqrt()),
             Self::Inverse => block_of(|k, lane| at_least(x[k][lane], R::one()).recip()),
+            Self::Abs => block_of(|k, lane| x[k][lane].abs()),
             Self::Equals(value) => block_of(|k, lane| indicator(x[k][lane] == R::narrow(value))),
             Self::AtLeast(value) => block_of(|k, lane| indicator(x[k][lane] >= R::narrow(value))),
             Self::Geometric(ref weights) => weights.of(x),
@@ -82,6 +84,7 @@ impl Function {
             Self::Identity => x,
             Self::Sqrt => x.max(0.0).sqrt(),
             Self::Inverse => x.max(1.0).recip(),
+            Self::Abs => x.abs(),
             Self::Equals(value) => indicator(x == value),
             Self::AtLeast(value) => indicator(x >= value),
             Self::Geometric(ref weights) => weights.at(x),

@@ -1,180 +1,150 @@
-//! Effects in which an actor covariate weights a configuration of several ties. Those of a single
-//! dyad are in [`super::covariate`].
+//! Effects of the degrees that count only some ties, or weight them, by an actor covariate.
 
-use super::covariate::{OfValues, Pairing, own, same, similar, similarity, unequal};
-use super::degree::{degree, increment};
+use super::categories::peers;
+use super::closing::Is;
+use super::covariate::{observed_other, of_observed_alter, same};
+use super::degree::{activity_times, degree, increment};
 use super::expression::{
-    Attribute, Expression, IN, Input, OUT, alter, attribute, back, not, tie, walk,
+    Expression, Input, OUT, alter, attribute, back, ego, not, step, tie, walk,
 };
+use super::legs::Leg;
 use super::{Define, Effect, Formula};
-use crate::graph::Direction::{self, In, Out};
-use crate::saom::data::{Covariate, StateView};
+use crate::graph::Direction::{In, Out};
+use crate::saom::data::StateView;
 
-/// Each transitive triplet i → h → j ← i counts with a weight: `end` of the covariate at i and j,
-/// times `middle` of the covariate at i and h if `middle` is given.
-fn triplets<M: OfValues>(
+/// Whether two nodes' values are observed, and compare as `is` says.
+fn counts(
     define: Define,
-    middle: Option<Pairing<M>>,
-    end: Pairing<impl OfValues>,
-) -> Effect {
-    let (v, of_end, of_middle) =
-        (define.arguments.variable, end.of_values, middle.as_ref().map(|m| m.of_values));
-    let middle = middle.map_or(1.0.into(), |middle| middle.change);
-    let change = walk(tie() * &middle, OUT) * &end.change + walk(tie() * end.change, IN) * middle;
-    change.per_tie(move |view, i, j| {
-        let (graph, v) = (view.graph, &view.covariates[v]);
-        let middles = match of_middle {
-            None => graph.common(i, Out, j, In).into(),
-            Some(f) => graph.sum_over_common(i, Out, j, In, |h| v.compare(i, h, f)),
-        };
-        middles * v.compare(i, j, of_end)
+    is: Is,
+) -> impl Fn(&StateView, usize, usize) -> bool + Formula + Copy + use<> {
+    let (v, equal) = (define.arguments.variable, matches!(is, Is::Same));
+    move |view, i, j| view.covariates[v].compare(i, j, |_, a, b| ((a == b) == equal).into()) == 1.0
+}
+
+/// What turns a count of actors, whose values compare with ego's as `is` says, into a share of all
+/// such actors, or turns the count's root into the share's. It is 1 unless the internal parameter
+/// is 3 or 4.
+fn share(define: Define, is: Is) -> Expression {
+    let (v, root, equal) = (define.arguments.variable, define.real_root(), matches!(is, Is::Same));
+    if define.p() < 3.0 {
+        return 1.0.into();
+    }
+    ego(move |view, i| {
+        let peers = peers(&view.covariates[v], i);
+        root(1.0 / if equal { peers } else { view.actors as f64 - peers }.max(1.0))
     })
 }
 
-type Plain = fn(&Covariate, f64, f64) -> f64;
-const ANY_MIDDLE: Option<Pairing<Plain>> = None;
-
-pub fn sim_x_trans_trip(define: Define) -> Effect {
-    triplets(define, ANY_MIDDLE, similar(define))
+fn count_or_share(define: Define, is: Is, count: Expression) -> Expression {
+    define.root_of(count) * share(define, is)
 }
 
-pub fn same_x_trans_trip(define: Define) -> Effect {
-    triplets(define, ANY_MIDDLE, same(define))
-}
-
-pub fn diff_x_trans_trip(define: Define) -> Effect {
-    triplets(define, ANY_MIDDLE, unequal(define))
-}
-
-pub fn hom_x_trans_trip(define: Define) -> Effect {
-    triplets(define, Some(same(define)), same(define))
-}
-
-pub fn jump_x_trans_trip(define: Define) -> Effect {
-    triplets(define, Some(same(define)), unequal(define))
-}
-
-/// A tie contributes the alter's in-degree, or its root, counting only the senders for whom `f` of
-/// ego's value and theirs is 1. As in RSiena, even the statistic imputes ego's value.
-fn popularity(define: Define, count: Expression, f: impl OfValues) -> Effect {
-    let (v, root) = (define.arguments.variable, define.root());
-    define.root_of(count).per_tie(move |view, i, j| {
-        let covariate = &view.covariates[v];
-        let counts =
-            |h| covariate.known(h).is_some_and(|v| f(covariate, covariate.values[i], v) == 1.0);
-        root(view.graph.count_neighbors(j, In, counts))
-    })
-}
-
-pub fn same_x_in_pop(define: Define) -> Effect {
-    let same = same(define);
-    popularity(define, walk(same.change, OUT) + 1.0, same.of_values)
-}
-
-pub fn diff_x_in_pop(define: Define) -> Effect {
-    let count = degree(In) - tie() - walk(same(define).change, OUT);
-    popularity(define, count, unequal(define).of_values)
-}
-
-/// Ego's statistic is k times k, or k times its root, where k counts ego's ties to the alters for
-/// whom `pairing` is 1.
-fn activity(define: Define, pairing: Pairing<impl OfValues>) -> Effect {
-    let (v, root, f) = (define.arguments.variable, define.root(), pairing.of_values);
-    let counts = move |view: &StateView, i, j| view.covariates[v].compare(i, j, f) == 1.0;
-    let degree =
-        move |view: &StateView, i| view.graph.count_neighbors(i, Out, |h| counts(view, i, h));
-    (pairing.change * increment(degree, move |k| f64::from(k) * root(k)))
-        .per_tie(move |view, i, j| if counts(view, i, j) { root(degree(view, i)) } else { 0.0 })
-}
-
-pub fn same_x_out_act(define: Define) -> Effect {
-    activity(define, same(define))
-}
-
-pub fn diff_x_out_act(define: Define) -> Effect {
-    activity(define, unequal(define))
-}
-
-/// A function of the covariate, of its total over a node's neighbors, and of their number.
-fn of_neighbors(
-    v: usize,
-    direction: Direction,
-    f: impl Fn(&Covariate, f64, i32) -> f64 + Formula,
-) -> Attribute {
-    let inputs = [Input::Ties(None, direction), Input::Neighbors(v, direction)];
-    attribute(&inputs, move |view, j| {
-        let v = &view.covariates[v];
-        let total = view.graph.sum_over_neighbors(j, direction, |h| v.values[h]);
-        f(v, total, view.graph.degree(j, direction))
-    })
-}
-
-/// The covariate's mean over the alter's neighbors other than ego, or `empty` if there are none.
-fn mean_without_ego(v: usize, direction: Direction, empty: fn(&Covariate) -> f64) -> Expression {
-    let mean = |less: i32| {
-        alter(of_neighbors(v, direction, move |v, total, count| {
-            if count > less { total / f64::from(count - less) } else { empty(v) }
-        }))
+/// A tie contributes the alter's in-degree, counting only the senders whose values compare with
+/// ego's as `is` says. As in RSiena, even the statistic imputes ego's value.
+pub fn popularity(define: Define, is: Is) -> Effect {
+    let v = define.arguments.variable;
+    let known = |senders: Expression| {
+        senders.where_observed(move |view, _, h| !view.covariates[v].missing[h])
     };
-    let share = alter(attribute(&[Input::Ties(None, direction)], move |view, j| {
-        let others = view.graph.degree(j, direction) - 1;
-        if others > 0 { 1.0 / f64::from(others) } else { 0.0 }
-    }));
-    let ego_is_one = if direction == Out { back() } else { tie() };
-    mean(0) * not(&ego_is_one) + ego_is_one * (mean(1) - own(v) * share)
+    let (alike, unlike) =
+        (walk(known(same(define).change), OUT), walk(known(not(same(define).change)), OUT));
+    if let Is::Same = is {
+        let own = Expression::from(1.0).where_observed(move |view, i, j| {
+            !view.covariates[v].missing[i] || !view.graph.has(i, j)
+        });
+        return count_or_share(define, is, alike + own).elementary();
+    }
+    count_or_share(define, is, degree(In) - tie() - alike)
+        .summing(count_or_share(define, is, unlike))
 }
 
-/// The covariate's mean over a node's alters, with imputed values, for change statistics.
-fn mean_of_alters(v: usize) -> Attribute {
-    of_neighbors(
-        v,
-        Out,
-        |v, total, count| if count > 0 { total / f64::from(count) } else { v.mean },
-    )
+/// A tie contributes the number of the alter's neighbors along `leg` with ego's value, ego among
+/// them.
+pub fn alters_degree_to_same(define: Define, leg: Leg) -> Effect {
+    let back = define.step(leg).reversed();
+    let same = Is::Same.of(define);
+    let v = define.arguments.variable;
+    let own = step(back).where_observed(move |view, i, _| !view.covariates[v].missing[i]);
+    count_or_share(define, Is::Same, walk(same, back) + own).elementary()
 }
 
-/// The mean of the observed values of j's alters other than `except`. It is None if all of those
-/// are missing, and the covariate's overall mean if there are no such alters.
-fn observed_mean(view: &StateView, v: &Covariate, j: usize, except: usize) -> Option<f64> {
-    let (mut sum, mut count, mut any) = (0.0, 0, false);
-    view.graph.for_each_neighbor(j, Out, |h| {
-        any |= h != except;
-        if let Some(value) = v.known(h).filter(|_| h != except) {
-            (sum, count) = (sum + value, count + 1);
+/// A tie contributes the number of ego's neighbors along `leg` with ego's value.
+pub fn egos_degree_to_same(define: Define, leg: Leg) -> Effect {
+    let (along, counts, root) = (define.along(leg), counts(define, Is::Same), define.real_root());
+    let count = ego(move |view, i| root(along.sum(view, i, |h| counts(view, i, h).into())));
+    (count * share(define, Is::Same)).elementary()
+}
+
+/// The number of ego's ties to the alters whose values compare with its own as `is` says.
+fn out_degree(
+    define: Define,
+    is: Is,
+) -> impl Fn(&StateView, usize) -> i32 + Formula + Copy + use<> {
+    let counts = counts(define, is);
+    move |view, i| view.graph.count_neighbors(i, Out, |h| counts(view, i, h))
+}
+
+/// Ego's statistic is k times k, or k times its root, where k is [`out_degree`].
+pub fn activity(define: Define, is: Is) -> Effect {
+    let (root, degree) = (define.root(), out_degree(define, is));
+    (is.of(define) * increment(degree, move |k| f64::from(k) * root(k)))
+        .summing(is.of(define) * ego(move |view, i| root(degree(view, i))))
+}
+
+/// Ego's statistic is its number of ties to the same value times that to unequal ones. An internal
+/// parameter of 2 takes the root of the second, and one of 3 that of the first.
+pub fn cross_activity(define: Define) -> Effect {
+    // As in RSiena, even the statistic imputes missing values.
+    let (v, is_third) = (define.arguments.variable, define.p() == 3.0);
+    let count = move |equal: bool| {
+        move |view: &StateView, i| {
+            let values = &view.covariates[v].values;
+            view.graph.count_neighbors(i, Out, |h| (values[h] == values[i]) == equal)
         }
-    });
-    if any { (count > 0).then(|| sum / f64::from(count)) } else { Some(v.mean) }
-}
-
-pub fn alt_dist2(define: Define) -> Effect {
-    let (v, without_ego) = (define.arguments.variable, define.arguments.parameter == 2.0);
-    let change =
-        if without_ego { mean_without_ego(v, Out, |v| v.mean) } else { alter(mean_of_alters(v)) };
-    change.per_tie(move |view, i, j| {
-        observed_mean(view, &view.covariates[v], j, if without_ego { i } else { j }).unwrap_or(0.0)
-    })
-}
-
-/// The sum, or the mean, of the covariate over the others who choose the alter.
-pub fn in_dist2<const MEAN: bool>(define: Define) -> Effect {
-    let v = define.arguments.variable;
-    let change = if MEAN {
-        mean_without_ego(v, In, |_| 0.0)
-    } else {
-        alter(of_neighbors(v, In, |_, total, _| total)) - own(v) * tie()
     };
-    change.per_tie(move |view, i, j| {
-        let (v, graph) = (&view.covariates[v], view.graph);
-        let sum = graph.sum_over_neighbors(j, In, |h| if h == i { 0.0 } else { v.observed(h) });
-        if MEAN { sum / f64::from(graph.count_neighbors(j, In, |h| h != i).max(1)) } else { sum }
-    })
+    let (first, second) = (count(!is_third), count(is_third));
+    let plain = if is_third { not(same(define).change) } else { same(define).change };
+    let root = if define.p() > 1.0 { |k| f64::from(k).sqrt() } else { f64::from };
+    let as_first = plain.clone() * ego(move |view, i| root(second(view, i)));
+    let as_second =
+        not(plain) * ego(move |view, i| first(view, i).into()) * increment(second, root);
+    (as_first.clone() + as_second).summing(as_first)
 }
 
-pub fn sim_dist2(define: Define) -> Effect {
+/// Ego's statistic is its out-degree times the number of its mutual ties to the alters whose values
+/// compare with its own as `is` says.
+pub fn mutual_activity(define: Define, is: Is) -> Effect {
+    let counts = counts(define, is);
+    let mutual = move |view: &StateView, i| {
+        view.graph.sum_over_common(i, Out, i, In, |h| counts(view, i, h).into()) as i32
+    };
+    let root = define.root();
+    let contribution = of_observed_alter(define, ego(move |view, i| root(mutual(view, i))));
+    activity_times(define, back() * is.of(define), mutual).change.summing(contribution)
+}
+
+/// Ego's statistic is the number of its ties to positive values, beyond the first p. As in RSiena,
+/// even the statistic imputes missing values.
+pub fn out_x_more(define: Define) -> Effect {
+    let (v, p) = (define.arguments.variable, define.p());
+    let positive = move |view: &StateView, j| view.covariates[v].values[j] > 0.0;
+    let count =
+        move |view: &StateView, i| view.graph.count_neighbors(i, Out, |j| positive(view, j));
+    let beyond = move |count| (f64::from(count) - p).max(0.0);
+    (alter(attribute(&[Input::Own(v)], move |view, j| positive(view, j).into()))
+        * increment(count, beyond))
+    .per_actor(move |view, i| beyond(count(view, i)))
+}
+
+/// The covariate's total over ego's alters.
+fn total_of_alters(define: Define) -> Expression {
     let v = define.arguments.variable;
-    similarity(v, mean_of_alters(v)).per_tie(move |view, i, j| {
-        let v = &view.covariates[v];
-        let means = observed_mean(view, v, i, i).zip(observed_mean(view, v, j, j));
-        means.map_or(0.0, |(own, other)| v.similarity(own, other))
-    })
+    ego(move |view, i| view.graph.sum_over_neighbors(i, Out, |j| view.covariates[v].observed(j)))
+}
+
+/// Ego's statistic is the square of the covariate's total over its alters.
+pub fn alt_x_out_act(define: Define) -> Effect {
+    let (value, total) = (observed_other(define), total_of_alters(define));
+    (value.clone() * (total.clone() * 2.0 + value.clone() * not(tie() * 2.0)))
+        .summing(value * total)
 }

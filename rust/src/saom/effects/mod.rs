@@ -2,7 +2,8 @@
 //!
 //! A network effect's change statistic is ego's statistic with a tie minus that without it. A
 //! definition gives it as an [`Expression`], from which [`super::choice`] computes the choice
-//! probabilities. It then gives the statistic that the method of moments matches. The [`registry`]
+//! probabilities. It then gives the statistic that the method of moments matches, which for most
+//! effects is the same expression, summed over the ties. The [`registry`]
 //! adds a name and a description.
 //!
 //! The definitions are grouped in a module for each family. Effects on a [`behavior`] and on a
@@ -10,7 +11,9 @@
 
 mod assortative;
 pub mod behavior;
+mod categories;
 pub mod center;
+mod closing;
 pub mod combine;
 mod covariate;
 mod cross;
@@ -20,12 +23,17 @@ mod distance;
 mod dyadic;
 mod equivalence;
 pub mod expression;
+mod fellows;
 pub mod foreign;
 pub mod functions;
+mod legs;
 mod mixed;
+mod neighborhood;
+mod pointwise;
 mod rate;
 pub mod reach;
 pub mod registry;
+mod steps;
 mod triadic;
 
 pub use define::Define;
@@ -35,7 +43,7 @@ use self::expression::Expression;
 use super::data::StateView;
 
 type ActorValue = Box<dyn Fn(&StateView, usize) -> f64 + Send + Sync>;
-pub type PairValue = Box<dyn Fn(&StateView, usize, usize) -> f64 + Send + Sync>;
+type PairValue = Box<dyn Fn(&StateView, usize, usize) -> f64 + Send + Sync>;
 type Statistic = Box<dyn Fn(&StateView) -> f64 + Send + Sync>;
 
 /// The bounds that a closure needs in order to be stored in an effect and shared between threads.
@@ -65,14 +73,37 @@ pub struct Effect {
     pub effect_type: EffectType,
     statistic: Statistic,
     /// What each tie adds to the statistic, if the statistic is a sum over ties.
-    pub contribution: Option<PairValue>,
+    contribution: Option<PairValue>,
     /// What each actor adds to the statistic, if the statistic is a sum over egos.
     share: Option<ActorValue>,
+    /// Whether, as in RSiena, the statistics of both endowment and creation take the contributions
+    /// at the start of the period, with missing ties imputed.
+    pub weighs_changes_at_start: bool,
+    /// What the effect needs of its covariate, if the data lack it.
+    lacks: Option<&'static str>,
 }
 
 impl Effect {
     pub fn statistic(&self, view: &StateView) -> f64 {
         (self.statistic)(view)
+    }
+
+    /// What the tie i → j adds to the statistic. If that is no sum over ties, this is what the tie
+    /// adds to ego's own: its change statistic.
+    pub fn of_tie(&self, view: &StateView, i: usize, j: usize) -> f64 {
+        match &self.contribution {
+            Some(contribution) => contribution(view, i, j),
+            None => self.change.at(view, i, j),
+        }
+    }
+
+    fn weighing_changes_at_start(self) -> Self {
+        Self { weighs_changes_at_start: true, ..self }
+    }
+
+    /// Makes the effect unusable unless the condition holds. `need` completes "it needs".
+    fn requiring(self, condition: bool, need: &'static str) -> Self {
+        Self { lacks: self.lacks.or((!condition).then_some(need)), ..self }
     }
 
     /// Supplies each tie's contribution, which interactions, endowment and creation need. The

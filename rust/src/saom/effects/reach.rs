@@ -22,7 +22,7 @@ pub enum Reach {
 impl Reach {
     pub fn of(expression: &Expression) -> Self {
         let of_product = |product: &Product| {
-            let reach = product.rows.iter().map(|row| Self::of_row(row)).max().unwrap_or(Self::Ego);
+            let reach = product.rows_in_choices().map(Self::of_row).max().unwrap_or(Self::Ego);
             let with_tie = product.rows.iter().any(|row| matches!(**row, Row::Step(OUT)));
             if with_tie && reach > Self::Ego { reach.max(Self::Near) } else { reach }
         };
@@ -31,11 +31,14 @@ impl Reach {
 
     fn of_row(row: &Row) -> Self {
         match row {
-            Row::Step(OUT) => Self::Ego,
+            Row::Step(OUT) | Row::Observed(_) => Self::Ego,
             Row::Alter(attribute) if !reads_ties(attribute) => Self::Alter,
             Row::Compare(_, attribute) if !reads_ties(attribute) => Self::Pair,
-            Row::Step(_) | Row::Alter(_) | Row::Compare(..) => Self::Near,
-            Row::Walk(first, second) if *second == Step::SharedSenders || has_walk(first) => {
+            Row::Step(_) | Row::Alter(_) | Row::Compare(..) | Row::Lookup { .. } => Self::Near,
+            Row::Walk(first, second)
+                if has_walk(first)
+                    || matches!(second, Step::SharedSenders | Step::SharedSendersAlike(_)) =>
+            {
                 Self::Walks
             }
             Row::Walk(..) => Self::Near,
