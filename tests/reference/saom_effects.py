@@ -74,11 +74,16 @@ def agreement(x, i, mean, missing):
     return ((mean - np.abs(x[i] - x)) * thirds).sum(1)
 
 
-def alters_means(x, v, without=None):
+def alters_means(x, v):
     """NaN where all of an actor's alters are missing."""
-    x = x if without is None else x * others(x, without)
     unknown = (x.sum(1) > 0) & (x @ v.known == 0)
     return np.where(unknown, np.nan, ratio(x @ (v.values * v.known), x @ v.known))
+
+
+def others_means(x, v, i):
+    """Without i. A missing alter counts with the mean of the observed ones, and i as imputed."""
+    totals = alters_means(x, v) * x.sum(1) - x[:, i] * v.values[i]
+    return np.nan_to_num(ratio(totals, x @ others(x, i)) * (x @ others(x, i) > 0))
 
 
 def mean_without(x, values, i):
@@ -132,9 +137,11 @@ ELEMENTARY = {
     "sameX": lambda x, i, v, p: same(v, i),
     "sameXRecip": lambda x, i, v, p: x[:, i] * same(v, i),
     "unequalX": lambda x, i, v, p: unequal(v, i),
-    "altDist2": lambda x, i, v, p: np.nan_to_num(alters_means(x, v, i if p == 2 else None)),
+    "altDist2": lambda x, i, v, p: (
+        others_means(x, v, i) if p == 2 else np.nan_to_num(alters_means(x, v))
+    ),
     "simDist2": lambda x, i, v, p: similar_alters(x, i, v),
-    "altInDist2": lambda x, i, v, p: mean_without(x.T, v.values * v.known, i),
+    "altInDist2": lambda x, i, v, p: others_means(x.T, v, i),
     "totInDist2": lambda x, i, v, p: (v.values * v.known * others(x, i)) @ x,
     "X": lambda x, i, v, p: v.values[i] * v.known[i],
     "XRecip": lambda x, i, v, p: x[:, i] * v.values[i] * v.known[i],
@@ -205,6 +212,13 @@ SHARED = {
     "antiInIso": lambda x: x.sum(0) >= 1,
     "antiInIso2": lambda x: x.sum(0) >= 2,
 }
+
+
+NAMES = [*ELEMENTARY, *PER_TIE, *PER_ACTOR, *SHARED]
+# Those of an effect's internal parameters that this file and networks.py have, if not all.
+PARAMETERS = dict.fromkeys(["sameXInPop", "diffXInPop", "outActIntn"], (1, 2))
+PARAMETERS |= dict.fromkeys(["cycle4", "sharedPop", "from", "fromMutual", "mixedInXW"], (1,))
+PARAMETERS |= dict.fromkeys(["to", "toBack", "toRecip"], (1,))
 
 
 def own_statistic(name, x, i, v, p):
