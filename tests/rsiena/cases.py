@@ -56,15 +56,21 @@ def effect_case(panel, variable, term, options=None):
 
 def catalog_case(panel, name, shape, p=None):
     """The case of one effect of the catalog on one of the shapes of network that it suits."""
-    effect = EFFECTS[name]
-    networks = [OWN[shape[0]], *(OTHER[letter] for letter in shape[1:])]
+    effect, p = EFFECTS[name], network_cases.STATED_P.get(name) if p is None else p
+    networks = [OWN[shape[0]], *(OTHER.get(letter, OWN[shape[0]]) for letter in shape[1:])]
+    if shape[1:] == "T=":
+        networks[1] = "clubs"
     if any("others" in nodes for nodes in effect.nodes):
         # Only the societies have covariates.
         swap = {"places": "boards"} | ({"clubs": "places"} if shape == "TT" else {})
         networks = [swap.get(each, each) for each in networks]
     on_behavior = effect.kind == "behavior" or effect.is_for_behaviors
     named, arguments = iter(networks[not on_behavior :]), []
-    receivers = {"actors": "D", "alters": shape[0], "others": shape[not on_behavior :][:1]}
+    receivers = {
+        "actors": "D",
+        "alters": shape[0],
+        "others": shape.replace("x", shape[0])[not on_behavior :][:1],
+    }
     for kind, (_, whom) in zip(effect.takes, effect.nodes, strict=True):
         letter, changing = receivers[whom].replace("=", "T"), panel == "messy"
         if kind == "network":
@@ -73,7 +79,8 @@ def catalog_case(panel, name, shape, p=None):
             arguments.append({"U": "kin", "T": "access"}.get(letter, ["near", "contact"][changing]))
         else:
             covariate = "fee" if letter == "T" else "mood" if changing else "age"
-            arguments.append("income" if covariate in arguments else covariate)
+            others = network_cases.covariates(name, p, letter)
+            arguments.append(next((v for v in others if v not in arguments), covariate))
     arguments += [] if p is None else [f"p={p:g}"]
     term = f"{name}({', '.join(arguments)})" if arguments else name
     return effect_case(panel, "drink" if on_behavior else networks[0], term)

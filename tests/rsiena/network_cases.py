@@ -2,8 +2,24 @@
 
 from netdyn.saom.specification.registry import EFFECTS
 
-OTHER_P = {"outTrunc": [3], "outMore": [3]}
+OTHER_P = {"outTrunc": [3], "outMore": [3], "outThreshold": [3], "outXMore": [2]}
 OTHER_P |= {name: [25] for name in EFFECTS if name.startswith(("gwesp", "gwdsp"))}
+
+# Effects for which RSiena's default is refused by RSiena itself, or depends on the kind of network.
+STATED_P = {"avAlt.2M.tie": 1, "outXMore": 1, "both": 2}
+OF_CODES = ["homXOutAct2", "sameXV", "sameXVInPop", "sameXVInPop2"]
+WITH_ROOTS = ["inPopX", "outPopX", "inActX", "outActX"]
+WITH_ROOTS += [name.replace("X", "IntnX") for name in WITH_ROOTS]
+
+
+def covariates(name, p, shape):
+    """Those to use for an effect that does not take just any covariate."""
+    if name in OF_CODES or (name.endswith(("XInPop", "XInPopIntn", "XInActIntn")) and p in (3, 4)):
+        return ["kind"] if shape == "T" else ["year", "team"]
+    if name == "avGroupEgoX":
+        return ["drink"]
+    return ["income"] if name in WITH_ROOTS and p == 2 else []
+
 
 NOT_OFFERED = "RSiena does not offer the effect for an undirected network"
 # Cases that are not asked: a pattern for the start of their names, and the reason.

@@ -14,13 +14,15 @@ from netdyn._runtime.run import Run
 from netdyn.saom.simulation.samples import Keep
 from netdyn.saom.specification.registry import EFFECTS
 from reference.saom import Period
+from reference.saom_effects import NAMES, PARAMETERS
 from support import PATHS, engine_of, frequency_p_value, ignoring_notes, random_waves, slow
 
 SIZES = [3, 5, 12, 63, 64, 65, 127, 128, 129]
 ON_NETWORK = [
     name
     for name, effect in EFFECTS.items()
-    if effect.kind in ("network", "rate") and not effect.is_for_behaviors and "D" in effect.suits
+    if name in NAMES or (effect.kind == "rate" and not effect.is_for_behaviors)
+    if "D" in effect.suits
 ]
 VARIABLES = {"": [None], "number": ["few", "many"], "category": ["few"], "dyadic": ["w"]}
 
@@ -79,7 +81,11 @@ def build_case(seed, n, terms, *, degree=3.0, missing=0.0, structural=0.0, scale
 @st.composite
 def terms_of(draw, name):
     effect = EFFECTS[name]
-    choices = effect.choices or ([0, effect.parameter, 250] if effect.may_be_zero else [1, 3])
+    choices = (
+        PARAMETERS.get(name)
+        or effect.choices
+        or ([0, effect.parameter, 250] if effect.may_be_zero else [1, 3])
+    )
     p = None if effect.parameter is None else draw(st.sampled_from(choices))
     return name, draw(st.sampled_from(VARIABLES["".join(effect.takes)])), p
 

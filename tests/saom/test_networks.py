@@ -11,15 +11,16 @@ from netdyn import DataWarning, InputError, Network, Panel, saom
 from netdyn._runtime.run import Run
 from netdyn.saom.simulation.samples import Keep
 from netdyn.saom.specification.registry import EFFECTS
-from reference.networks import Networks
+from reference.networks import CROSS, DEGREES, Networks
 from reference.saom import derivative
+from reference.saom_effects import NAMES, PARAMETERS
 from support import PATHS, assert_mean, assert_within_error, engine_of, ignoring_notes, waves_of
 
 TYPES = ["forcing", "initiative", "joint"]
 USES = [
     (name, shapes)
     for name, effect in EFFECTS.items()
-    if effect.kind in ("network", "rate") and not effect.is_for_behaviors
+    if name in (*NAMES, *CROSS, *DEGREES) or (effect.kind == "rate" and not effect.is_for_behaviors)
     for shapes in effect.suits
     if shapes != "D"
 ]
@@ -80,7 +81,7 @@ def test_each_effect(name, shapes, seed):
         "u": rng.normal(size=m),
         "w": rng.normal(size=waves["x"][0].shape),
     }
-    p = rng.choice(effect.choices) if effect.choices else effect.parameter
+    p = rng.choice(PARAMETERS.get(name, effect.choices)) if effect.choices else effect.parameter
     terms = [
         ("x", name, variable, p),
         ("x", "outAct" if name == "inPop" else "inPop", None, None),
