@@ -26,6 +26,11 @@ class Field:
     attribute: str | None = None  # where the object keeps it, if not under the field's name
     # Whether it only tells about the thing, and so is no part of a checkpoint's digest.
     is_descriptive: bool = False
+    # For a field that a file leaves out if it has a certain value: that value, alone in a tuple.
+    default: tuple[Any, ...] = ()
+
+    def optional(self, default: Any) -> Field:
+        return replace(self, default=(default,))
 
     def descriptive(self) -> Field:
         return replace(self, is_descriptive=True)

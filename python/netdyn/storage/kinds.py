@@ -27,13 +27,20 @@ class Kind:
 
     def taken_apart(self, thing: Any) -> dict[str, Any]:
         given = self.parts(thing)
-        return {
+        values = {
             name: given[name] if name in given else getattr(thing, self._attribute(name))
             for name in self.fields
+        }
+        return {
+            name: value
+            for name, value in values.items()
+            if not any(value is default for default in self.fields[name].default)
         }
 
     def put_together(self, values: Mapping[str, Any]) -> Any:
         """Raises `ValueError` for values that netdyn cannot have saved."""
+        defaults = {name: value for name, field in self.fields.items() for value in field.default}
+        values = {**defaults, **values}
         if odd := sorted(values.keys() ^ self.fields.keys()):
             raise ValueError(f"a {self.name} lacks, or should not have, the fields {listing(odd)}")
         sizes: Sizes = {}
