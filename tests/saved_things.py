@@ -13,7 +13,18 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netdyn import Network, Panel, SpeedWarning, biased_net, ctmc, ergm, gradients, optimize, saom
+from netdyn import (
+    Behavior,
+    Network,
+    Panel,
+    SpeedWarning,
+    biased_net,
+    ctmc,
+    ergm,
+    gradients,
+    optimize,
+    saom,
+)
 from netdyn.storage.migrations import FORMAT_VERSION
 from support import ignoring_notes, random_waves, waves_of
 
@@ -53,6 +64,20 @@ def fit_with_a_users_effect():
         return saom.Model(panel, "density + mutual", effects=[MUTUAL]).fit(seed=1)
 
 
+def continuous_fit():
+    """Its model also has a type and a listed constraint."""
+    inner, extra = (waves_of("U", seed, 15) for seed in (1, 2))
+    waves = {"a": list(np.maximum(inner, extra)), "b": inner}
+    values = np.random.default_rng(1).normal(size=(15, 2)) @ [[1, 0.6], [0, 0.8]]
+    panel = Panel(
+        {name: Network(each, directed=False) for name, each in waves.items()},
+        behaviors={"z": Behavior(values, continuous=True)},
+    )
+    formulas = {"a": "density", "b": "density", "z": "feedback + intercept"}
+    options = {"model_type": {"b": "pairwise_mutual"}, "constraints": [("a", "contains", "b")]}
+    return saom.Model(panel, formulas, **options).fit(fixed={"b.rate[1]": 0.6}, seed=1)
+
+
 def things():
     formulas = {
         "x": "density + sameX(club) + X(w)",
@@ -74,6 +99,7 @@ def things():
     return {
         "panel": panel(),
         "dated_panel": Panel({"x": random_waves(1, 3)}, actors=dates),
+        "continuous_fit": continuous_fit(),
         "effect_fit": fit_with_a_users_effect(),
         "grid_fit": saom.Model(Panel({"x": random_waves(1, 15, 2)}), "density").fit(
             method="grid_cls", n_sims=40, seed=1

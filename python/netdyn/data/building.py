@@ -259,8 +259,15 @@ class Builder:
         frame, levels = as_levels(self._rows(name, table, self.actors, where), where)
         if levels:
             self._reading.categories[name] = tuple(f"{k} = {x}" for k, x in enumerate(levels, 1))
-        found = as_behavior(frame, self.actors.labels, self.n_waves, given.keep_monotone, where)
-        for note in () if levels else doubts.code_notes(found.values, where, is_scale=True):
+        if levels and given.continuous:
+            raise InputError(
+                f"{where} holds ordered categories, and a continuous one needs numbers. Drop "
+                "continuous=True."
+            )
+        options = {"keep_monotone": given.keep_monotone, "continuous": given.continuous}
+        found = as_behavior(frame, self.actors.labels, self.n_waves, where, **options)
+        is_scale = not given.continuous
+        for note in () if levels else doubts.code_notes(found.values, where, is_scale=is_scale):
             self.log.note(note)
         return found
 

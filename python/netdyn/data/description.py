@@ -36,7 +36,7 @@ class Description(Saveable):
     behaviors : pandas.DataFrame
         Mean, standard deviation and range.
     behavior_changes : pandas.DataFrame
-        How many actors went up, went down or stayed, and by how many steps in all.
+        How many actors went up, went down or stayed, and by how much in all.
     variables : pandas.DataFrame
         A row for each variable: its kind, its source, its categories or range, the number of
         missing values, and how it was matched to the actors.
@@ -145,7 +145,8 @@ def _summary(found: Any) -> tuple[str, str, int]:
         missing = sum(len(wave.missing) for wave in found.waves) // (1 if found.directed else 2)
         return f"{SHAPES[found.shape]} network", "", missing
     if isinstance(found, ObservedBehavior):
-        return "behavior", _range(found.values), int(np.isnan(found.values).sum())
+        kind = "continuous behavior" if found.continuous else "behavior"
+        return kind, _range(found.values), int(np.isnan(found.values).sum())
     mode = f" (second mode of {found.mode})" if found.mode else ""
     if isinstance(found, DyadicCovariate):
         values = np.concatenate([matrix.values for matrix in found.matrices])

@@ -61,6 +61,12 @@ class Groups:
         return self._summaries[name, panel]
 
     def lowest(self, behavior: str) -> int:
+        """The first of a behavior's levels, by which tables list it."""
+        if self.first._behaviors[behavior].continuous:
+            raise InputError(
+                f"{behavior!r} is continuous, and so has no levels to tabulate. Read its effects "
+                "from the estimates."
+            )
         return min(panel._behaviors[behavior].lowest for panel in self)
 
     def defect(self, name: str) -> str | None:
@@ -78,7 +84,7 @@ class Groups:
 def _kinds(panel: Panel) -> set[tuple[Any, ...]]:
     return {
         *((name, "network", found.shape) for name, found in panel._networks.items()),
-        *((name, "behavior") for name in panel._behaviors),
+        *((name, "behavior", z.continuous) for name, z in panel._behaviors.items()),
         *(
             (name, "covariate", v.mode, v.centered, bool(v.categories))
             for name, v in panel._covariates.items()

@@ -100,9 +100,8 @@ def _check_panel(panel: Panel) -> None:
         )
     for name, behavior in panel._behaviors.items():
         require(len(behavior.values) == n, f"{name!r} does not match the panel's size")
-        as_behavior(
-            pd.DataFrame(behavior.values), panel.actors, waves, behavior.keep_monotone, repr(name)
-        )
+        options = {"keep_monotone": behavior.keep_monotone, "continuous": behavior.continuous}
+        as_behavior(pd.DataFrame(behavior.values), panel.actors, waves, repr(name), **options)
     # The number of nodes of each mode: the actors', and each two-mode network's second one.
     modes: dict[str | None, int] = {k: len(nodes) for k, nodes in panel._second_modes().items()}
     modes[None] = n
@@ -142,7 +141,11 @@ register(
     },
     check=_check_network,
 )
-register("behavior", ObservedBehavior, {"values": f.floats(None, None), "keep_monotone": f.FLAG})
+register(
+    "behavior",
+    ObservedBehavior,
+    {"values": f.floats(None, None), "keep_monotone": f.FLAG, "continuous": f.FLAG.optional(False)},
+)
 register(
     "covariate",
     Covariate,

@@ -29,7 +29,8 @@ class Panel(Saveable):
         For each name, the waves or a `Network`. In a matrix, 1 is a tie from the row's actor to the
         column's, NaN is missing, and 10 and 11 are a structural 0 and 1.
     behaviors : dict, optional
-        For each name, whole numbers as actors x waves, or a `Behavior`. NaN is missing.
+        For each name, whole numbers as actors x waves, or a `Behavior`, which may be continuous.
+        NaN is missing.
     covariates : dict or pandas.DataFrame, optional
         For each name, a value for each actor, or actors x periods. Numbers or text; NaN is missing.
     dyadic_covariates : dict, optional

@@ -68,10 +68,13 @@ class Behavior:
     Parameters
     ----------
     values : array or pandas.DataFrame
-        Whole numbers, as actors x waves. NaN is missing.
+        Whole numbers, unless it is continuous, as actors x waves. NaN is missing.
+    continuous : bool, default False
+        Whether it takes any real value and follows a stochastic differential equation, instead of
+        changing by one level at a time. Its formula then has terms such as `feedback + intercept`.
     keep_monotone : bool, default True
         If the behavior only rises, or only falls, between two waves, allow only that in simulations
-        of the period.
+        of the period. A continuous behavior can always do both.
 
     Examples
     --------
@@ -82,6 +85,9 @@ class Behavior:
     <Panel of 60 actors at 3 waves; networks: friends; behaviors: drink>
     """
 
-    def __init__(self, values: Any, *, keep_monotone: bool = True) -> None:
+    def __init__(
+        self, values: Any, *, continuous: bool = False, keep_monotone: bool = True
+    ) -> None:
         self.values = values
+        self.continuous = flag("continuous", continuous)
         self.keep_monotone = flag("keep_monotone", keep_monotone)

@@ -16,9 +16,9 @@ from netdyn.saom.estimable import EstimableModel
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
 from netdyn.saom.specification import options
 from netdyn.saom.specification.constraints import constraint_notes, resolve_constraints
+from netdyn.saom.specification.continuous import continuous_last, location_notes, resolve_terms
 from netdyn.saom.specification.data_checks import category_notes, monotone_notes
 from netdyn.saom.specification.model import Specification, require_dependent
-from netdyn.saom.specification.terms import resolve_formulas
 from netdyn.saom.specification.user_effects import Effect, with_user_effects
 
 
@@ -26,7 +26,8 @@ class Model(EstimableModel):
     """A stochastic actor-oriented model of a network panel.
 
     Between two waves, each actor gets opportunities at some rate. At each, it changes one tie or
-    moves a behavior by one level, by a multinomial logit on its objective function [1]_ [2]_.
+    moves a behavior by one level, by a multinomial logit on its objective function [1]_ [2]_. A
+    continuous behavior follows a stochastic differential equation instead.
 
     Parameters
     ----------
@@ -94,11 +95,11 @@ class Model(EstimableModel):
         effects: Iterable[Effect] = (),
     ) -> None:
         groups, self._effects = Groups(panel), with_user_effects(effects)
-        terms = resolve_formulas(formula, list(groups.first._networks), groups, self._effects)
+        terms = resolve_terms(formula, groups, self._effects)
         self._formula = dict(formula) if isinstance(formula, Mapping) else formula
         dependents = {term.dependent for term in terms}
         networks = [name for name in groups.first._networks if name in dependents]
-        behaviors = [name for name in groups.first._behaviors if name in dependents]
+        behaviors = continuous_last([z for z in groups.first._behaviors if z in dependents], groups)
         if not networks:
             name = next(iter(groups.first._networks))
             raise InputError(f"The network {name!r} needs a formula, such as 'density + recip'.")
@@ -119,6 +120,7 @@ class Model(EstimableModel):
         _ = self._engine.core  # The core refuses some terms, and should do so now.
         self._notes = (
             *category_notes(groups, terms),
+            *location_notes(groups, terms),
             *monotone_notes(periods, [*networks, *behaviors]),
             *constraint_notes({} if self._lists_constraints else checked.constraints),
         )

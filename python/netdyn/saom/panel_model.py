@@ -58,9 +58,11 @@ class PanelModel:
     def __repr__(self) -> str:
         return f"<{self._title}: {', '.join(self.names)}>"
 
-    def _theta(self, theta: Parameters, *, conditional: bool | str) -> Floats:
+    def _theta(
+        self, theta: Parameters, *, conditional: bool | str, needs_scores: bool = True
+    ) -> Floats:
         vector = parameter_vector("theta", theta, self.names)
-        self._engine.check(vector, conditional=conditional)
+        self._engine.check(vector, conditional=conditional, needs_scores=needs_scores)
         return vector
 
     def simulate(
@@ -121,7 +123,7 @@ class PanelModel:
         """
         return simulate(
             self._engine,
-            self._theta(theta, conditional=conditional),
+            self._theta(theta, conditional=conditional, needs_scores=False),
             whole_number("n_sims", n_sims, 1),
             Run(seed, threads, progress, executor=executor),
             conditional=conditional,
@@ -246,6 +248,9 @@ class PanelModel:
         True
         """
         engine, count = self._engine, whole_number("n_sims", n_sims, 2)
+        engine.require_no_continuous(
+            "cannot be reweighted", "Use simulate or jacobian at each point."
+        )
         if isinstance(others, pd.DataFrame):
             others = [row for _, row in others.iterrows()]
         if not isinstance(others, Iterable) or is_named(others):

@@ -166,7 +166,9 @@ impl Saom {
         match (name.as_str(), Summary::named(name)) {
             ("state", _) => Ok(Keep::State),
             ("comparable", _) => Ok(Keep::Comparable),
-            ("behavior", _) if index < self.0.model.behaviors.len() => Ok(Keep::Behavior(index)),
+            ("behavior", _) if index < self.0.model.periods[0].behaviors.len() => {
+                Ok(Keep::Behavior(index))
+            }
             (_, Some(summary)) if levels > 0 && index < self.0.model.networks.len() => {
                 Ok(Keep::Summary { summary, network: index, levels })
             }

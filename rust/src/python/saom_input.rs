@@ -12,7 +12,8 @@ use crate::error::{Error, Result, require};
 use crate::graph::{Digraph, Layout};
 use crate::numeric::sparse::Sparse;
 use crate::saom::data::{
-    Allowed, Behavior, Bound, CompositionChange, Covariate, ModelType, Network, Period, Presence,
+    Allowed, Behavior, Bound, CompositionChange, Continuous, Covariate, ModelType, Network, Period,
+    Presence,
 };
 use crate::saom::effects::{Arguments, EffectType};
 use crate::saom::model::{Source, Term};
@@ -96,14 +97,18 @@ struct BehaviorInput<'py> {
     may_rise: bool,
     may_fall: bool,
     is_absorbing: bool,
+    /// The values of a continuous behavior, at the start and at the end.
+    continuous: Option<[PyReadonlyArray1<'py, f64>; 2]>,
 }
 
 impl BehaviorInput<'_> {
     fn convert(&self, n: usize) -> Result<Behavior> {
         let (start, end, missing) = (to_vec(&self.start), to_vec(&self.end), to_vec(&self.missing));
         let top = i32::from(self.top);
+        let values = self.continuous.as_ref().map(|ends| ends.each_ref().map(to_vec));
         require(
-            [start.len(), end.len(), missing.len()] == [n; 3],
+            [start.len(), end.len(), missing.len()] == [n; 3]
+                && values.iter().flatten().all(|values| values.len() == n),
             "a behavior has the wrong length",
         )?;
         require(
@@ -111,15 +116,9 @@ impl BehaviorInput<'_> {
             "a level is out of range",
         )?;
         let allowed = Allowed { create: self.may_rise, dissolve: self.may_fall };
-        Ok(Behavior {
-            start,
-            end,
-            missing,
-            top,
-            mean: self.mean,
-            allowed,
-            is_absorbing: self.is_absorbing,
-        })
+        let continuous = values.map(|[start, end]| Continuous { start, end });
+        let &Self { mean, is_absorbing, .. } = self;
+        Ok(Behavior { start, end, missing, top, mean, allowed, is_absorbing, continuous })
     }
 }
 

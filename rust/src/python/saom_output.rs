@@ -71,7 +71,7 @@ impl<'py> EventsOutput<'py> {
 #[derive(IntoPyObject)]
 pub struct KeptOutput<'py> {
     ties: Vec<Matrix<'py, u32>>,
-    levels: Vector<'py, i32>,
+    levels: Vector<'py>,
     counts: Vector<'py>,
     events: Option<EventsOutput<'py>>,
 }

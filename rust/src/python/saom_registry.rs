@@ -21,6 +21,7 @@ pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
             Definition::Ties(_) => "network",
             Definition::Steps(_) => "behavior",
             Definition::Rate(_) => "rate",
+            Definition::Drift(_) => "continuous",
         };
         let (default, choices) = match entry.parameter {
             Parameter::Absent => (None, &[][..]),

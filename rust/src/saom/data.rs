@@ -95,6 +95,15 @@ pub struct Behavior {
     /// Whether a step out of the range can be chosen, and then changes nothing (RSiena's
     /// `behModelType = 2`).
     pub is_absorbing: bool,
+    /// Only the last behavior can be continuous. It then stays at level 0, and has these values.
+    pub continuous: Option<Continuous>,
+}
+
+/// The values of a continuous behavior. They are not centered, and missing ones are imputed.
+#[derive(Debug, Clone)]
+pub struct Continuous {
+    pub start: Vec<f64>,
+    pub end: Vec<f64>,
 }
 
 impl Behavior {
@@ -253,6 +262,12 @@ impl StateView<'_> {
 }
 
 impl Period {
+    /// The continuous behavior, if there is one, with its index among the behaviors.
+    pub fn continuous(&self) -> Option<(usize, &Continuous)> {
+        let values = self.behaviors.last()?.continuous.as_ref()?;
+        Some((self.behaviors.len() - 1, values))
+    }
+
     /// The view for a statistic about one of the `networks`.
     #[inline(always)]
     pub fn view<'a>(&'a self, networks: &'a [Digraph], network: usize) -> StateView<'a> {

@@ -1,10 +1,12 @@
 //! Stochastic actor-oriented models: a continuous-time Markov chain on networks and behaviors.
 //!
-//! Each module uses only those before it: [`data`] and [`state`]; the [`effects`]; an actor's
-//! [`choice`] under them; a [`model`]; the [`process`] of ministeps; and its [`moments`].
+//! Each module uses only those before it: [`data`] and [`state`]; the [`effects`], with
+//! those in the [`drift`] of a continuous behavior; an actor's [`choice`] under them; a [`model`];
+//! the [`process`] of ministeps; and its [`moments`].
 
 pub mod choice;
 pub mod data;
+pub mod drift;
 pub mod effects;
 pub mod model;
 pub mod moments;

@@ -8,9 +8,10 @@ use crate::error::{Error, Result, require};
 use crate::saom::choice::behavior::BehaviorObjective;
 use crate::saom::choice::plan::{Overrides, Plan};
 use crate::saom::data::Period;
+use crate::saom::drift::DriftTerm;
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
-use crate::saom::effects::registry::{self, Definition};
+use crate::saom::effects::registry::{self, Definition, entry::VariableKind};
 use crate::saom::effects::{Arguments, Define, Effect, EffectType, RateEffect, combine};
 
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +41,19 @@ pub struct Term {
     pub factors: Vec<(Source, Arguments)>,
 }
 
+impl Term {
+    /// Whether one of its effects may read the actor covariate with this index.
+    fn reads_covariate(&self, index: usize) -> bool {
+        self.factors.iter().any(|(source, arguments)| {
+            let named = [arguments.variable, arguments.second_variable];
+            let Source::Registry(name) = source else { return named[0] == index };
+            let takes = registry::find(name).into_iter().flat_map(|entry| entry.takes);
+            let covariates = takes.filter(|takes| takes.kind != VariableKind::Network);
+            covariates.zip(named).any(|(_, variable)| variable == index)
+        })
+    }
+}
+
 /// The terms of one network.
 #[derive(Default)]
 pub struct NetworkObjective {
@@ -48,14 +62,24 @@ pub struct NetworkObjective {
     pub plans: Vec<Plan>,
 }
 
+/// The terms of a continuous behavior.
+pub struct Equation {
+    pub terms: Vec<DriftTerm>,
+    /// For each of the other dependent variables, whether a term of it may read this one.
+    pub readers: Vec<bool>,
+}
+
 /// Within a period, parameters, statistics and scores are in this order, for each network and then
-/// for each behavior: the basic rate, the rate effects, the objective function's effects.
+/// for each behavior: the basic rate, the rate effects, the objective function's effects. A
+/// continuous behavior comes last, with its scale and then its terms.
 pub struct Model {
     pub periods: Vec<Period>,
     /// The rate effects of each dependent variable.
     pub rate_effects: Vec<Vec<RateEffect>>,
     pub networks: Vec<NetworkObjective>,
+    /// The behaviors that change in ministeps.
     pub behaviors: Vec<BehaviorObjective>,
+    pub equation: Option<Equation>,
     pub options: Options,
 }
 
@@ -63,17 +87,23 @@ impl Model {
     pub fn new(periods: Vec<Period>, terms: &[Term], options: Options) -> Result<Self> {
         require(periods.first().is_some_and(|p| !p.networks.is_empty()), "a network is needed")?;
         let (networks, behaviors) = (periods[0].networks.len(), periods[0].behaviors.len());
+        let is_continuous = periods[0].continuous().is_some();
+        let stepping = behaviors - usize::from(is_continuous);
         let complete = |period: &Period| {
             let mut bounds = period.networks.iter().flat_map(|data| &data.bounds);
             (period.networks.len(), period.behaviors.len()) == (networks, behaviors)
                 && period.covariates.len() >= behaviors
+                && period.continuous().is_some() == is_continuous
+                && period.behaviors[..stepping].iter().all(|data| data.continuous.is_none())
                 && bounds.all(|&(other, _)| other < networks)
         };
         require(periods.iter().all(complete), "a period lacks a variable")?;
         let mut model = Self {
-            rate_effects: (0..networks + behaviors).map(|_| Vec::new()).collect(),
+            rate_effects: (0..networks + stepping).map(|_| Vec::new()).collect(),
             networks: (0..networks).map(|_| NetworkObjective::default()).collect(),
-            behaviors: (0..behaviors).map(|_| Vec::new()).collect(),
+            behaviors: (0..stepping).map(|_| Vec::new()).collect(),
+            equation: is_continuous
+                .then(|| Equation { terms: Vec::new(), readers: vec![false; networks + stepping] }),
             periods,
             options,
         };
@@ -91,8 +121,11 @@ impl Model {
     }
 
     fn add(&mut self, term: &Term) -> Result<()> {
-        require(term.dependent < self.rate_effects.len(), "its dependent variable is absent")?;
+        let is_continuous = self.equation.is_some() && term.dependent == self.rate_effects.len();
+        let is_known = is_continuous || term.dependent < self.rate_effects.len();
+        require(is_known, "its dependent variable is absent")?;
         let (mut ties, mut steps, mut rates) = (Vec::new(), Vec::new(), Vec::new());
+        let mut drifts = Vec::new();
         let networks = self.networks.len();
         let own = term.dependent.min(networks - 1);
         for &(ref source, arguments) in &term.factors {
@@ -112,8 +145,9 @@ impl Model {
                     continue;
                 }
             };
-            let entry = registry::find(name)
-                .ok_or_else(|| Error::Invalid(format!("there is no effect {name}")))?;
+            let find = if is_continuous { registry::find_continuous } else { registry::find };
+            let entry =
+                find(name).ok_or_else(|| Error::Invalid(format!("there is no effect {name}")))?;
             let has_variable = |period: &Period| {
                 entry.finds_its_covariates(arguments, period.covariates.len(), period.dyadic.len())
             };
@@ -122,7 +156,21 @@ impl Model {
                 Definition::Ties(effect) => ties.push(effect(define)),
                 Definition::Steps(effect) => steps.push(effect(arguments).about(arguments.network)),
                 Definition::Rate(effect) => rates.push(effect(arguments)),
+                Definition::Drift(factor) => drifts.push((factor, arguments)),
             }
+        }
+        let is_drift = drifts.len() == term.factors.len();
+        require(
+            if is_continuous { is_drift } else { drifts.is_empty() },
+            "it suits another variable",
+        )?;
+        if let Some(Equation { terms, readers }) = &mut self.equation {
+            if is_continuous {
+                require(term.effect_type == EffectType::Evaluation, "a drift has no such form")?;
+                terms.push(DriftTerm::new(drifts)?);
+                return Ok(());
+            }
+            readers[term.dependent] |= term.reads_covariate(self.behaviors.len());
         }
         match (term.dependent.checked_sub(networks), ties.len(), steps.len(), rates.len()) {
             (_, 0, 0, 1) => self.rate_effects[term.dependent].extend(rates),
@@ -148,9 +196,11 @@ impl Model {
             && period.presence.at_start.is_empty()
             && period.networks.iter().all(|data| !data.model_type.is_pairwise())
             && !self.options.independent_arcs
+            && self.equation.is_none()
     }
 
-    /// For each dependent variable, the numbers of its rate parameters and of its other ones.
+    /// For each variable that changes in ministeps, the numbers of its rate parameters and of its
+    /// other ones.
     pub fn widths(&self) -> impl Iterator<Item = [usize; 2]> {
         let networks = self.networks.iter().map(|network| network.effects.len());
         let objectives = networks.chain(self.behaviors.iter().map(Vec::len));
@@ -162,6 +212,11 @@ impl Model {
 
     /// The number of parameters that act in one period.
     pub fn width(&self) -> usize {
-        self.widths().flatten().sum()
+        self.widths().flatten().sum::<usize>() + self.continuous_width()
+    }
+
+    /// How many of those, at the end, belong to a continuous behavior.
+    pub fn continuous_width(&self) -> usize {
+        self.equation.as_ref().map_or(0, |equation| 1 + equation.terms.len())
     }
 }

@@ -18,10 +18,12 @@ pub struct State {
     pub networks: Vec<Digraph>,
     /// For each behavior, the actors' levels from 0.
     pub levels: Vec<Vec<i32>>,
+    /// The values of the continuous behavior, if there is one.
+    pub values: Vec<f64>,
     /// Whether each actor is present. It is empty if all are present throughout.
     pub present: Vec<bool>,
     /// The covariates as choices in ministeps use them: the behaviors are kept equal to the
-    /// centered `levels`, and no value is marked as missing.
+    /// centered `levels` or `values`, and no value is marked as missing.
     covariates: Vec<Covariate>,
 }
 
@@ -32,6 +34,7 @@ impl State {
         Self {
             networks: period.networks.iter().map(|data| data.start.clone()).collect(),
             levels: period.behaviors.iter().map(|behavior| behavior.start.clone()).collect(),
+            values: period.continuous().map_or(Vec::new(), |(_, data)| data.start.clone()),
             present: period.presence.at_start.clone(),
             covariates,
         }
@@ -44,6 +47,7 @@ impl State {
         Self {
             networks: period.networks.iter().map(end).collect(),
             levels: period.behaviors.iter().map(|behavior| behavior.end.clone()).collect(),
+            values: period.continuous().map_or(Vec::new(), |(_, data)| data.end.clone()),
             present: period.presence.at_end.clone(),
             covariates: Vec::new(),
         }
@@ -56,6 +60,9 @@ impl State {
                 self.set_level(period, index, actor, level);
             }
         }
+        if let Some((_, data)) = period.continuous() {
+            self.set_values(period, &data.start);
+        }
         self.present.copy_from_slice(&period.presence.at_start);
         for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
             graph.copy_from(&data.start);
@@ -65,7 +72,7 @@ impl State {
 
     /// Ends the period by giving the absent actors the ties and behaviors that they had at its
     /// start. Unless presence is strict, this follows RSiena in doing so only in a period in which
-    /// someone joins or leaves.
+    /// someone joins or leaves. As there, a continuous behavior takes no notice of presence.
     pub fn finish(&mut self, period: &Period) {
         let due = period.presence.strict || !period.presence.changes.is_empty();
         for actor in absent(&self.present).filter(|_| due) {
@@ -83,6 +90,14 @@ impl State {
     pub fn set_level(&mut self, period: &Period, behavior: usize, actor: usize, level: i32) {
         self.levels[behavior][actor] = level;
         self.covariates[behavior].values[actor] = period.behaviors[behavior].centered(level);
+    }
+
+    /// Gives all actors new values of the continuous behavior.
+    pub fn set_values(&mut self, period: &Period, values: &[f64]) {
+        let index = period.behaviors.len() - 1;
+        let (centered, mean) = (&mut self.covariates[index].values, period.behaviors[index].mean);
+        centered.iter_mut().zip(values).for_each(|(centered, value)| *centered = value - mean);
+        self.values.copy_from_slice(values);
     }
 
     #[inline(always)]

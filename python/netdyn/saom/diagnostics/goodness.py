@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _BY_SHAPE = {
     "U": ["degree", "indegree", "outdegree", "geodesic", "esp", "triad_census"],
     "T": ["indegree", "outdegree"],
 }
+_INTERVALS = 8
 # A chunk of simulations keeps about this many actors' ties at once.
 _CHUNK_ACTORS = 200_000
 
@@ -55,8 +57,9 @@ def goodness(
     chosen = range(engine.periods)
     if period is not None:
         chosen = range(whole_number("period", period, 1, engine.periods) - 1, period)
-    if levels is not None and not (isinstance(statistic, str) and statistic in _LEVELS):
-        raise InputError(f"levels goes with {listing(_LEVELS)}.")
+    binned = [*_LEVELS, *filter(None, [engine.specification.continuous])]
+    if levels is not None and not (isinstance(statistic, str) and statistic in binned):
+        raise InputError(f"levels goes with {listing(binned)}.")
     if network is not None:
         one_of("network", network, engine.layout.networks)
     found = (
@@ -76,9 +79,8 @@ def goodness(
         ]
 
     rows = totals(engine.observed(found.keep))
-    size = (
-        max(run.width, _CHUNK_ACTORS // int(engine.sizes.sum())) if callable(statistic) else count
-    )
+    # A distribution has a given length. Anything else that is kept grows with the actors.
+    size = count if found.keep.levels else max(run.width, _CHUNK_ACTORS // int(engine.sizes.sum()))
     with run:
         run.progress.stage("simulating", count)
         for first in range(0, count, size):
@@ -104,6 +106,8 @@ def _built_in(
         if len(behaviors) != 1:
             raise InputError(f"Name one of the model's behaviors: {listing(behaviors) or 'none'}.")
         statistic = behaviors[0]
+    if statistic in behaviors and statistic == engine.specification.continuous:
+        return _histogram(engine, statistic, levels)
     if statistic in behaviors:
         lowest, size = (
             engine.specification.groups.lowest(statistic),
@@ -150,6 +154,28 @@ def _built_in(
     )
 
 
+def _histogram(engine: Engine, name: str, levels: int | None) -> _Statistic:
+    """The numbers of actors in intervals of a continuous behavior. These have equal lengths, but
+    for the outer two, which are open."""
+    size = whole_number("levels", _INTERVALS if levels is None else levels, 2, 1000)
+    # The limits come from the starts alone, so that they are the same for any data at the ends.
+    steps = [period.behaviors[name] for period in engine.specification.periods]
+    values = np.concatenate([each.start[~each.missing_at_start] for each in steps])
+    width = 4 * (values.std() or engine.specification.groups.summary(name).range / 4) / size
+    digits = 1 - int(np.floor(np.log10(width)))
+    # No limit is a round number, which values that were recorded with few digits could equal.
+    limits = np.round(values.mean() + width * (np.arange(1, size) - size / 2), digits)
+    limits += 0.5 * 10.0**-digits
+    texts = [f"{limit:.{max(digits + 1, 0)}f}" for limit in limits]
+    labels = [f"< {texts[0]}", *(f"{a} to {b}" for a, b in pairwise(texts)), f"≥ {texts[-1]}"]
+
+    def counted(_: Period, end: Kept) -> Floats:
+        known = end.levels[~np.isnan(end.levels)]
+        return np.bincount(np.digitize(known, limits), minlength=size).astype(float)
+
+    return _Statistic(name, Keep("behavior", len(engine.layout.behaviors) - 1), counted, labels)
+
+
 def _users(
     engine: Engine, function: Callable[..., Any], network: str | None, first: int
 ) -> _Statistic:
@@ -167,7 +193,7 @@ def _users(
             return function(given)
         levels = end.levels.reshape(len(behaviors), -1).T
         lowest = [period.panel._behaviors[name].lowest for name in behaviors]
-        values = np.where(levels < 0, np.nan, levels + lowest)
+        values = levels + lowest
         return function(given, pd.DataFrame(values, index=period.panel.actors, columns=behaviors))
 
     example = call(engine.specification.periods[first], engine.observed(keep)[first])

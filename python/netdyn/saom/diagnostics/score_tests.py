@@ -20,6 +20,7 @@ from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.simulation.moments import moments
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
+from netdyn.saom.specification.continuous import is_wiener, suited
 from netdyn.saom.specification.terms import Term
 
 
@@ -140,11 +141,16 @@ def score_test(fit: FittedModel, asked: list[Term], count: int, run: Run) -> Sco
     names, layout = fit.engine.names, fit.engine.layout
     if not asked:
         raise InputError("The score test needs a term to test.")
+    asked = suited(asked, fit.engine.specification.groups)
     own = {(t.key, t.period): name for t, name in zip(layout.terms, names, strict=True) if t}
     held = [own[term.key, term.period] for term in asked if (term.key, term.period) in own]
     for name in held:
         if not fit.fixed[names.index(name)]:
             raise InputError(f"{name} is estimated in this fit. Test it with wald_test.")
+    if any(is_wiener(term) and (term.key, term.period) not in own for term in asked):
+        raise InputError(
+            "wiener cannot be tested: the scales already give each period its own variance."
+        )
     larger = _extended(fit.engine, [term for term in asked if (term.key, term.period) not in own])
     tested = [name for name in larger.names if name in held or name not in names]
     comparison = _Comparison(fit, larger, tested, count, run)
@@ -163,7 +169,9 @@ def time_test(
         rates = fit.theta[engine.is_rate].reshape(-1, engine.periods)
         moving = np.flatnonzero(rates[engine.layout.dependents.index(term.dependent)]).tolist()
         periods = [period for period in moving if (term.key, period) not in varying][1:]
-        if periods and term.period is None and not fit.fixed[engine.names.index(name)]:
+        # The scales already give a continuous behavior its own variance in each period.
+        is_shared = term.period is None and not is_wiener(term)
+        if periods and is_shared and not fit.fixed[engine.names.index(name)]:
             added[name] = [term.in_period(period) for period in periods]
     if not added:
         raise InputError("A test over time needs two periods with change that share a parameter.")

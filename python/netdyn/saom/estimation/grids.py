@@ -24,6 +24,7 @@ def fit_on_grids(
 ) -> Solution:
     """The method of Ensor and Glynn, with each period as one observation. What is fitted is its
     statistics, each divided by its standard deviation at the starting values."""
+    engine.require_no_continuous("cannot be fitted on grids", "Use method='moments'.")
     free, quiet = ~fixed, run.without_progress()
     names, logged = tuple(np.array(engine.names)[free].tolist()), engine.is_rate[free]
     grid.require_few(names)

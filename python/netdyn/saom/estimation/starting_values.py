@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from netdyn._utils.types import Floats, Ints
 from netdyn.data.behaviors import BehaviorPeriod
 from netdyn.data.network_periods import NetworkPeriod
+from netdyn.saom.estimation.continuous_start import continuous_start
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.specification.options import PAIRWISE
 
@@ -45,6 +46,8 @@ def _for_actors(engine: Engine, known: Mapping[int, float]) -> Floats:
             theta[place] = density
     rates += [rate_of_steps(p.behaviors[name]) for name in model.behaviors for p in model.periods]
     theta[engine.is_rate] = rates
+    if model.continuous:
+        theta[engine.is_continuous] = continuous_start(engine, known)
     return theta
 
 

@@ -174,9 +174,11 @@ def _predictor(steps: BehaviorPeriod, summary: CovariateSummary, lowest: int) ->
 def _behavior(
     steps: BehaviorPeriod, summary: CovariateSummary, lowest: int, model_type: str | None
 ) -> SimpleNamespace:
+    is_continuous, level = steps.start.dtype.kind == "f", np.zeros(len(steps.start), np.int32)
     return SimpleNamespace(
-        **vars(steps),
-        top=int(summary.range),
+        **vars(steps) | ({"start": level, "end": level} if is_continuous else {}),
+        continuous=(steps.start, steps.end) if is_continuous else None,
+        top=0 if is_continuous else int(summary.range),
         mean=summary.mean - lowest,
         is_absorbing=model_type == "absorbing",
     )

@@ -22,6 +22,7 @@ from netdyn.errors import InputError, SimulationError
 from netdyn.gradients.batch_means import GROUPS, dealt
 from netdyn.saom.simulation.core_input import build_core
 from netdyn.saom.simulation.samples import Events, Keep, Kept, Sample
+from netdyn.saom.specification.continuous import is_wiener
 from netdyn.saom.specification.model import Specification
 from netdyn.saom.specification.options import PAIRWISE
 
@@ -32,6 +33,8 @@ MAX_RESULT_BYTES = 2**32
 _CHUNK_BYTES = 2**26
 # A ministep that calls Python costs about as much as this many that do not.
 _PYTHON_STEP = 100
+# A period of a continuous behavior costs about as much as this many ministeps of each actor.
+_CONTINUOUS_WORK = 5
 # For a rough drift, one replicate in so many gets a bracket.
 _ROUGH_BRACKETS = 4
 _SIMULATE = Purpose.SIMULATE.number()
@@ -53,11 +56,17 @@ class Engine:
         self.periods, self.width, _ = self.placement.shape
         self.sizes: Ints = np.array([period.panel.n_actors for period in periods])
         self.n = int(self.sizes.max())
-        # For each basic rate: its period's actors; and 2 if pairs of them meet, or else 1.
+        # For each basic rate: its period's actors; and 2 if pairs of them meet, 0 if it is a
+        # continuous behavior's scale, or else 1.
         self.rate_sizes = np.tile(self.sizes, len(layout.dependents))
         self.powers = np.repeat(
             [1 + (model_types.get(name) in PAIRWISE) for name in layout.dependents], self.periods
         )
+        # Marks the parameters of a continuous behavior, which come last.
+        self.is_continuous = np.zeros(len(self.names), dtype=bool)
+        if specification.continuous:
+            self.is_continuous[np.flatnonzero(self.is_rate)[-self.periods] :] = True
+            self.powers[-self.periods :] = 0
         self._ties = sum(len(p.networks[name].end) for p in periods for name in layout.networks)
         self._has_presence = any(p.panel._presence for p in periods)
         self._calls_python = any(
@@ -82,8 +91,10 @@ class Engine:
         return self.core.targets()
 
     def ministeps(self, theta: Floats) -> Floats:
-        """For each basic rate, about how many ministeps it gives its period."""
+        """For each basic rate, about how many ministeps it gives its period. A continuous
+        behavior counts one for each actor."""
         steps: Floats = np.power(theta[..., self.is_rate] * self.rate_sizes, self.powers)
+        steps[..., self.powers == 0] = self.rate_sizes[self.powers == 0]
         return steps
 
     @property
@@ -119,14 +130,21 @@ class Engine:
     def conditioned(self, conditional: Conditional) -> int | None:
         """The dependent variable whose observed changes end each period, if one's do."""
         names = self.layout.dependents
+        if isinstance(conditional, bool | np.bool_) and not conditional:
+            return None
+        self.require_no_continuous("cannot be conditional", "Use conditional=False.")
         if isinstance(conditional, bool | np.bool_):
-            return 0 if conditional else None
+            return 0
         if not isinstance(conditional, str) or conditional not in names:
             raise InputError(
                 "conditional must be True or False, or the name of a dependent variable "
                 f"({listing(names)}), not {show(conditional)}."
             )
         return names.index(conditional)
+
+    def require_no_continuous(self, problem: str, advice: str) -> None:
+        if name := self.specification.continuous:
+            raise InputError(f"A model with the continuous behavior {name!r} {problem}. {advice}")
 
     def timed(self, conditional: Conditional) -> Flags:
         """Marks the conditioning variable's basic rates, which only set the unit of time."""
@@ -135,7 +153,7 @@ class Engine:
             timed[np.flatnonzero(self.is_rate).reshape(-1, self.periods)[variable]] = True
         return timed
 
-    def check(self, theta: Floats, *, conditional: Conditional) -> None:
+    def check(self, theta: Floats, *, conditional: Conditional, needs_scores: bool = True) -> None:
         timed = self.timed(conditional)
         if conditional and self._has_presence:
             raise InputError(
@@ -156,6 +174,13 @@ class Engine:
                 raise InputError(
                     f"{name} is {rate:g}, which would take {steps:.3g} ministeps in one "
                     f"period; the limit is {self.max_steps:,}. Use a smaller rate."
+                )
+        for slot in (k for k, term in enumerate(self.layout.slots) if is_wiener(term)):
+            weights = self.local(theta)[:, slot]
+            if weights.min() < 0 or (needs_scores and weights.min() == 0):
+                raise InputError(
+                    f"wiener is {weights.min():g} in period {weights.argmin() + 1}, but must be "
+                    "positive in every period. Without it in the formula, it is 1."
                 )
 
     def run(
@@ -197,6 +222,7 @@ class Engine:
         steps = self.sizes.sum() + (
             3 * self.changes.sum() if conditional else self.ministeps(theta).sum(axis=-1).max()
         )
+        steps += _CONTINUOUS_WORK * self.sizes.sum() * self.is_continuous.any()
         row_bytes = 8 * self.periods * sum(map(math.prod, entry.values()))
         kept_bytes = (
             16 * (self._ties + self.sizes.sum()) * (keep is not None and not keep.levels)

@@ -10,10 +10,10 @@ from netdyn._utils.types import Floats, Ints, Pairs
 
 
 class Events(NamedTuple):
-    """The ministeps of a period, and its composition changes, in order."""
+    """The ministeps of a period, its composition changes and its continuous steps, in order."""
 
     wait: Floats  # the time since the event before
-    variable: Ints  # the dependent variable's position, or -1 for an actor who joins or leaves
+    variable: Ints  # the dependent variable's position, or below 0 for any other event
     ego: Ints
     alter: Ints  # ego itself, unless a tie changes or is proposed
     step: Ints  # what is added to the tie, the behavior or ego's presence: -1, 0 or 1
@@ -23,8 +23,8 @@ class Keep(NamedTuple):
     """What to keep of the end of each period, besides its statistics.
 
     `what` is "state", for the ties and behaviors; "comparable", for the same with missing values
-    and absent actors masked; "behavior", for the distribution of a behavior; or the name of a
-    distribution in a network, such as "indegree".
+    and absent actors masked; "behavior", for the distribution of a behavior, or the masked values
+    of a continuous one; or the name of a distribution in a network, such as "indegree".
     """
 
     what: str
@@ -36,7 +36,7 @@ class Kept(NamedTuple):
     """What was asked for of one period of one replicate. The rest is empty."""
 
     ties: list[Pairs]  # for each network
-    levels: Ints  # of all actors, behavior after behavior
+    levels: Floats  # of all actors, behavior after behavior; NaN where masked
     counts: Floats  # of a distribution
     events: Events | None
 

@@ -41,7 +41,7 @@ class Simulations(Saveable):
         If they were kept, a frame for each simulation with a row for each change: its period, its
         time within that, sender, receiver, and the tie's new value. With several dependent
         variables there are also `variable` and `step`; a behavior has a sender, and no receiver or
-        tie.
+        tie. A continuous behavior has no events.
     theta : pandas.Series or pandas.DataFrame
         The parameters; a row for each simulation, if they differ.
     conditional : bool or str
@@ -137,9 +137,12 @@ def _behaviors(engine: Engine, kept: Sequence[Sequence[Kept]]) -> dict[str, Any]
         for k, name in enumerate(names):
             own = np.array([ends[m].levels[k * n : (k + 1) * n] for ends in kept])
             levels[k, :, m, :n] = own + period.panel._behaviors[name].lowest
-    return dict(
-        zip(names, levels if np.ptp(engine.sizes) else levels.astype(np.int64), strict=True)
-    )
+    return {
+        name: own
+        if np.ptp(engine.sizes) or name == engine.specification.continuous
+        else own.astype(np.int64)
+        for name, own in zip(names, levels, strict=True)
+    }
 
 
 def _event_log(engine: Engine, ends: Sequence[Kept]) -> pd.DataFrame:

@@ -11,13 +11,14 @@ from netdyn.data.doubts import slope_note
 from netdyn.data.groups import Groups
 from netdyn.data.periods import Period
 from netdyn.errors import InputError
+from netdyn.saom.specification.continuous import hold_unit_of_time
 from netdyn.saom.specification.layout import Layout
 from netdyn.saom.specification.terms import Term
 
 LOW_JACCARD = 0.2
 
 
-def _motion(period: Period, name: str) -> tuple[int, bool, bool]:
+def _motion(period: Period, name: str) -> tuple[float, bool, bool]:
     """A dependent variable's changes, and whether it may rise and may fall."""
     if steps := period.behaviors.get(name):
         return steps.changes, steps.may_rise, steps.may_fall
@@ -68,7 +69,7 @@ def require_both_ways(periods: Sequence[Period], layout: Layout, held: Collectio
 
 def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, float]) -> list[str]:
     """Notes on periods with no change, or too much. It adds the rates of the former to `held`, as
-    0.
+    0, and any scale that must be fixed to identify a continuous behavior's parameters.
     """
     notes, places = [], np.flatnonzero(layout.is_rate).reshape(-1, len(periods)).tolist()
     for name, rates in zip(layout.dependents, places, strict=True):
@@ -95,6 +96,8 @@ def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, floa
                     f"{ties.jaccard:.2f}. Below {LOW_JACCARD}, the waves may be too far apart "
                     "for this kind of model."
                 )
+        if not is_network and periods[0].panel._behaviors[name].continuous:
+            notes += hold_unit_of_time(layout, name, held)
     return notes
 
 

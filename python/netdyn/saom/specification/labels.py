@@ -14,7 +14,8 @@ def labels_of(model: Specification) -> list[str]:
     """One for each parameter. With several dependent variables, each begins with its own."""
     labels, several = [], len(model.layout.dependents) > 1
     for dependent in model.layout.dependents:
-        own = [f"rate, period {period.number + 1}" for period in model.periods]
+        rate = "scale" if dependent == model.continuous else "rate"
+        own = [f"{rate}, period {period.number + 1}" for period in model.periods]
         own += [_label(term, model) for term in model.terms if term.dependent == dependent]
         labels += [f"{dependent}: {label}" if several else label for label in own]
     return labels

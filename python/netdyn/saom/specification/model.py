@@ -9,6 +9,7 @@ from functools import cached_property
 from netdyn.data.groups import Groups
 from netdyn.data.periods import Period, period_after
 from netdyn.errors import InputError
+from netdyn.saom.specification.continuous import is_continuous, suited
 from netdyn.saom.specification.layout import Layout
 from netdyn.saom.specification.options import Options
 from netdyn.saom.specification.terms import Term, require_distinct
@@ -19,7 +20,7 @@ class Specification:
     groups: Groups
     periods: Sequence[Period]  # those that are simulated
     networks: Sequence[str]  # the dependent variables, in the panel's order
-    behaviors: Sequence[str]
+    behaviors: Sequence[str]  # a continuous one comes last
     terms: Sequence[Term]
     options: Options
 
@@ -28,11 +29,16 @@ class Specification:
         numbers = [period.number for period in self.periods]
         return Layout.of(self.networks, self.behaviors, self.terms, numbers)
 
+    @cached_property
+    def continuous(self) -> str | None:
+        """The continuous behavior, which is the last dependent variable, if there is one."""
+        return next((name for name in self.behaviors if is_continuous(name, self.groups)), None)
+
     def with_terms(self, terms: Sequence[Term]) -> Specification:
         """The same model, with further terms."""
         if self.options.independent_arcs:
             raise InputError("This model takes no further terms. Use saom.Model.")
-        larger = replace(self, terms=[*self.terms, *terms])
+        larger = replace(self, terms=[*self.terms, *suited(terms, self.groups)])
         require_distinct(larger.terms)
         require_dependent(self.groups, [*self.networks, *self.behaviors], terms)
         return larger
@@ -53,7 +59,10 @@ def require_dependent(groups: Groups, dependents: Sequence[str], terms: Sequence
             *(name for f in term.factors for name in f.variables),
         } & left_out:
             kind, example = (
-                ("behavior", "linear + quad")
+                (
+                    "behavior",
+                    "feedback + intercept" if is_continuous(name, groups) else "linear + quad",
+                )
                 if name in panel._behaviors
                 else ("network", "density")
             )

@@ -46,7 +46,8 @@ def model_types(
 ) -> dict[str, str]:
     """The types of all undirected networks, and of the behaviors that are absorbing."""
     undirected = [name for name in networks if not groups.first._networks[name].directed]
-    given = model_type
+    given, all_behaviors = model_type, behaviors
+    behaviors = [name for name in behaviors if not groups.first._behaviors[name].continuous]
     if not isinstance(model_type, Mapping):
         for_behaviors = isinstance(model_type, str) and model_type in BEHAVIOR_TYPES
         names = behaviors if for_behaviors else undirected
@@ -64,6 +65,8 @@ def model_types(
     for name, each in given.items():
         if name in networks and name not in undirected:
             raise InputError(_NOT_DIRECTED)
+        if name in all_behaviors and name not in behaviors:
+            raise InputError(f"{name!r} is continuous, and so has no model_type. Drop it there.")
         one_of("variable for model_type:", name, [*undirected, *behaviors])
         known = BEHAVIOR_TYPES if name in behaviors else NETWORK_TYPES
         if one_of(f"model_type for {name!r}:", each, known) != BEHAVIOR_TYPES[0]:

@@ -16,7 +16,7 @@ class Entry:
     the fields."""
 
     name: str
-    kind: str  # "network", "behavior" or "rate"
+    kind: str  # "network", "behavior", "rate", or "continuous" for a continuous behavior
     takes: tuple[str, ...]  # for each variable: "number", "category", "dyadic" or "network"
     suits: tuple[str, ...]  # the shapes of network, as the core's registry explains them
     reach: str  # "ego", "alter", "pair", "near" or "walks", as the catalog explains
@@ -36,7 +36,11 @@ class Entry:
     custom: Any = None  # the `Effect`, if a user wrote it
 
 
-EFFECTS = {row["name"]: Entry(**row) for row in saom_effects()}
+_ENTRIES = [Entry(**row) for row in saom_effects()]
+CONTINUOUS_EFFECTS = {entry.name: entry for entry in _ENTRIES if entry.kind == "continuous"}
+# A name such as avAlt is that of two effects. Here it stands for the one that is not continuous.
+EFFECTS = {entry.name: entry for entry in _ENTRIES if entry.kind != "continuous"}
+EFFECTS |= {name: entry for name, entry in CONTINUOUS_EFFECTS.items() if name not in EFFECTS}
 
 
 def _placeholders(takes: tuple[str, ...]) -> list[str]:
@@ -52,8 +56,9 @@ def effects() -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each effect, under RSiena's short name. The columns are `term`, as a formula has
-        it; `kind`: network, behavior or rate; the `networks` that it suits; its `cost`; its
-        `formula` and `meaning`; its `label` in tables; and the `topic` that it models.
+        it; `kind`: network, behavior, rate, or continuous if only a continuous behavior has it; the
+        `networks` that it suits; its `cost`; its `formula` and `meaning`; its `label` in tables;
+        and the `topic` that it models.
 
     Examples
     --------

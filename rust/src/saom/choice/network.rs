@@ -42,6 +42,8 @@ pub trait Chooser {
     fn reset(&mut self, view: &StateView);
     /// Updates the chooser after one change has been made to that state.
     fn follow(&mut self, view: &StateView, change: &Change);
+    /// Updates the chooser after any of the behaviors' values have changed, but no tie.
+    fn follow_all(&mut self, view: &StateView);
     /// Prefetches the memory that a ministep of this actor will read.
     fn prefetch(&self, ego: usize);
 
@@ -320,6 +322,17 @@ impl<R: Real> Chooser for Weigher<'_, R> {
             Slots::All(sweep) => sweep.follow(view, change, &self.attributes, &mut self.rows),
             Slots::Near(_, Some(envelope)) => {
                 envelope.follow(&self.coefficients.scalars, &self.attributes)
+            }
+            Slots::Near(_, None) => {}
+        }
+    }
+
+    fn follow_all(&mut self, view: &StateView) {
+        self.attributes.reset(view);
+        match &mut self.slots {
+            Slots::All(sweep) => sweep.follow_all(&self.attributes, &mut self.rows),
+            Slots::Near(_, Some(envelope)) => {
+                envelope.reset(&self.coefficients.scalars, &self.attributes)
             }
             Slots::Near(_, None) => {}
         }

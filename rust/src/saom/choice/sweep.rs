@@ -128,6 +128,19 @@ impl<'a, R: Real> Sweep<'a, R> {
         }
     }
 
+    /// Updates the rows of all attributes that can change. `attributes` must already be up to date.
+    pub fn follow_all(&mut self, attributes: &Attributes<R>, rows: &mut Rows<R>) {
+        let mut rows = rows.edit();
+        for (row, Row { op, span, .. }) in self.program.rows.iter().enumerate() {
+            if let Op::Attribute { attribute } = *op
+                && !self.program.attributes[attribute].is_fixed()
+            {
+                let slots = span.clone().enumerate();
+                slots.for_each(|(slot, j)| *rows.cell(row, slot) = attributes.get(attribute, j));
+            }
+        }
+    }
+
     #[inline(always)]
     fn fill(&mut self, at: &EgoContext<R>, all: &mut Rows<R>) {
         let (program, ego) = (self.program, at.ego);

@@ -10,6 +10,7 @@ use crate::batch::{self, Observer, Pulse};
 use crate::error::{Result, require};
 use crate::saom::model::Model;
 use crate::saom::moments::bracket::Bracket;
+use crate::saom::moments::continuous::ContinuousStatistics;
 use crate::saom::moments::ending::{Keep, Kept};
 use crate::saom::moments::statistics::{Scratch, Statistics};
 use crate::saom::process::chain::{Chain, Event, Task};
@@ -19,6 +20,8 @@ use crate::streams::Key;
 
 /// Added to a period's number, it names the stream of that period's [`Bracket`].
 const BRACKET_STREAM: u64 = 1 << 32;
+/// The same for the noise of a continuous behavior.
+const NOISE_STREAM: u64 = 2 << 32;
 
 pub struct Request<'a> {
     /// The parameters, period after period: once, or once for each replicate.
@@ -144,7 +147,7 @@ impl<'a> Worker<'a> {
         let task = if request.controls { Task::SimulateWithVariation } else { Task::Simulate };
         let chain =
             self.chains[period].get_or_insert_with(|| Chain::new(model, period, theta, task));
-        let (of_period, data) = (&self.simulator.statistics[period], &model.periods[period]);
+        let (simulator, data) = (self.simulator, &model.periods[period]);
         let scratch = &mut self.scratch[period];
         let Entry { statistics, scores, slopes, variation, kept, .. } = out;
 
@@ -154,6 +157,8 @@ impl<'a> Worker<'a> {
         let mut clock = Clock::new(rng, until, request.max_steps, keep_events);
         let poisson =
             model.has_constant_rates(period) && request.distances.is_none() && theta[0] > 0.0;
+        let noise = || request.key.stream(replicate, NOISE_STREAM + period as u64);
+        chain.seed_noise(noise);
         chain.reset();
         let mean_steps = chain.total_rate();
         let is_due = request.controls && replicate.checked_rem(request.bracket_every) == Some(0);
@@ -169,14 +174,14 @@ impl<'a> Worker<'a> {
             let pause = pauses.peek().map_or(u64::MAX, |&(steps, _)| steps);
             if advance(chain, &mut clock, pause, pulse)? && !ended {
                 chain.state.finish(data);
-                of_period.measure(model, data, &chain.state, scratch, statistics);
+                simulator.measure(period, &chain.state, scratch, statistics);
                 chain.take_score(scores, variation);
                 *out.duration = clock.time;
                 kept.take(request.keep, data, &chain.state, scratch);
                 events = clock.events.take().unwrap_or_default();
                 (ended, clock.until) = (true, Until::Paused);
             } else if let Some((_, weight)) = pauses.next() {
-                of_period.measure(model, data, &chain.state, scratch, &mut self.measured);
+                simulator.measure(period, &chain.state, scratch, &mut self.measured);
                 let weight = weight * mean_steps / theta[0];
                 slopes.iter_mut().zip(&self.measured).for_each(|(slope, u)| *slope += weight * u);
             }
@@ -184,6 +189,7 @@ impl<'a> Worker<'a> {
 
         let mut replayed = |theta, score: &mut [f64]| -> Result<f64> {
             let mut chain = Chain::new(model, period, theta, Task::Replay);
+            chain.seed_noise(noise);
             let log_likelihood = replay(&mut chain, &events, clock.last_wait, &mut |_| {}, pulse)?;
             chain.take_score(score, &mut []);
             pulse.check().map(|()| log_likelihood)
@@ -206,29 +212,40 @@ impl<'a> Worker<'a> {
 pub struct Simulator {
     pub model: Model,
     statistics: Vec<Statistics>,
+    /// One for each period, if a behavior is continuous.
+    continuous: Vec<ContinuousStatistics>,
 }
 
 impl Simulator {
     pub fn new(model: Model) -> Self {
         let statistics =
             model.periods.iter().map(|period| Statistics::new(&model, period)).collect();
-        Self { model, statistics }
+        let of_period = |period| ContinuousStatistics::new(model.equation.as_ref()?, period);
+        let continuous = model.periods.iter().filter_map(of_period).collect();
+        Self { model, statistics, continuous }
+    }
+
+    /// Writes the statistics of a state at the end of a period.
+    fn measure(&self, period: usize, end: &State, scratch: &mut Scratch, out: &mut [f64]) {
+        self.statistics[period].measure(
+            &self.model,
+            &self.model.periods[period],
+            end,
+            scratch,
+            out,
+        );
+        if let Some(continuous) = self.continuous.get(period) {
+            continuous.measure(&end.values, out);
+        }
     }
 
     /// The observed statistics, period after period.
     pub fn targets(&self) -> Vec<f64> {
         let width = self.model.width();
         let mut targets = vec![0.0; width * self.statistics.len()];
-        for ((period, of_period), out) in
-            self.model.periods.iter().zip(&self.statistics).zip(targets.chunks_mut(width))
-        {
-            of_period.measure(
-                &self.model,
-                period,
-                &State::observed(period),
-                &mut Scratch::default(),
-                out,
-            );
+        for (period, out) in targets.chunks_mut(width).enumerate() {
+            let end = State::observed(&self.model.periods[period]);
+            self.measure(period, &end, &mut Scratch::default(), out);
         }
         targets
     }
@@ -253,6 +270,8 @@ impl Simulator {
         let (width, periods) = (self.model.width(), self.statistics.len());
         require(request.distances.is_none_or(|d| d.len() == periods), "a distance is absent")?;
         require(request.others.len().is_multiple_of(width * periods), "a theta is incomplete")?;
+        let is_plain = request.distances.is_none() && request.others.is_empty();
+        require(is_plain || self.model.equation.is_none(), "a continuous behavior rules that out")?;
         let entries = request.replicates.clone().count() * periods;
         let lengths = [width * periods, width * entries];
         require(lengths.contains(&request.theta.len()), "theta has the wrong length")?;
@@ -277,6 +296,7 @@ impl Simulator {
         last_wait: f64,
         observer: Observer,
     ) -> Result<(f64, Vec<f64>)> {
+        require(self.model.equation.is_none(), "events do not tell a continuous behavior's path")?;
         let (mut log_likelihood, mut scores) = (0.0, Vec::new());
         let job = [(&mut log_likelihood, &mut scores)].into_iter();
         batch::run(

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::confirmation::{self, Confirmation};
 use super::rates::Rates;
+use super::sde::Sde;
 use crate::error::{Error, Result, require};
 use crate::numeric::outer::OuterSum;
 use crate::saom::choice::Overflow;
@@ -16,12 +17,14 @@ use crate::saom::choice::network::{Chooser, chooser};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::model::Model;
 use crate::saom::state::{Change, State, for_each_tie_of};
-use crate::streams::uniform_of;
+use crate::streams::{Stream, uniform_of};
 
 /// The value of [`Event::variable`] for an actor who joins or leaves.
 pub const PRESENCE: i32 = -1;
+/// The same for a step in a continuous behavior, which moves all actors.
+pub const DRIFT: i32 = -2;
 
-/// A ministep, or an actor who joins or leaves.
+/// A ministep, an actor who joins or leaves, or a step in a continuous behavior.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Event {
     /// The time since the previous event.
@@ -73,6 +76,9 @@ pub struct Chain<'a> {
     pub(super) variables: Vec<Variable<'a>>,
     pub(super) choosers: Vec<Box<dyn Chooser + 'a>>,
     steppers: Vec<Stepper<'a>>,
+    sde: Option<Sde<'a>>,
+    /// The time of the continuous behavior's next step, which is infinite if there is none.
+    pub(super) next_drift: f64,
     pub state: State,
     /// How many of the period's composition changes have been made.
     pub(super) composition_changes: usize,
@@ -107,6 +113,10 @@ impl<'a> Chain<'a> {
             let scores = OuterSum::new(place.len(), task == Task::SimulateWithVariation);
             variables.push(Variable { rates, beta, place: place.clone(), rate_width, scores });
         }
+        let with_variation = task == Task::SimulateWithVariation;
+        let sde = model.equation.as_ref();
+        let sde =
+            sde.map(|terms| Sde::new(terms, period.actors, &theta[place.end..], with_variation));
         let exposure = vec![0.0; theta.len()];
         let pending = exposure.clone();
         let rates_differ = variables.iter().any(|variable| variable.rates.differ());
@@ -116,6 +126,8 @@ impl<'a> Chain<'a> {
             variables,
             choosers,
             steppers,
+            sde,
+            next_drift: f64::INFINITY,
             state,
             composition_changes: 0,
             rates_differ,
@@ -136,8 +148,19 @@ impl<'a> Chain<'a> {
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
             chooser.reset(&self.state.view(self.period, k));
         }
+        if let Some(sde) = &mut self.sde {
+            sde.reset();
+            self.next_drift = sde.next_time();
+        }
         self.exposure.fill(0.0);
         (self.composition_changes, self.unscored) = (0, 0.0);
+    }
+
+    /// Sets the stream from which a continuous behavior draws its noise.
+    pub fn seed_noise(&mut self, stream: impl FnOnce() -> Stream) {
+        if let Some(sde) = &mut self.sde {
+            sde.rng = stream();
+        }
     }
 
     /// Writes the score since the reset, or since this was last called.
@@ -157,6 +180,12 @@ impl<'a> Chain<'a> {
                 if (a < *rate_width) == (b < *rate_width) || rates.shares_parameters() {
                     variation[(place.start + a) * width + place.start + b] = product;
                 }
+            });
+        }
+        if let Some(sde) = &mut self.sde {
+            let first = width - 1 - sde.equation.terms.len();
+            sde.scores.drain(&mut score[first..], |a, b, product| {
+                variation[(first + a) * width + first + b] = product;
             });
         }
     }
@@ -342,6 +371,22 @@ impl<'a> Chain<'a> {
         self.composition_changes += 1;
     }
 
+    /// Carries out a step in the continuous behavior.
+    #[inline(never)]
+    pub(super) fn drift(&mut self) -> Result<()> {
+        let Some(sde) = &mut self.sde else { return require(false, "no behavior is continuous") };
+        let period = self.index;
+        sde.advance(self.period, &mut self.state).map_err(|Overflow| Error::Overflow { period })?;
+        self.next_drift = sde.next_time();
+        for (k, _) in sde.equation.readers.iter().enumerate().filter(|(_, reads)| **reads) {
+            if let Some(chooser) = self.choosers.get_mut(k) {
+                chooser.follow_all(&self.state.view(self.period, k));
+            }
+            self.variables[k].rates.reset(&self.state.view(self.period, 0));
+        }
+        Ok(())
+    }
+
     /// Ego's options at the start of the period. Returns the log-probability of each, and for each
     /// a row with a value for every effect.
     ///
@@ -349,6 +394,8 @@ impl<'a> Chain<'a> {
     /// change statistics. In a behavior the options are the three steps, and the rows hold ego's
     /// statistics after the step.
     pub fn options(&mut self, variable: usize, ego: usize) -> Result<(Vec<f64>, Vec<f64>)> {
+        let is_continuous = self.sde.is_some() && variable == self.variables.len();
+        require(!is_continuous, "a continuous behavior does not change by choices among options")?;
         require(variable < self.variables.len() && ego < self.period.actors, "no such choice")?;
         self.reset();
         let (width, period) = (self.variables[variable].beta.len(), self.index);

@@ -4,7 +4,7 @@
 use rand::Rng;
 use rand_distr::{Distribution, Exp1};
 
-use super::chain::{Chain, Decision, Event, PRESENCE};
+use super::chain::{Chain, DRIFT, Decision, Event, PRESENCE};
 use crate::batch::Pulse;
 use crate::error::{Error, Result, require};
 use crate::memory::{CACHED_NODES, NEARBY_NODES, prefetch};
@@ -142,6 +142,7 @@ pub fn advance(
         }
         if let Some(change) = period.presence.changes.get(chain.composition_changes)
             && (clock.time + wait >= change.time || total == 0.0)
+            && change.time <= chain.next_drift
         {
             let (wait, ego) = (change.time - clock.time, change.actor as u32);
             let step = if change.joins { 1 } else { -1 };
@@ -150,6 +151,17 @@ pub fn advance(
             let event = Event { wait, variable: PRESENCE, ego, alter: ego, step };
             clock.events.iter_mut().for_each(|events| events.push(event));
             clock.time = change.time;
+            continue;
+        }
+        // The next ministep is then drawn anew, since its waiting time has no memory.
+        if chain.next_drift < 1.0 && (clock.time + wait >= chain.next_drift || total == 0.0) {
+            let wait = chain.next_drift - clock.time;
+            clock.time = chain.next_drift;
+            chain.wait(wait);
+            chain.drift()?;
+            let event = Event { wait, variable: DRIFT, ego: 0, alter: 0, step: 0 };
+            clock.events.iter_mut().for_each(|events| events.push(event));
+            pulse.check()?;
             continue;
         }
         if clock.time + wait >= horizon || total == 0.0 {
@@ -201,6 +213,9 @@ pub fn advance(
 /// Resets the chain, carries out the given events and a last waiting time, and returns their
 /// log-likelihood (Schweinberger and Snijders 2007, equation A.1). `after` is called after each
 /// event and after the last waiting time. In a directed network an event's step is not read.
+///
+/// A continuous behavior is simulated again from the chain's noise. It adds to the score, but not
+/// to the log-likelihood.
 pub fn replay(
     chain: &mut Chain,
     events: &[Event],
@@ -213,7 +228,7 @@ pub fn replay(
         let nodes = period.networks.get(event.variable as usize).map(|data| data.start.n());
         let alters =
             nodes.filter(|&n| n > period.actors).map_or(0..period.actors, |n| period.actors..n);
-        (first..chain.variables.len() as i32).contains(&event.variable)
+        (event.variable == DRIFT || (first..chain.variables.len() as i32).contains(&event.variable))
             && (event.ego as usize) < period.actors
             && (event.alter == event.ego || alters.contains(&(event.alter as usize)))
             && (-1..=1).contains(&event.step)
@@ -229,6 +244,8 @@ pub fn replay(
         chain.wait(event.wait);
         if event.variable == PRESENCE {
             chain.change_composition(event.ego as usize, event.step > 0);
+        } else if event.variable == DRIFT {
+            chain.drift()?;
         } else {
             let (rates, view) =
                 (&mut chain.variables[event.variable as usize].rates, chain.state.view(period, 0));

@@ -66,9 +66,9 @@ class Equations:
         # Above a `high` rate, the end of a period hardly depends on its start, so a higher one
         # brings no more changes. The solver never goes beyond the `ceiling`.
         high = np.full(len(start), np.inf)
-        high[engine.is_rate] = np.where(
-            engine.powers == 2, 2.0, max(25.0, 8 * (engine.changes / engine.rate_sizes).max())
-        )
+        changes = (engine.changes / engine.rate_sizes)[engine.powers > 0]
+        # A continuous behavior's scale is in the square of its units, and has no such bound.
+        high[engine.is_rate] = np.array([np.inf, max(25.0, 8 * changes.max()), 2.0])[engine.powers]
         ceiling = np.maximum(4 * high, start)
         self.high: Floats = np.log(high[self.free])
         self.ceiling: Floats = np.log(ceiling[self.free])

@@ -29,7 +29,7 @@ _NORMAL_MAD = 0.6745
 def exploded(engine: Engine, sample: Sample) -> Flags:
     """The replicates that stand out by their changes, and have an extreme statistic."""
     totals = engine.total(sample.statistics)
-    changes = totals[:, engine.is_rate]
+    changes = totals[:, engine.is_rate & ~engine.is_continuous]
     usual = np.median(changes, axis=0)
     # Small counts often equal their median, so the spread is at least about a Poisson count's.
     spread = np.maximum(np.median(np.abs(changes - usual), axis=0) / _NORMAL_MAD, usual**0.5 + 1)

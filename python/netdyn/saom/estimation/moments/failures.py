@@ -27,6 +27,7 @@ def _flaw(equations: Equations, found: Evaluation) -> str | None:
     names = np.array(equations.names)
     # Rounding leaves a trace in the score of a term that is the same for all options.
     size = np.diag(found.moments.covariance) + equations.engine.targets[equations.free] ** 2
+    size[equations.engine.is_continuous[equations.free]] = 0  # Its scores have no such terms.
     idle = np.diag(found.moments.information) <= 1e-14 * size
     if idle.any():
         return (

@@ -84,7 +84,9 @@ class Solver:
         self._rough = batch_size(equations, far=True)
         # The information about a parameter vanishes where its effect stops mattering, and the trust
         # region would then allow any step. A share of the information at the start prevents that.
-        self._first_information = np.diag(np.diag(pilot.moments.information))
+        # It does not vanish for a continuous behavior, whose terms can be nearly collinear.
+        may_vanish = ~equations.engine.is_continuous[equations.free]
+        self._first_information = np.diag(np.diag(pilot.moments.information) * may_vanish)
         self._falling_short = np.zeros(len(pilot.point), dtype=int)
 
     @property

@@ -1,6 +1,7 @@
 //! What a line of the registry says about an effect.
 
 use crate::graph::Direction;
+use crate::saom::drift::Factor;
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::center::Center;
 use crate::saom::effects::reach::Reach;
@@ -13,6 +14,8 @@ pub enum Definition {
     /// An effect on a behavior.
     Steps(fn(Arguments) -> BehaviorEffect),
     Rate(fn(Arguments) -> RateEffect),
+    /// An effect on a continuous behavior.
+    Drift(Factor),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,6 +4,7 @@
 //! the effect needs.
 
 mod behaviors;
+mod continuous;
 mod covariates;
 pub mod entry;
 mod multiplex;
@@ -19,6 +20,8 @@ const TABLES: &[&[Entry]] = &[
     multiplex::ENTRIES,
     rates::ENTRIES,
     behaviors::ENTRIES,
+    // These come last, so that `find` gives the other effect of a name that two have.
+    continuous::ENTRIES,
 ];
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {
@@ -27,4 +30,8 @@ pub fn entries() -> impl Iterator<Item = &'static Entry> {
 
 pub fn find(name: &str) -> Option<&'static Entry> {
     entries().find(|entry| entry.name == name)
+}
+
+pub fn find_continuous(name: &str) -> Option<&'static Entry> {
+    continuous::ENTRIES.iter().find(|entry| entry.name == name)
 }
