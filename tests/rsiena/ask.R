@@ -18,7 +18,8 @@ as_variable <- function(variable) {
     directed = ,
     undirected = sienaDependent(x),
     `two-mode` = sienaDependent(x, type = "bipartite", nodeSet = c("Actors", mode)),
-    behavior = sienaDependent(x, type = "behavior"),
+    behavior = ,
+    continuous = sienaDependent(x, type = variable$kind),
     covariate = if (length(size) == 1) {
       coCovar(as.vector(x), centered = centered, nodeSet = mode)
     } else {
@@ -42,6 +43,7 @@ as_data <- function(groups) {
 # The row of the effects object that holds one effect, with its variables.
 row_of <- function(effects, parameter, factor) {
   variables <- c(unlist(factor$variables), "", "")
+  if (factor$effect %in% c("feedback", "wiener")) variables[1] <- parameter$variable
   found <- which(
     effects$name == parameter$variable & effects$type == parameter$type &
       effects$shortName == factor$effect &
@@ -64,12 +66,15 @@ as_effects <- function(data, parameters) {
       if (!is.null(p)) effects$parm[parts[k]] <- p
     }
     if (length(parts) == 0) {
+      # The scales of a continuous behavior are listed under another name than its own.
+      if (any(effects$netType[free] == "continuous")) free <- effects$name == "sde" & !effects$include
       row <- which(free & effects$basicRate)[1]
     } else if (length(parts) == 1) {
       row <- parts
     } else {
       # An interaction takes one of the blank rows that RSiena keeps for the purpose.
-      blank <- effects$shortName %in% c("unspInt", "behUnspInt") & effects$type == parameter$type
+      blank <- effects$shortName %in% c("unspInt", "behUnspInt", "contUnspInt") &
+        effects$type == parameter$type
       row <- which(free & blank)[1]
       for (k in seq_along(parts)) effects[row, paste0("effect", k)] <- effects$effectNumber[parts[k]]
     }
@@ -84,7 +89,9 @@ answer <- function(question) {
   effects <- as_effects(data, question$parameters)
   rows <- attr(effects, "rows")
   # RSiena reports in the order of its effects object, and the question has its own.
-  as_asked <- function(values) as.vector(values)[match(rows, sort(rows))]
+  # The scales of a continuous behavior come last.
+  places <- rank(rows + nrow(effects) * (effects$name[rows] == "sde"))
+  as_asked <- function(values) as.vector(values)[places]
   run <- function(effects, step, ..., previous = NULL) {
     settings <- list(projname = NULL, silent = TRUE, seed = question$seed + step, ...)
     algorithm <- do.call(sienaAlgorithmCreate, c(settings, lapply(question$settings, unlist)))
@@ -94,6 +101,8 @@ answer <- function(question) {
   reply <- list()
   theta <- unlist(question$theta)
   if (is.null(theta)) {
+    given <- !vapply(question$start, is.null, NA)
+    if (any(given)) effects$initialValue[rows[given]] <- unlist(question$start)
     # A default run, and then long ones with small steps until the estimate is precise.
     fit <- run(effects, 1, cond = question$conditional)
     for (step in 2:5) {
@@ -102,6 +111,10 @@ answer <- function(question) {
       if (fit$tconv.max < 0.12) break
     }
     if (fit$tconv.max >= 0.12) stop("the fit did not converge")
+    if (isTRUE(question$findiff)) {
+      effects$initialValue[rows] <- as_asked(fit$theta)
+      fit$se <- run(effects, 6, cond = FALSE, nsub = 0, n3 = 1500, findiff = TRUE)$se
+    }
     # A conditional fit keeps the first network's rates apart from the other parameters.
     theta <- signif(as_asked(c(fit$rate, fit$theta)), 5)
     reply <- list(theta = theta, se = as_asked(c(fit$vrate, fit$se)))

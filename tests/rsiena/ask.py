@@ -16,7 +16,13 @@ from rsiena import cases, models
 
 VERSION = "1.5.0"  # of RSiena, for all stored answers
 N_SIMS = 1000
-MODEL_TYPES = {"forcing": 2, "initiative": 3, "joint": 6}
+MODEL_TYPES = {
+    "forcing": 2,
+    "initiative": 3,
+    "pairwise_forcing": 4,
+    "pairwise_mutual": 5,
+    "joint": 6,
+}
 # Significant digits to store. Those of a mean are far finer than its Monte Carlo error.
 DIGITS = {"theta": 5, "se": 3, "targets": 11, "mean": 5, "sd": 3}
 
@@ -27,8 +33,11 @@ def choose_theta(case):
     That is the smallest one that moves it by 1.5 standard deviations, or else the one that moves it
     most. netdyn's simulations only guide this choice: the answers are all RSiena's.
     """
-    terms, k = [term for _, term in models.parameters(case)], models.probed(case)
-    theta = [cases.base_value(case, term) for term in terms]
+    k = models.probed(case)
+    theta = [
+        case.get("base", {}).get(f"{variable}.{term}", cases.base_value(case, term))
+        for variable, term in models.parameters(case)
+    ]
     if theta[k]:
         return theta
     model = models.build(case)
@@ -81,7 +90,9 @@ def question(case):
     """All that ask.R needs. Without `theta` it fits the model, and simulates at the estimate."""
     options, settings = case.get("options", {}), {}
     first = next(iter(case["formula"]))
-    if "model_type" in options:
+    if options.get("model_type") == "absorbing":
+        settings["behModelType"] = {list(case["formula"])[-1]: 2}
+    elif "model_type" in options:
         settings["modelType"] = {first: MODEL_TYPES[options["model_type"]]}
     if "max_degree" in options:
         settings["MaxDegree"] = {first: options["max_degree"]}
@@ -90,6 +101,8 @@ def question(case):
         "parameters": [parameter_for_r(*pair) for pair in models.parameters(case)],
         "settings": settings,
         "theta": case.get("theta"),
+        "start": [case.get("base", {}).get(".".join(pair)) for pair in models.parameters(case)],
+        "findiff": case.get("findiff", False),
         "conditional": case.get("conditional"),
         "n_sims": N_SIMS,
         # By the name, so that an answer does not depend on which others are asked for.

@@ -139,6 +139,40 @@ def add_turnover(group):
     return group | {"presence": {"kind": "presence", "values": presence}}
 
 
+def add_grade(rng, group, level):
+    """A continuous behavior that returns toward `level`, and drifts toward the friends' mean."""
+    friends = group["friends"]["values"]
+    values = [rng.normal(level, 1, friends.shape[1])]
+    for x in friends[:-1]:
+        z = values[-1] - level
+        pull = 0.3 * x @ z / np.maximum(x.sum(1), 1)
+        values.append(level + 0.6 * z + pull + rng.normal(0, 0.7, len(z)))
+    return group | {"grade": {"kind": "continuous", "values": np.round(values, 2).T}}
+
+
+def graded_group(rng, n, n_waves, networks=("friends",), level=2):
+    return add_grade(rng, simulate_group(rng, n, n_waves, networks), level)
+
+
+def with_an_unknown_grade(group):
+    group["grade"]["values"][0] = np.nan
+    return group
+
+
+def with_income(group, more):
+    """Raises the uncentered covariate, and makes a third of it missing."""
+    group["income"]["values"] += more
+    group["income"]["values"][::3] = np.nan
+    return group
+
+
+def covering_group(rng):
+    """Two two-mode networks that have each tie in at least one."""
+    first, second = rng.random((2, 2, 12, MODE_SIZES["societies"])) < 0.5
+    waves = {"clubs": first, "boards": ~first | second}
+    return {name: NETWORKS[name] | {"values": x * 1.0} for name, x in waves.items()}
+
+
 def plain(values):
     """An array as it is stored: see panels.py."""
     if isinstance(values, list):
@@ -160,7 +194,7 @@ def as_text(groups):
     # A list of numbers goes on one line.
     return re.sub(
         r"\[[-\d\s.,nul\[\]]*\]",
-        lambda found: "".join(found[0].split()).replace(".0", ""),
+        lambda found: re.sub(r"\.0\b", "", "".join(found[0].split())),
         json.dumps(groups, indent=1) + "\n",
     )
 
@@ -172,6 +206,14 @@ RECIPES = {
     "turnover": lambda rng: [add_turnover(simulate_group(rng, 20, 3, ONE_OF_EACH))],
     "groups": lambda rng: [simulate_group(rng, n, 2, ("friends", "advice")) for n in (14, 19)],
     "large": lambda rng: [simulate_group(rng, 36, 3, ONE_OF_EACH)],
+    "graded": lambda rng: [
+        with_an_unknown_grade(spoil(rng, graded_group(rng, 24, 3, ONE_OF_EACH)))
+    ],
+    "graded_groups": lambda rng: [
+        with_income(graded_group(rng, n, 2), more) for n, more in [(20, 0), (25, 6)]
+    ],
+    "graded_large": lambda rng: [graded_group(rng, 40, 3, level=0)],
+    "covering": lambda rng: [covering_group(rng)],
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """A case's model: its terms, its netdyn `Model`, and the files of RSiena's answers.
 
 A case has a `name`, a `panel`, and a `formula` for each dependent variable, networks first. It may
-have `options`, which are those of `saom.Model`.
+have `options`, which are those of `saom.Model`; and `base`, the values of some parameters by
+their names, from which a fit starts.
 """
 
 import json
@@ -57,7 +58,8 @@ def parameters(case):
 
 def probed(case):
     """The position of the term that an effect case is named for: panel/variable/term."""
-    return parameters(case).index(tuple(case["name"].split("/")[1:3]))
+    variable, term = case["name"].split("/")[1:3]
+    return parameters(case).index((variable, "rate[1]" if term == "scale" else term))
 
 
 def build(case, effects=()):

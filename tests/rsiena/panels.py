@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netdyn import Network, Panel
+from netdyn import Behavior, Network, Panel
 
 FOLDER = Path(__file__).parent / "panels"
 # A digit stands for itself. "o" and "i" are a structural 0 and 1.
@@ -63,7 +63,8 @@ def as_panel(group):
     dyadic = {name: each["values"] for name, each in group.items() if each["kind"] == "dyadic"}
     return Panel(
         networks,
-        behaviors=of_kind("behavior"),
+        behaviors=of_kind("behavior")
+        | {name: Behavior(z, continuous=True) for name, z in of_kind("continuous").items()},
         covariates=of_kind("covariate"),
         dyadic_covariates={name: list(x) if x.ndim == 3 else x for name, x in dyadic.items()},
         presence=of_kind("presence").get("presence"),
