@@ -10,6 +10,7 @@ from scipy import sparse
 
 from netdyn._inference.kinds import ESTIMATES, TEST
 from netdyn.data.panel import Panel
+from netdyn.saom.diagnostics import kinds as _effect_size_kinds  # noqa: F401
 from netdyn.saom.diagnostics.bootstrap import Bootstrap
 from netdyn.saom.diagnostics.score_tests import ScoreTest
 from netdyn.saom.diagnostics.tables import ObjectiveTable
