@@ -7,6 +7,7 @@ released version stay as they are.
 import datetime
 import json
 import warnings
+from contextlib import chdir
 from pathlib import Path
 
 import networkx as nx
@@ -78,6 +79,12 @@ def continuous_fit():
     return saom.Model(panel, formulas, **options).fit(fixed={"b.rate[1]": 0.6}, seed=1)
 
 
+def imported(name):
+    # A panel keeps the path of its source, which must not depend on the machine.
+    with chdir(Path(__file__).parent / "from_rsiena/saved"):
+        return saom.from_rsiena(f"{name}.RData")
+
+
 def things():
     formulas = {
         "x": "density + sameX(club) + X(w)",
@@ -99,6 +106,10 @@ def things():
     return {
         "panel": panel(),
         "dated_panel": Panel({"x": random_waves(1, 3)}, actors=dates),
+        "imported_fit": imported("imputed").fit(seed=1),
+        "imported_panel": imported("option2").panel,
+        "importance": fit.relative_importance("x"),
+        "marginal_effects": fit.marginal_effects("x"),
         "continuous_fit": continuous_fit(),
         "effect_fit": fit_with_a_users_effect(),
         "grid_fit": saom.Model(Panel({"x": random_waves(1, 15, 2)}), "density").fit(
