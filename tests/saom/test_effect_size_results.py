@@ -14,7 +14,16 @@ from pandas.testing import assert_frame_equal
 from scipy import sparse
 
 from effect_size_cases import fit_at
-from netdyn import ConvergenceWarning, InputError, Network, Panel, SimulationError, load, saom
+from netdyn import (
+    Behavior,
+    ConvergenceWarning,
+    InputError,
+    Network,
+    Panel,
+    SimulationError,
+    load,
+    saom,
+)
 from support import random_waves, waves_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::netdyn.DataWarning", "ignore::netdyn.SpeedWarning")
@@ -133,6 +142,23 @@ def test_pairs_who_meet_have_no_choice_among_alters(model_type, method):
         measure("u")
     assert set(measure().to_frame()["variable"]) == {"x"}
     assert model_type in measure().summary()
+
+
+def test_a_continuous_behavior_is_only_a_covariate_of_the_choices():
+    waves, z = random_waves(1, 12), np.random.default_rng(1).normal(size=(12, 3))
+    panel = Panel({"x": waves}, behaviors={"z": Behavior(z, continuous=True)})
+    model = saom.Model(panel, {"x": "density + altX(z)", "z": "wiener + feedback + intercept"})
+    fit = fit_at(model, [3, 3, -1, 0.5, 1, 1, 1, -1, 0.2])
+    for method in METHODS:
+        with pytest.raises(InputError, match="continuous behavior has no ministeps"):
+            getattr(fit, method)("z")
+    assert fit.marginal_effects().names == ("x.altX(z)[create]", "x.altX(z)[dissolve]")
+    for wave in range(3):
+        panel = Panel(
+            {"x": [waves[wave]] * 2}, covariates={"z": z[:, wave] - z.mean()}, uncentered=["z"]
+        )
+        plain = fit_at(saom.Model(panel, "density + altX(z)"), [3, -1, 0.5]).relative_importance()
+        assert_allclose(fit.relative_importance().importance[wave + 1], plain.importance[1])
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -25,7 +25,7 @@ from scipy import special
 from netdyn._inference.estimates import Estimates, Summary
 from netdyn._runtime.progress import Progress
 from netdyn._utils.checks import whole_number
-from netdyn._utils.types import Floats
+from netdyn._utils.types import Flags, Floats
 from netdyn.errors import InputError
 from netdyn.plots.effect_sizes import plot_margins
 from netdyn.report.text import p_value, text_table
@@ -262,26 +262,38 @@ def _regressors(objective: Objective, batches: Iterable[Batch]) -> list[_Regress
     effects = [t for t in objective.factors if t.factors[0].effect.name not in _INTERCEPTS]
     columns = [keys.index(term.key) for term in effects]
     seen: list[Floats] = [np.zeros(0)] * len(effects)
-    varies = [False] * len(effects)
+    # Whether it differs among an actor's options; and whether among those with the same step.
+    varies, by_alter = [False] * len(effects), [False] * len(effects)
     for batch in batches:
-        steps = np.where(batch.steps == 0, np.nan, batch.steps)
         for k, column in enumerate(columns):
-            if len(seen[k]) > 2 and varies[k]:
+            if len(seen[k]) > 2 and by_alter[k]:
                 continue
-            values = batch.changes[column] * steps
+            values = batch.changes[column] * batch.steps
             seen[k] = _few_values(np.append(seen[k], values[batch.steps != 0]))
-            ranges = batch.per_actor(values, np.fmax) - batch.per_actor(values, np.fmin)
-            varies[k] |= bool((ranges > 1e-9 * np.abs(seen[k]).max(initial=0)).any())
+            tolerance = 1e-9 * np.abs(seen[k]).max(initial=0)
+            varies[k] |= _differ(batch, values, batch.steps != 0, tolerance)
+            by_alter[k] |= any(_differ(batch, values, batch.steps == s, tolerance) for s in _STEPS)
     regressors = []
-    for term, column, values, differs in zip(effects, columns, seen, varies, strict=True):
-        effect = term.factors[0].effect
-        of_ego = effect.reach == "ego" or effect.kind == "behavior"
-        # Only the data tell whether a user's effect is one of ego.
-        of_ego |= bool(effect.custom) and not differs and len(values) > 1
+    for k, (term, column) in enumerate(zip(effects, columns, strict=True)):
+        effect, values, differs = term.factors[0].effect, seen[k], varies[k]
+        of_ego = effect.kind == "behavior" or (effect.reach == "ego" and not by_alter[k])
+        if effect.custom and effect.kind == "network":
+            # Only the data tell whether a user's effect is one of ego.
+            of_ego = not differs and len(values) > 1
+        elif effect.kind == "network" and "network" in effect.takes:
+            # A tie in another network that no option has looks like a constant of ego.
+            of_ego &= len(values) > 1
         is_binary = len(values) == 2 and not (of_ego and differs)
         pair = tuple((values + 0.0).tolist()) if is_binary else ()
         regressors.append(_Regressor(term, column, of_ego, pair))
     return regressors
+
+
+def _differ(batch: Batch, values: Floats, among: Flags, tolerance: float) -> bool:
+    """Whether any actor has two different values among these rows."""
+    chosen = np.where(among, values, np.nan)
+    ranges = batch.per_actor(chosen, np.fmax) - batch.per_actor(chosen, np.fmin)
+    return bool((ranges > tolerance).any())
 
 
 def _few_values(values: Floats) -> Floats:
