@@ -15,7 +15,10 @@ observed <- function(algorithm, data, effects) {
   effects$include[effects$type == "gmm"] <- FALSE
   effects$test <- FALSE
   found <- run(algorithm, data = data, effects = effects)
-  data.frame(effect = found$requestedEffects$effectName, target = as.vector(found$targets))
+  rows <- found$requestedEffects
+  # RSiena has the rates of a continuous behavior after its effects, and netdyn before them.
+  places <- order(rows$netType == "continuous" & rows$name != "sde")
+  data.frame(effect = rows$effectName, target = as.vector(found$targets))[places, ]
 }
 
 keep <- function(name, algorithm, data, effects, fit = NULL) {

@@ -41,7 +41,7 @@ def assert_as_in_rsiena(model, theta, known):
     "name",
     [
         *("terms", "imputed", "modes", "option1", "option2", "option3", "fading", "growing"),
-        *("constraints", "constrained_groups", "groups", "dummies"),
+        *("constraints", "constrained_groups", "groups", "dummies", "continuous", "wiener"),
     ],
 )
 def test_the_targets_the_initial_values_and_the_simulations(name):
@@ -104,7 +104,12 @@ def test_the_limit_on_degrees():
 
 @pytest.mark.parametrize(
     ("name", "original"),
-    [("dummies_fit", "dummies"), ("time_fixed", "dummies"), ("whole_fit", "option2")],
+    [
+        ("dummies_fit", "dummies"),
+        ("time_fixed", "dummies"),
+        ("whole_fit", "option2"),
+        ("continuous_fit", "continuous"),
+    ],
 )
 def test_other_forms_of_one_analysis(name, original):
     model, first = imported(name), imported(original)
@@ -171,7 +176,7 @@ def test_a_checkpoint(fit, tmp_path):
     assert first.params.equals(again.params)
 
 
-@pytest.mark.parametrize("name", ["imputed", "option2", "dummies"])
+@pytest.mark.parametrize("name", ["imputed", "option2", "dummies", "continuous"])
 def test_a_panel_is_saved_and_pickled_with_all_that_was_imported(name, tmp_path):
     model = imported(name)
     model.panel.save(tmp_path / "panel")
@@ -223,3 +228,13 @@ def test_warnings(name, options, parts):
         assert re.search(part, notes), notes
     assert "For outAct" not in notes
     assert {*notes.splitlines()} <= {*imported(name, **options)._notes}
+
+
+def test_saved_files_keep_opening():
+    """They hold a short fit of the model in imputed.RData, and the panel of option2.RData."""
+    model = load(SAVED / "imputed_fit.netdyn").model
+    assert model.defaults == imported("imputed").defaults
+    assert_as_in_rsiena(model, model.defaults["start"], answers("imputed"))
+    first = imported("option2")
+    model = saom.Model(load(SAVED / "option2_panel.netdyn"), first.formula, **first.options)
+    assert_as_in_rsiena(model, first.defaults["start"], answers("option2"))

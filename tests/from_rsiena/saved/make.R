@@ -173,6 +173,30 @@ cases <- list(
     list(data = data, effects = effects,
          algorithm = settings(modelType = c(allies = 3, clubs = 1, sports = 1)))
   },
+  continuous = function() {
+    n <- 20
+    grade <- gaps(amounts(n, 3) / 2 + c(amounts(n)) / 2, 0.15)
+    data <- sienaDataCreate(
+      friends = sienaDependent(ties(n)), drink = sienaDependent(scores(n), type = "behavior"),
+      grade = sienaDependent(grade, type = "continuous", imputationValues = matrix(8.25, n, 3)),
+      age = coCovar(c(amounts(n)))
+    )
+    effects <- getEffects(data) |> set("altX", "grade", initialValue = 0.3) |>
+      set("avAlt", "friends", on = "grade", initialValue = 0.1) |>
+      set("effFrom", "age", on = "grade", initialValue = 0.1)
+    list(data = data, effects = effects)
+  },
+  wiener = function() {
+    grade <- amounts(20, 2) / 2 + c(amounts(20)) / 2
+    data <- sienaDataCreate(
+      friends = sienaDependent(ties(20, 2)), grade = sienaDependent(grade, type = "continuous")
+    )
+    list(data = data, effects = getEffects(data, onePeriodSde = TRUE))
+  },
+  continuous_fit = function() {
+    given <- cases$continuous()
+    structure(list(fit = run(settings(nsub = 0, n3 = 50), given$data, given$effects)), answers = FALSE)
+  },
   option1 = function() joiners(1),
   option2 = function() joiners(2),
   option3 = function() joiners(3),
@@ -325,8 +349,10 @@ answers <- function(objects) {
   objects$effects$test <- FALSE
   sims <- run(algorithm, objects$data, objects$effects)
   statistics <- apply(sims$sf2, c(1, 3), sum) # sf2 is simulations x periods x parameters
-  list(theta = sims$theta, targets = as.vector(sims$targets), n_sims = N_SIMS,
-       mean = signif(colMeans(statistics), 5), sd = signif(apply(statistics, 2, sd), 3))
+  # RSiena has the rates of a continuous behavior after its effects, and netdyn before them.
+  k <- with(sims$requestedEffects, order(netType == "continuous" & name != "sde"))
+  list(theta = sims$theta[k], targets = as.vector(sims$targets)[k], n_sims = N_SIMS,
+       mean = signif(colMeans(statistics), 5)[k], sd = signif(apply(statistics, 2, sd), 3)[k])
 }
 
 wanted <- if (length(commandArgs(TRUE))) commandArgs(TRUE) else c(names(cases), "school")

@@ -256,7 +256,7 @@ class _Group:
                 covariates=self._kept(self.covariates, name),
             )
         behaviors = {
-            name: Behavior(values, **self._continuity(name))
+            name: Behavior(values, continuous=self._is_continuous(name))
             for name, values in self._behaviors.items()
         }
         spells, option = self._composition_change()
@@ -288,9 +288,8 @@ class _Group:
                     )
         return panel
 
-    def _continuity(self, name: str) -> dict[str, Any]:
-        is_continuous = text(self.dependents[name].attribute("type"), name) == "continuous"
-        return {"continuous": True} if is_continuous else {}
+    def _is_continuous(self, name: str) -> bool:
+        return text(self.dependents[name].attribute("type"), name) == "continuous"
 
     def _restrict(self, panel: Panel, name: str) -> None:
         """Sets whether the periods that go one way do so in simulations too."""
@@ -298,7 +297,7 @@ class _Group:
         flags = [numbers(value.attribute(key), what) > 0 for key in ("downonly", "uponly")]
         if any(len(each) != self._waves - 1 for each in flags):
             raise altered(what)
-        if self._continuity(name):
+        if self._is_continuous(name):
             return
         variables: dict[str, Any] = panel._networks if name in panel._networks else panel._behaviors
         if name in panel._networks:

@@ -17,16 +17,30 @@ from netdyn.errors import InputError
 from netdyn.saom.rsiena.data import Data
 from netdyn.saom.rsiena.findings import Findings
 from netdyn.saom.rsiena.rows import DUMMY, Row
-from netdyn.saom.specification.registry import EFFECTS
-from netdyn.saom.specification.terms import Term, resolve
+from netdyn.saom.specification.continuous import resolve_terms
+from netdyn.saom.specification.registry import CONTINUOUS_EFFECTS, EFFECTS, Entry
+from netdyn.saom.specification.terms import Term
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
 # RSiena's default internal parameter, for the effects that have another one in netdyn, or none. The
 # two defaults mean the same. Any other effect without an internal parameter must have 0.
 _DEFAULTS = {
-    **dict.fromkeys(["diffXInPop", "diffXOutAct", "sameXOutAct"], 0),
-    **dict.fromkeys(["outRateLog", "inRateLog", "recipRateLog"], 1),
-    **dict.fromkeys(["cycle4", "sharedPop", "outActSqrt", "simDist2", "degPlus"], 1),
+    "diffXInPop": 0,
+    "diffXOutAct": 0,
+    "sameXOutAct": 0,
+    "altXOutAct": 1,
+    "homXOutAct": 1,
+    "outActSqrt": 1,
+    "outIso": 1,
+    "sameXV": 1,
+    "simDist2": 1,
+    "simDist2W": 1,
+    "simEgoDist2": 1,
+    "simEgoDist2W": 1,
+    "simEgoInDist2": 1,
+    "simEgoInDist2W": 1,
+    "JinMix": 2,
+    "JoutMix": 2,
     "Jout": 69,
 }
 _LEAVE_OUT = "In R, leave it out with include = FALSE."
@@ -88,9 +102,7 @@ class _Translator:
         self._groups, self._data, self._findings = Groups(data.panels), data, findings
         self._by_number = {row.number: row for row in rows}
         panel = self._groups.first
-        self.continuous = [
-            name for name, each in panel._behaviors.items() if getattr(each, "continuous", False)
-        ]
+        self.continuous = [name for name, each in panel._behaviors.items() if each.continuous]
         # RSiena numbers a period by its first wave, counting on through the groups.
         self.periods, first = list[int](), 1
         for each in data.panels:
@@ -160,12 +172,15 @@ class _Translator:
         """`period` is RSiena's number, for a time dummy of the row's effect; or else 0."""
         try:
             text = self._text(row, period)
-            (term,) = resolve(text, row.dependent, self._groups)
+            (term,) = self._resolved(text, row)
         except InputError as error:
             advice = "" if "In R, " in str(error) else f" {_LEAVE_OUT}"
             self._findings.refuse(f"{_title(row)}: {error}{advice}")
             return None
         return Parameter(row, term)
+
+    def _resolved(self, text: str, row: Row) -> list[Term]:
+        return resolve_terms({row.dependent: text}, self._groups, EFFECTS)
 
     def _text(self, row: Row, period: int) -> str:
         if row.type == "gmm":
@@ -198,7 +213,7 @@ class _Translator:
         name, before = f"{variable}Dummy{period}:{row.dependent}", 0
         if name in self._groups.first._covariates:
             return name
-        resolve(self._call(row), row.dependent, self._groups)
+        self._resolved(self._call(row), row)
         for panel in self._groups:
             values = np.zeros((panel.n_actors, panel.n_waves - 1))
             if 0 <= (own := self.periods.index(period) - before) < panel.n_waves - 1:
@@ -220,7 +235,8 @@ class _Translator:
 
     def _call(self, row: Row) -> str:
         name = row.effect.removesuffix(" (#)")
-        if name not in EFFECTS:
+        known = EFFECTS | CONTINUOUS_EFFECTS if row.dependent in self.continuous else EFFECTS
+        if name not in known:
             raise InputError(
                 f"netdyn lacks the effect {name}. {_LEAVE_OUT} It can then be written in Python, "
                 "as a saom.Effect."
@@ -229,21 +245,21 @@ class _Translator:
             if variable in self._data.left_out:
                 raise InputError(f"it needs {variable!r}, but {self._data.left_out[variable]}")
         variables = row.variables
-        if variables == (row.dependent,) and not EFFECTS[name].takes:  # as in feedback
+        if variables == (row.dependent,) and not known[name].takes:  # as in feedback
             variables = ()
         arguments = tuple(formula.Term((formula.Call(each),)) for each in variables)
-        return str(formula.Call(name, arguments, self._keywords(name, row)))
+        return str(formula.Call(name, arguments, self._keywords(known[name], row)))
 
-    def _keywords(self, name: str, row: Row) -> tuple[tuple[str, float], ...]:
+    def _keywords(self, effect: Entry, row: Row) -> tuple[tuple[str, float], ...]:
         if not math.isfinite(row.parameter):
             raise InputError("its internal parameter is no number. In R, set one with setEffect.")
-        default, value = EFFECTS[name].parameter, float(math.trunc(row.parameter))
+        name, default, value = effect.name, effect.parameter, float(math.trunc(row.parameter))
         if value != row.parameter:
             self._findings.note(
                 f"{_title(row)} has the internal parameter {row.parameter:g}. RSiena cuts that "
                 f"down to {value:g}, and so does this model."
             )
-        if value in (default or 0, _DEFAULTS.get(name)):
+        if value in (default, _DEFAULTS.get(name, 0 if default is None else None)):
             return ()
         if default is None:
             raise InputError(

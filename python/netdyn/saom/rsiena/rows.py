@@ -69,7 +69,7 @@ def _of_table(table: RValue, owner: str) -> list[Row]:
             time_dummy=words["timeDummy"][k].strip(", "),
             number=values["effectNumber"][k],
             parts=tuple(values[f"effect{i}"][k] for i in "123" if values[f"effect{i}"][k] > 0),
-            is_basic_rate=values["basicRate"][k] > 0,
+            is_basic_rate=values["basicRate"][k] > 0 or words["shortName"][k] == "scale",
             included=values["include"][k] > 0,
             fixed=values["fix"][k] > 0,
             tested=values["test"][k] > 0,

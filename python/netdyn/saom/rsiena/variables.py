@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netdyn._utils.types import Flags, Floats, Ints
 from netdyn.data.behaviors import ObservedBehavior
@@ -43,13 +44,15 @@ class ImputedBehavior(ObservedBehavior):
     stand_ins: Floats
 
     @cached_property
-    def levels(self) -> Ints:
+    def levels(self) -> NDArray[Any]:
+        if self.continuous:
+            return np.where(np.isnan(self.values), self.stand_ins, self.values)
         values = np.where(np.isnan(self.values), np.round(self.stand_ins), self.values)
         return (values - self.lowest).astype(np.int32)
 
     def keeps_to_its_range(self) -> bool:
         used = np.round(self.stand_ins[np.isnan(self.values)]) - self.lowest
-        return bool(((used >= 0) & (used <= self.range)).all())
+        return self.continuous or bool(((used >= 0) & (used <= self.range)).all())
 
 
 @dataclass(frozen=True, kw_only=True)
