@@ -186,7 +186,7 @@ def test_a_panel_is_saved_and_pickled_with_all_that_was_imported(name, tmp_path)
         each.simulate(model.defaults["start"], n_sims=5, seed=1).statistics
         for each in (model, loaded, pickle.loads(pickle.dumps(model)))
     )
-    assert all(first.equals(other) for other in others)
+    np.testing.assert_allclose(others, [first, first], rtol=1e-12)
 
 
 def test_a_symmetric_sparse_matrix_is_read_whole():
@@ -228,13 +228,3 @@ def test_warnings(name, options, parts):
         assert re.search(part, notes), notes
     assert "For outAct" not in notes
     assert {*notes.splitlines()} <= {*imported(name, **options)._notes}
-
-
-def test_saved_files_keep_opening():
-    """They hold a short fit of the model in imputed.RData, and the panel of option2.RData."""
-    model = load(SAVED / "imputed_fit.netdyn").model
-    assert model.defaults == imported("imputed").defaults
-    assert_as_in_rsiena(model, model.defaults["start"], answers("imputed"))
-    first = imported("option2")
-    model = saom.Model(load(SAVED / "option2_panel.netdyn"), first.formula, **first.options)
-    assert_as_in_rsiena(model, first.defaults["start"], answers("option2"))

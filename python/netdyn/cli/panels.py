@@ -123,7 +123,7 @@ def _network(section: Section, covariates: dict[str, Any]) -> Network:
 
 def panel_of(study: Study) -> Panel:
     networks = study.variables("networks", [*_WAVE_KEYS, "keep_monotone", "nodes"])
-    behaviors = study.variables("behaviors", [*_TABLE_KEYS, "keep_monotone"])
+    behaviors = study.variables("behaviors", [*_TABLE_KEYS, *keywords(Behavior)])
     covariates = study.variables("covariates", [*_TABLE_KEYS, "centered", "second_mode_of"])
     dyadic = study.variables("dyadic_covariates", [*_WAVE_KEYS, "centered"])
     general = study.section("panel", ["actors", "presence"])

@@ -23,7 +23,7 @@ from netdyn.saom.specification.terms import Term
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
 # RSiena's default internal parameter, for the effects that have another one in netdyn, or none. The
-# two defaults mean the same. Any other effect without an internal parameter must have 0.
+# two defaults mean the same. An effect without an internal parameter may also have 0.
 _DEFAULTS = {
     "diffXInPop": 0,
     "diffXOutAct": 0,
@@ -259,7 +259,7 @@ class _Translator:
                 f"{_title(row)} has the internal parameter {row.parameter:g}. RSiena cuts that "
                 f"down to {value:g}, and so does this model."
             )
-        if value in (default, _DEFAULTS.get(name, 0 if default is None else None)):
+        if value in (default or 0, _DEFAULTS.get(name)):
             return ()
         if default is None:
             raise InputError(
