@@ -112,23 +112,46 @@ impl Summary {
         (i, skip): (usize, Option<usize>),
         value: impl Fn(usize) -> Option<[f64; N]>,
     ) -> Option<[f64; N]> {
-        let (mut sums, mut count, mut weights) = ([0.0; N], 0, 0.0);
-        let mut add = |j: usize, weight: f64| match value(j) {
-            _ if Some(j) == skip => {}
-            Some(values) => {
-                sums = from_fn(|k| sums[k] + weight * values[k]);
-                (count, weights) = (count + 1, weights + weight);
-            }
-            None if self.counts_missing => (count, weights) = (count + 1, weights + weight),
-            None => {}
-        };
         // The common effects have no weight, and get a loop that does not look for one.
         match self.weight {
-            Weight::One => self.ties.for_each(view.graph, i, |j| add(j, 1.0)),
-            weight => self.ties.for_each(view.graph, i, |j| {
-                weight.of(view, i, j).into_iter().for_each(|weight| add(j, weight));
-            }),
+            Weight::One => self.summed(view, (i, skip), |_| Some(1.0), value),
+            _ => self.weighted(view, (i, skip), value),
         }
+    }
+
+    #[inline(never)]
+    fn weighted<const N: usize>(
+        &self,
+        view: &StateView,
+        (i, skip): (usize, Option<usize>),
+        value: impl Fn(usize) -> Option<[f64; N]>,
+    ) -> Option<[f64; N]> {
+        self.summed(view, (i, skip), |j| self.weight.of(view, i, j), value)
+    }
+
+    #[inline(always)]
+    fn summed<const N: usize>(
+        &self,
+        view: &StateView,
+        (i, skip): (usize, Option<usize>),
+        weight: impl Fn(usize) -> Option<f64>,
+        value: impl Fn(usize) -> Option<[f64; N]>,
+    ) -> Option<[f64; N]> {
+        let (mut sums, mut count, mut weights) = ([0.0; N], 0, 0.0);
+        self.ties.for_each(
+            view.graph,
+            i,
+            #[inline(always)]
+            |j| {
+                let Some(weight) = weight(j).filter(|_| Some(j) != skip) else { return };
+                match value(j) {
+                    Some(values) => sums = from_fn(|k| sums[k] + weight * values[k]),
+                    None if self.counts_missing => {}
+                    None => return,
+                }
+                (count, weights) = (count + 1, weights + weight);
+            },
+        );
         let divisor = match self.divisor {
             Divisor::One => return Some(sums),
             Divisor::Count => f64::from(count),

@@ -46,16 +46,23 @@ struct Factor {
 }
 
 impl Factor {
-    /// Calls `f` with the view of the factor's own network.
+    /// The view of the factor's own network.
     #[inline(always)]
-    fn seeing<T>(&self, view: &StateView, f: impl FnOnce(&StateView) -> T) -> T {
-        let other;
-        f(if self.network == 0 {
-            view
-        } else {
-            other = StateView { graph: &view.networks[self.network], ..*view };
-            &other
-        })
+    fn view<'a>(&self, view: &StateView<'a>) -> StateView<'a> {
+        let graph = if self.network == 0 { view.graph } else { &view.networks[self.network] };
+        StateView { graph, ..*view }
+    }
+
+    #[inline(always)]
+    fn at(&self, view: &StateView, own: &Covariate, ego: usize, [a, b, c]: [f64; 3]) -> [f64; 3] {
+        match &self.form {
+            Form::Linear(f) => {
+                let slope = f(view, own, ego);
+                [slope * a, slope * b, slope * c]
+            }
+            Form::Curved(f) => f(view, own, ego, [a, b, c]),
+            Form::Inertia => [-(a - b).abs(), 0.0, -(c - b).abs()],
+        }
     }
 }
 
@@ -79,22 +86,29 @@ impl BehaviorEffect {
     /// the product of what it gains by each, divided by the step, and the middle value is 0.
     #[inline(always)]
     pub fn at(&self, view: &StateView, own: &Covariate, ego: usize, values: [f64; 3]) -> [f64; 3] {
+        match &self.factors[..] {
+            [] => values,
+            [only] if only.network == 0 => only.at(view, own, ego, values),
+            _ => self.product_at(view, own, ego, values),
+        }
+    }
+
+    #[inline(never)]
+    fn product_at(&self, view: &StateView, own: &Covariate, ego: usize, z: [f64; 3]) -> [f64; 3] {
         let (mut slope, mut found) = (1.0, None::<[f64; 3]>);
         for factor in &self.factors {
-            let [a, b, c] = match &factor.form {
-                Form::Linear(f) => {
-                    slope *= factor.seeing(view, |view| f(view, own, ego));
-                    continue;
-                }
-                Form::Curved(f) => factor.seeing(view, |view| f(view, own, ego, values)),
-                Form::Inertia => values.map(|z| -(z - values[1]).abs()),
-            };
+            let view = &factor.view(view);
+            if let Form::Linear(f) = &factor.form {
+                slope *= f(view, own, ego);
+                continue;
+            }
+            let [a, b, c] = factor.at(view, own, ego, z);
             found = Some(match found {
                 None => [a, b, c],
                 Some([down, here, up]) => [(here - down) * (a - b), 0.0, (up - here) * (c - b)],
             });
         }
-        let [a, b, c] = found.unwrap_or(values);
+        let [a, b, c] = found.unwrap_or(z);
         [slope * a, slope * b, slope * c]
     }
 

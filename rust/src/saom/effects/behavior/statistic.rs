@@ -37,18 +37,28 @@ pub(super) struct Conventions {
 }
 
 impl Factor {
+    #[inline(always)]
     fn value(&self, form: &Form, ends: &Ends, own: &Covariate, ego: usize, z: f64) -> f64 {
-        self.seeing(&ends.view, |view| match form {
+        let other;
+        let view = if self.network == 0 {
+            &ends.view
+        } else {
+            other = self.view(&ends.view);
+            &other
+        };
+        match form {
             Form::Linear(f) => f(view, own, ego) * z,
             Form::Curved(f) => f(view, own, ego, [z; 3])[0],
             Form::Inertia => -(z - ends.start.values[ego]).abs(),
-        })
+        }
     }
 
+    #[inline(always)]
     fn counts(&self, ends: &Ends, ego: usize) -> bool {
         !self.conventions.needs.is_some_and(|variable| ends.lacks(variable, ego))
     }
 
+    #[inline(always)]
     fn at_end(&self, ends: &Ends, ego: usize, z: f64) -> f64 {
         if self.counts(ends, ego) { self.value(&self.form, ends, ends.end, ego, z) } else { 0.0 }
     }
@@ -88,6 +98,7 @@ impl BehaviorEffect {
     ///
     /// In an interaction, the factors' statistics are multiplied, and divided by that of `linear`
     /// for all factors but one.
+    #[inline(always)]
     pub fn share(&self, effect_type: EffectType, ends: &Ends, ego: usize) -> f64 {
         let z = ends.end.values[ego];
         let step = z - ends.start.values[ego];
@@ -99,6 +110,7 @@ impl BehaviorEffect {
         }
     }
 
+    #[inline(always)]
     fn at_end(&self, ends: &Ends, ego: usize, z: f64) -> f64 {
         // A linear factor's division by z is done by hand, so that z may be 0.
         let (mut slope, mut found) = (1.0, None);
