@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from netdyn import Panel, biased_net, ctmc, ergm, load, saom
+from netdyn import Network, Panel, biased_net, ctmc, ergm, load, saom
 from netdyn.cli import main
-from support import random_waves
+from support import ignoring_notes, random_waves
 
 WAVES = random_waves(1, 25)
 AGE = np.arange(25) % 4
@@ -240,3 +240,38 @@ def test_a_file_that_cannot_be_saved_does_not_stop_the_output(run, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     code, out, err = run("fit", DATA + MODEL, "--seed", "1", "--save", "fit")
     assert (code, "Converged" in out, "Cannot write fit" in err) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "options"),
+    [
+        ('model_type = "pairwise_forcing"', {"model_type": "pairwise_forcing"}),
+        ('model_type = "pairwise_mutual"', {"model_type": "pairwise_mutual"}),
+        ('model_type = "absorbing"', {"model_type": "absorbing"}),
+        (
+            'model_type = { a = "pairwise_mutual", z = "absorbing" }',
+            {"model_type": {"a": "pairwise_mutual", "z": "absorbing"}},
+        ),
+        ('constraints = [["a", "disjoint", "b"]]', {"constraints": [("a", "disjoint", "b")]}),
+        ("constraints = []", {"constraints": False}),
+    ],
+)
+def test_model_types_and_constraints(run, tmp_path, line, options):
+    upper = [np.triu(wave) + np.triu(wave).T for wave in WAVES[:2]]
+    lower = [(np.tril(w) + np.tril(w).T) * (1 - u) for w, u in zip(WAVES, upper, strict=False)]
+    networks, z = {"a": upper, "b": lower}, np.column_stack([AGE, np.roll(AGE, 1)])
+    study = '[behaviors.z]\nfile = "z.dat"\n'
+    np.savetxt(tmp_path / "study/z.dat", z, "%d")
+    for name, waves in networks.items():
+        study += f'[networks.{name}]\nfiles = ["{name}0.dat", "{name}1.dat"]\ndirected = false\n'
+        for k, wave in enumerate(waves):
+            np.savetxt(tmp_path / f"study/{name}{k}.dat", wave, "%d")
+    formulas, theta = {"a": "density", "b": "density", "z": "linear"}, [1, 0, 1, 0, 2, 0.5]
+    study += "[model]\n" + "".join(f'{name} = "{text}"\n' for name, text in formulas.items())
+    study += f"[options]\n{line}\n[simulate]\ntheta = {theta}\nn_sims = 5\n"
+    code, _, err = run("simulate", study, "--seed", "1", "--save", "sims")
+    assert code == 0, err
+    with ignoring_notes():
+        undirected = {name: Network(waves, directed=False) for name, waves in networks.items()}
+        model = saom.Model(Panel(undirected, behaviors={"z": z}), formulas, **options)
+    assert load("sims").statistics.equals(model.simulate(theta, n_sims=5, seed=1).statistics)
