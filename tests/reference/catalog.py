@@ -194,7 +194,7 @@ ELEMENTARY = {
     "OutWWX": lambda g, i: g.u @ g.u[i],
     "XWX1": lambda g, i: g.x[i] @ g.u,
     "XWX2": lambda g, i: g.u @ g.x[i],
-    "XXW": lambda g, i: g.x @ g.u[i],
+    "XXW": lambda g, i: g.x @ g.u[i] + g.x[:, i] @ g.u,
     "XRecip": lambda g, i: g.x[:, i] * (g.u[i] - g.u_center),
     "from": lambda g, i: g.r(g.w @ g.w[i]),
     "fromMutual": lambda g, i: g.r(mutual(g.w) @ mutual(g.w)[i]),
@@ -385,6 +385,6 @@ def statistic(name, g):
     if name in CYCLES:
         return sum(g.x[i] @ g.r(CYCLES[name](g, i)) for i in actors) / (2 if g.p == 2 else 4)
     if name in ELEMENTARY:
-        return sum(g.x[i] @ changes(name, g, i) for i in actors)
+        return sum(g.x[i] @ changes(name, g, i) for i in actors) / (1 + (name == "XXW"))
     times = {"cl.XWX": 2, "in2Plus": 1 / len(g.x), "in3Plus": 1 / len(g.x)}.get(name, 1)
     return times * sum(OF_ACTOR[name](g, i) for i in actors)

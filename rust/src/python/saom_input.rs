@@ -76,14 +76,22 @@ struct CovariateInput<'py> {
 }
 
 impl CovariateInput<'_> {
-    fn convert(&self, n: usize) -> Result<Covariate> {
+    fn convert(&self, n: usize, is_fixed: bool) -> Result<Covariate> {
         let (values, missing) = (to_vec(&self.values), to_vec(&self.missing));
         require(
             values.len() >= n && missing.len() == values.len(),
             "a covariate has the wrong length",
         )?;
         let &Self { mean, offset, range, mean_similarity, .. } = self;
-        Ok(Covariate { values, missing, mean, offset, range, mean_similarity })
+        Ok(Covariate {
+            values,
+            missing,
+            mean,
+            offset,
+            range,
+            mean_similarity,
+            sorted: is_fixed.then(Arc::default),
+        })
     }
 }
 
@@ -231,7 +239,12 @@ impl PeriodInput<'_> {
             actors: n,
             centers: self.centers.clone(),
             networks: networks.collect::<Result<_>>()?,
-            covariates: self.covariates.iter().map(|c| c.convert(n)).collect::<Result<_>>()?,
+            covariates: self
+                .covariates
+                .iter()
+                .enumerate()
+                .map(|(k, c)| c.convert(n, k >= self.behaviors.len()))
+                .collect::<Result<_>>()?,
             dyadic: self.dyadic.iter().map(|w| w.convert(matrices)).collect::<Result<_>>()?,
             behaviors: self.behaviors.iter().map(|b| b.convert(n)).collect::<Result<_>>()?,
             presence: Presence {

@@ -1,7 +1,8 @@
 //! The data of one period, after Python has imputed and centered them, and the [`StateView`]
 //! through which effects read them. What changes during a simulation is in [`super::state`].
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use crate::graph::Digraph;
 use crate::numeric::sparse::Sparse;
@@ -21,9 +22,28 @@ pub struct Covariate {
     pub offset: f64,
     pub range: f64,
     pub mean_similarity: f64,
+    /// For a covariate that is fixed in the period, its `values` in order. They are sorted when
+    /// first needed. It is None for a behavior.
+    pub sorted: Option<Arc<OnceLock<Vec<f64>>>>,
 }
 
 impl Covariate {
+    /// The number of `nodes` whose values are in an interval. They must be those that the covariate
+    /// is about.
+    pub fn count_in(&self, nodes: Range<usize>, [low, high]: [f64; 2]) -> usize {
+        let values = &self.values[nodes];
+        let Some(sorted) = &self.sorted else {
+            return values.iter().filter(|value| (low..=high).contains(value)).count();
+        };
+        let sorted = sorted.get_or_init(|| {
+            let mut sorted = values.to_vec();
+            sorted.sort_by(f64::total_cmp);
+            sorted
+        });
+        sorted.partition_point(|&value| value <= high)
+            - sorted.partition_point(|&value| value < low)
+    }
+
     #[inline(always)]
     pub fn known(&self, i: usize) -> Option<f64> {
         (!self.missing[i]).then(|| self.values[i])

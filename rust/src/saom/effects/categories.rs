@@ -3,17 +3,21 @@
 
 use std::sync::Arc;
 
+use super::covariate::of_observed_alter;
 use super::expression::{Attribute, Expression, Input, Row, alter, attribute, ego, if_tied};
 use super::functions::Function::Equals;
 use super::{Define, Effect, Formula};
 use crate::graph::Direction::Out;
-use crate::saom::data::{Covariate, StateView};
+use crate::saom::data::StateView;
 
 const CODES: &str = "uncentered covariates of whole numbers, in which 0 means no category";
 
-/// The number of nodes with the same value as `node`, itself among them.
-pub(super) fn peers(covariate: &Covariate, node: usize) -> f64 {
-    covariate.values.iter().filter(|&&value| value == covariate.values[node]).count() as f64
+/// The number of nodes with the same code as `node`, itself among them.
+fn size(view: &StateView, v: usize, node: usize) -> f64 {
+    let (covariate, actors) = (&view.covariates[v], view.actors);
+    let nodes = if node < actors { 0..actors } else { actors..covariate.values.len() };
+    let code = covariate.values[node].round();
+    covariate.count_in(nodes, [code - 0.5, (code + 0.5).next_down()]) as f64
 }
 
 /// The values that a covariate can have, in order.
@@ -39,11 +43,17 @@ impl Categories {
         self.values.len() + 1
     }
 
-    fn of(&self, view: &StateView, node: usize) -> Option<usize> {
-        let value = view.covariates[self.v].known(node)?;
+    /// A node's category, by its imputed value if it has no other.
+    fn index(&self, view: &StateView, node: usize) -> Option<usize> {
+        let value = view.covariates[self.v].values[node];
         let value = if self.are_codes { value.round() } else { value };
         let index = self.values.partition_point(|&other| other < value);
         (self.values.get(index) == Some(&value)).then_some(index)
+    }
+
+    /// In a statistic, a node whose value is missing has no category.
+    fn of(&self, view: &StateView, node: usize) -> Option<usize> {
+        self.index(view, node).filter(|_| !view.covariates[self.v].missing[node])
     }
 
     /// Adds to each category's entry the number of ties from `sender` to it.
@@ -56,7 +66,7 @@ impl Categories {
     /// The alter's entry in a table that `write` fills for each ego, starting from zeros.
     fn look_up(&self, write: impl Fn(&StateView, usize, &mut [f64]) + Formula) -> Expression {
         let (own, count) = (self.clone(), self.count());
-        let index = move |view: &StateView, j| own.of(view, j).unwrap_or(count - 1) as f64;
+        let index = move |view: &StateView, j| own.index(view, j).unwrap_or(count - 1) as f64;
         let table = Arc::new(move |view: &StateView, i, table: &mut [f64]| {
             table.fill(0.0);
             write(view, i, &mut table[..count - 1]);
@@ -64,11 +74,11 @@ impl Categories {
         Row::Lookup { index: attribute(&[Input::Own(self.v)], index), table, count }.into()
     }
 
-    /// 1 over the size of the alter's category, or the root of that, if the internal parameter is 3
-    /// or 4. Otherwise it is 1.
+    /// For [`CODES`], 1 over the size of the alter's category, or the root of that, if the
+    /// internal parameter is 3 or 4. Otherwise it is 1.
     fn share(&self, define: Define) -> Expression {
         let (v, root) = (self.v, define.real_root());
-        let share = move |view: &StateView, j| root(1.0 / peers(&view.covariates[v], j));
+        let share = move |view: &StateView, j| root(1.0 / size(view, v, j));
         if define.p() < 3.0 { 1.0.into() } else { alter(attribute(&[], share)) }
     }
 }
@@ -94,7 +104,7 @@ fn homogeneous(define: Define, categories: Categories) -> Effect {
     };
     let added = move |others: f64| (others + 1.0) * root(others + 1.0) - others * root(others);
     if_tied(of_count(Arc::new(added)), of_count(Arc::new(move |count| added(count - 1.0))))
-        .summing(of_count(Arc::new(root)))
+        .summing(of_observed_alter(define, of_count(Arc::new(root))))
 }
 
 /// For an alter to whom ego has a tie, the number of ego's other alters with the same value.
@@ -134,14 +144,31 @@ pub fn same_x_v_in_pop(define: Define) -> Effect {
     let (senders, receivers) = (Categories::new(define, v, true), Categories::new(define, u, true));
     let (root, is_share) = (define.real_root(), define.p() >= 3.0);
     let own = receivers.clone();
-    let ties = receivers.look_up(move |view, i, table| {
+    let of_senders = move |view: &StateView, i, table: &mut [f64]| {
         let Some(category) = senders.of(view, i) else { return };
         let alike = (0..view.actors).filter(|&h| senders.of(view, h) == Some(category));
         alike.for_each(|h| own.tally(view, h, table));
-        let size = if is_share { peers(&view.covariates[v], i) } else { 1.0 };
+        let size = if is_share { size(view, v, i) } else { 1.0 };
         table.iter_mut().for_each(|count| *count = root(*count / size));
-    });
-    (ties * receivers.share(define))
-        .elementary()
+    };
+    let share = receivers.share(define);
+    let effect = (receivers.look_up(of_senders.clone()) * &share).elementary();
+    // Senders of one category have one table, which the statistic computes once.
+    let senders = Categories::new(define, v, true);
+    let statistic = move |view: &StateView| {
+        let (mut tables, mut sum) = (vec![Vec::new(); senders.count()], 0.0);
+        view.graph.for_each_tie(|i, j| {
+            let Some((sender, receiver)) = senders.of(view, i).zip(receivers.index(view, j)) else {
+                return;
+            };
+            if tables[sender].is_empty() {
+                tables[sender].resize(receivers.count(), 0.0);
+                of_senders(view, i, &mut tables[sender]);
+            }
+            sum += tables[sender][receiver] * share.at(view, i, j);
+        });
+        sum
+    };
+    Effect { statistic: Box::new(statistic), ..effect }
         .requiring(are_codes(define, v) && are_codes(define, u), CODES)
 }

@@ -45,6 +45,13 @@ pub fn between_alters(define: Define, leg: Leg, once: bool) -> Effect {
     if once { change.summing(closing) } else { change.elementary() }
 }
 
+/// The two-paths of ties, each weighted by the dyadic covariate between its ends. As in RSiena, a tie
+/// counts as either step, and contributes to the statistic as the second.
+pub fn weighted_two_paths(define: Define) -> Effect {
+    let as_second = define.paths(Leg::X(Ties::In), Leg::U(Ties::Out));
+    (define.paths(Leg::U(Ties::Out), Leg::X(Ties::In)) + &as_second).summing(as_second)
+}
+
 /// How another node's value of the covariate must compare with ego's.
 #[derive(Clone, Copy)]
 pub enum Is {

@@ -1,6 +1,5 @@
 //! Effects of the degrees that count only some ties, or weight them, by an actor covariate.
 
-use super::categories::peers;
 use super::closing::Is;
 use super::covariate::{observed_other, of_observed_alter, same};
 use super::degree::{activity_times, degree, increment};
@@ -30,7 +29,8 @@ fn share(define: Define, is: Is) -> Expression {
         return 1.0.into();
     }
     ego(move |view, i| {
-        let peers = peers(&view.covariates[v], i);
+        let peers =
+            view.covariates[v].count_in(0..view.actors, [view.covariates[v].values[i]; 2]) as f64;
         root(1.0 / if equal { peers } else { view.actors as f64 - peers }.max(1.0))
     })
 }

@@ -89,5 +89,5 @@ pub const ENTRIES: &[Entry] = &[
     entry("XWX", "closure of a tie and {}", PAIRS, Ties(|d| closing::between_alters(d, U(Out), true)), &[DYADIC], "Σ_jh x_ij x_ih w_hj", "closing a tie followed by the covariate").on("D U"),
     entry("XWX1", "closure of a tie and {}, type 1", PAIRS, Ties(|d| closing::walks(d, X(Out), U(Out))), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_ih w_hj⟩", "the part of XWX for the closing tie").on("D U"),
     entry("XWX2", "closure of a tie and {}, type 2", PAIRS, Ties(|d| closing::walks(d, X(Out), U(In))), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_ih w_jh⟩", "the part of XWX for the first tie").on("D U"),
-    entry("XXW", "two-paths weighted by {}", PAIRS, Ties(|d| closing::walks(d, U(Out), X(In))), &[DYADIC], "Σ_jh x_ij x_jh w_ih", "ties to those who choose what the covariate favors for ego").on("D U"),
+    entry("XXW", "two-paths weighted by {}", PAIRS, Ties(closing::weighted_two_paths), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_jh w_ih + x_hi w_hj⟩", "making two-paths between those whom the covariate joins").on("D U"),
 ];

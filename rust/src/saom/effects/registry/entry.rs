@@ -95,7 +95,7 @@ pub struct Entry {
     pub parameter: Parameter,
     /// The networks that it suits: D is directed, U undirected and T two-mode. There is a letter
     /// for the dependent network, if that is one, and then for each network that the effect names.
-    /// = is two-mode, with the same second mode as an earlier one.
+    /// = is two-mode, with the same second mode as an earlier one, and x is the dependent network itself.
     pub suits: &'static str,
     /// The observed mean that it reads in [`crate::saom::data::StateView::centers`].
     pub center: Option<Center>,
@@ -158,7 +158,7 @@ impl Entry {
     pub fn reach(&self) -> Reach {
         let Definition::Ties(effect) = self.definition else { return Reach::Ego };
         let arguments = Arguments { parameter: 1.0, ..Arguments::default() };
-        Reach::of(&effect(Define { arguments, nodes: 3, ..Define::default() }).change)
+        Reach::of(&effect(Define { arguments, nodes: 3, dependent: 1, ..Define::default() }).change)
     }
 
     /// Whether a model with so many actor covariates and dyadic ones has those in `arguments`.
