@@ -29,6 +29,8 @@ VARIABLES = {
     "network": ["w"],
     "dyadic": ["near", "dense"],
 }
+CODES = dict.fromkeys(["sameXV", "sameXVInPop", "sameXVInPop2"], ("year, team",))
+CODES["homXOutAct2"] = ("year",)
 MOST_DENSE = 5000
 # The added term's parameter is small, so that the network stays much the same.
 ADDED = 0.01
@@ -68,11 +70,15 @@ def panel(n, shapes, dyadic):
     covariates |= {
         name: rng.integers(k, size=n) for name, k in {"sex": 2, "town": 20, "club": 10}.items()
     }
+    covariates |= {"year": rng.integers(5, size=n), "team": rng.integers(10, size=n)}
     matrices = {"near": first_wave(n, rng, "in order").astype(float)}
     if "dense" in dyadic:
         matrices["dense"] = rng.random((n, n))
     return Panel(
-        networks, covariates=covariates, dyadic_covariates={k: matrices[k] for k in dyadic}
+        networks,
+        covariates=covariates,
+        dyadic_covariates={k: matrices[k] for k in dyadic},
+        uncentered=["year", "team"],
     )
 
 
@@ -83,7 +89,7 @@ def timer(n, shapes, term):
     terms["density"] -= np.log(n / 200) / 2
     terms |= {term: ADDED} if term else {}
     formula = {"x": " + ".join(terms)} | ({"w": "density"} if shapes[1:] else {})
-    dyadic = tuple(name for name in VARIABLES["dyadic"] if f"({name})" in term)
+    dyadic = tuple(name for name in VARIABLES["dyadic"] if f"{name})" in term)
     engine = saom.Model(panel(n, shapes, dyadic), formula)._engine
     theta = np.array([RATE, *terms.values(), *[0, 0] * len(shapes[1:])])
     count = max(1, int(STEPS / (RATE * n)))
@@ -101,10 +107,10 @@ def terms_to_add(n):
     """Each with the shapes of the networks that it needs."""
     found = []
     for effect in (effect for effect in EFFECTS.values() if effect.kind == "network"):
-        for variable in VARIABLES.get("".join(effect.takes), [None]):
-            found.append(
-                (effect.suits[0], f"{effect.name}({variable})" if variable else effect.name)
-            )
+        choices = itertools.product(*(VARIABLES[kind] for kind in effect.takes))
+        for variables in CODES.get(effect.name) or map(", ".join, choices):
+            term = f"{effect.name}({variables})" if variables else effect.name
+            found += [(effect.suits[0][:2], term)] * ("T" not in effect.suits[0])
     found += [("D", ":".join(pair)) for pair in itertools.combinations(FACTORS, 2)]
     taken = {*BASE, *(term for term, _ in UNDIRECTED.values() if term == "gwesp")}
     return [(s, t) for s, t in found if t not in taken and (n <= MOST_DENSE or "dense)" not in t)]

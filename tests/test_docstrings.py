@@ -43,6 +43,8 @@ WITH_A_PAPER = [
     "saom.Fit.gof",
     "saom.Fit.score_test",
     "saom.Fit.time_test",
+    "saom.Fit.relative_importance",
+    "saom.Fit.marginal_effects",
     "saom.EventModel",
     "saom.IndependentArcs",
     "saom.meta_analysis",

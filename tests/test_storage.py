@@ -52,7 +52,16 @@ def test_each_format_version_has_a_file_of_every_kind(version):
     ]
     assert all(json.loads(text)["format_version"] == version for text in manifests)
     found = set(re.findall(r'"type": "([^"]+)"', " ".join(manifests)))
-    later = {"reading"} if version == 1 else set()
+    later = (
+        {
+            *(kind for kind in kinds.BY_NAME if kind.startswith("rsiena.")),
+            "saom.RelativeImportance",
+            "saom.MarginalEffects",
+            "reading",
+        }
+        if version == 1
+        else set()
+    )
     assert {*kinds.BY_NAME, "checkpoint"} - later <= found
 
 

@@ -84,6 +84,23 @@ as_effects <- function(data, parameters) {
   structure(effects, rows = rows)
 }
 
+# RSiena returns the change statistics of its ministeps only to its own callers, so this listens in.
+recorded <- new.env()
+listen <- function() {
+  suppressMessages(trace(
+    "simstats0c", quote(z$returnChangeContributions <- TRUE), print = FALSE,
+    exit = quote(recorded$runs <- c(recorded$runs, list(returnValue()))), where = asNamespace("RSiena")
+  ))
+}
+
+first_ministep <- function(simulation) {
+  chain <- simulation$chain[[1]][[1]]
+  if (length(chain) > 0) {
+    changes <- unclass(simulation$changeContributions[[1]][[1]][[1]])
+    list(variable = chain[[1]][[3]], ego = chain[[1]][[4]], c = changes[, , drop = FALSE])
+  }
+}
+
 answer <- function(question) {
   data <- as_data(question$groups)
   effects <- as_effects(data, question$parameters)
@@ -95,7 +112,16 @@ answer <- function(question) {
   run <- function(effects, step, ..., previous = NULL) {
     settings <- list(projname = NULL, silent = TRUE, seed = question$seed + step, ...)
     algorithm <- do.call(sienaAlgorithmCreate, c(settings, lapply(question$settings, unlist)))
-    siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE, silent = TRUE)
+    siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE, silent = TRUE,
+            returnChains = isTRUE(question$changes))
+  }
+
+  if (isTRUE(question$changes)) {
+    effects$initialValue[rows] <- unlist(question$theta)
+    if (is.null(recorded$runs)) listen()
+    recorded$runs <- list()
+    sims <- run(effects, 0, cond = FALSE, nsub = 0, n3 = 40, simOnly = TRUE, dolby = FALSE)
+    return(list(targets = as_asked(sims$targets), order = places, steps = lapply(recorded$runs, first_ministep)))
   }
 
   reply <- list()
@@ -134,6 +160,6 @@ for (line in readLines(commandArgs(TRUE)[1])) {
   capture.output(
     reply <- tryCatch(answer(parse_json(line)), error = function(e) list(error = conditionMessage(e)))
   )
-  cat("=", toJSON(reply, auto_unbox = TRUE, digits = NA), "\n")
+  cat("=", toJSON(reply, auto_unbox = TRUE, digits = NA, na = "null"), "\n")
   flush(stdout())
 }

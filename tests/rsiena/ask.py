@@ -105,6 +105,7 @@ def question(case):
         "findiff": case.get("findiff", False),
         "conditional": case.get("conditional"),
         "n_sims": N_SIMS,
+        "changes": case.get("changes", False),
         # By the name, so that an answer does not depend on which others are asked for.
         "seed": zlib.crc32(case["name"].encode()) % 10**8,
     }

@@ -57,6 +57,7 @@ def effect_case(panel, variable, term, options=None):
 def catalog_case(panel, name, shape, p=None):
     """The case of one effect of the catalog on one of the shapes of network that it suits."""
     effect, p = EFFECTS[name], network_cases.STATED_P.get(name) if p is None else p
+    panel = "codes" if network_cases.needs_codes(name, p) else panel
     networks = [OWN[shape[0]], *(OTHER.get(letter, OWN[shape[0]]) for letter in shape[1:])]
     if shape[1:] == "T=":
         networks[1] = "clubs"
@@ -92,17 +93,22 @@ def other_parameters(effect):
     return OTHER_P.get(effect.name, effect.choices[1:] or [effect.parameter + 1])
 
 
+def catalog_cases(effect):
+    """One for each kind of network and each other parameter, and then one with missing values."""
+    name, first = effect.name, effect.suits[0]
+    found = [catalog_case("complete", name, shape) for shape in effect.suits]
+    found += [catalog_case("complete", name, first, p) for p in other_parameters(effect)]
+    return [*found, catalog_case("messy", name, first)]
+
+
 def all_cases():
     """Pairs of a family's name and a case."""
-    for name, effect in EFFECTS.items():
-        if effect.kind not in ("network", "rate", "behavior"):
-            continue
-        found = [catalog_case("complete", name, shape) for shape in effect.suits]
-        found += [
-            catalog_case("complete", name, effect.suits[0], p) for p in other_parameters(effect)
-        ]
-        found += [catalog_case("messy", name, effect.suits[0])]
-        yield from (("networks" if effect.kind == "network" else "behaviors", c) for c in found)
+    for effect in EFFECTS.values():
+        if effect.kind == "network":
+            simulated = network_cases.simulated(effect.name, catalog_cases(effect))
+            yield from (("networks", case) for case in simulated)
+        elif effect.kind in ("rate", "behavior"):
+            yield from (("behaviors", case) for case in catalog_cases(effect))
     for family in ("networks", "behaviors"):
         for (panel, variable), terms in FAMILIES[family].FURTHER.items():
             terms = re.split(r"(?<!,)\s+", terms.strip())

@@ -199,6 +199,17 @@ def as_text(groups):
     )
 
 
+def with_codes(rng):
+    """Covariates as some effects need them: uncentered, and whole numbers from 0."""
+    group = simulate_group(rng, 18, 2, ("friends", "advice", "allies", "clubs"))
+    for name, more in {"year": {}, "team": {}, "kind": {"mode": "societies"}}.items():
+        values = rng.permutation(np.resize([1.0, 2, 0, 1, 2, 3], 9 if more else 18))
+        group[name] = {"kind": "covariate", "uncentered": True, **more, "values": values}
+    group["team"]["values"][:2] = np.nan
+    group["near"]["uncentered"] = True
+    return group
+
+
 ONE_OF_EACH = ("friends", "allies", "clubs")
 RECIPES = {
     "complete": lambda rng: [simulate_group(rng, 20, 2)],
@@ -214,6 +225,7 @@ RECIPES = {
     ],
     "graded_large": lambda rng: [graded_group(rng, 40, 3, level=0)],
     "covering": lambda rng: [covering_group(rng)],
+    "codes": lambda rng: [with_codes(rng)],
 }
 
 if __name__ == "__main__":

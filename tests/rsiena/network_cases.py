@@ -1,6 +1,8 @@
 """The exceptions and further cases of the effects on networks. See cases.py."""
 
 from netdyn.saom.specification.registry import EFFECTS
+from reference import networks, saom_effects
+from rsiena import faults
 
 OTHER_P = {"outTrunc": [3], "outMore": [3], "outThreshold": [3], "outXMore": [2]}
 OTHER_P |= {name: [25] for name in EFFECTS if name.startswith(("gwesp", "gwdsp"))}
@@ -12,21 +14,56 @@ WITH_ROOTS = ["inPopX", "outPopX", "inActX", "outActX"]
 WITH_ROOTS += [name.replace("X", "IntnX") for name in WITH_ROOTS]
 
 
+def needs_codes(name, p):
+    takes_shares = name.endswith(("XInPop", "XInPopIntn", "XInActIntn")) and p in (3, 4)
+    return (
+        name in OF_CODES
+        or takes_shares
+        or (name in ("sharedToU", "avAltU.2M.tie") and (p or 0) > 3)
+    )
+
+
 def covariates(name, p, shape):
     """Those to use for an effect that does not take just any covariate."""
-    if name in OF_CODES or (name.endswith(("XInPop", "XInPopIntn", "XInActIntn")) and p in (3, 4)):
+    if needs_codes(name, p):
         return ["kind"] if shape == "T" else ["year", "team"]
     if name == "avGroupEgoX":
         return ["drink"]
     return ["income"] if name in WITH_ROOTS and p == 2 else []
 
 
+def simulated(name, cases):
+    """Those of an effect's cases that RSiena is to simulate. changes.py compares them all."""
+    if name in WITHOUT_MEANS:
+        return []
+    if name in (*saom_effects.NAMES, *networks.CROSS, *networks.DEGREES):
+        return cases
+    return cases[:1] if name in NOT_WITH_MISSING_VALUES else cases[-1:]
+
+
+# RSiena simulates another model if a value is missing, or crashes on a changing covariate.
+NOT_WITH_MISSING_VALUES = [
+    "avGroupEgoX",
+    "sameEgoDist2",
+    "sameEgoInDist2",
+    "sameXInPopIntn",
+    "sameXInActIntn",
+]
+# Effects that RSiena 1.5.0 lists but cannot run, and those of later releases.
+_LACKING = """
+    inPop_ego outOutDist2AvIntn outPopMore outPopSqrtMore outPopThreshold outActMore_ego
+    outActSqrtMore_ego outMore_ego divIn_ego divOut_ego totGroupEgoX
+"""
+LACKING = _LACKING.split()
+# Those, and the effects whose faults in RSiena test_changes.py reproduces.
+WITHOUT_MEANS = {*LACKING, *faults.CHANGES}
+
 NOT_OFFERED = "RSiena does not offer the effect for an undirected network"
 # Cases that are not asked: a pattern for the start of their names, and the reason.
 LEFT_OUT = {
     r".*/allies/gwdspFB|.*/in(Pop|Act)Intn\(partners": NOT_OFFERED,
     r"messy/friends/(same|diff)XInPop\(mood": "RSiena crashes on a changing covariate",
-    r"messy/friends/altInDist2": "RSiena averages wrongly where a chooser's value is missing",
+    r".*/clubs/XWX": "the panels have no covariate among the nodes of a second mode",
     r"messy/friends/simXTransTrip": "RSiena's stray term would need each period's covariate",
 }
 
@@ -49,7 +86,8 @@ FURTHER = {
     ("complete", "clubs"): "endow(inPop) egoX(age):altX(fee) egoX(drink)",
     ("messy", "friends"): """
         endow(recip) creation(transTrip) egoX(mood):recip egoX(age) simX(age) altX(income) X(near)
-        WWX(near) WXX(near) XWX(near) altX(drink) simX(drink) sameXInPop(age) diffXInPop(age)
+        WWX(near) WXX(near) XWX(near) altInDist2(income)
+        altX(drink) simX(drink) sameXInPop(age) diffXInPop(age)
     """,
     ("messy", "allies"): "density transTriads inPop simX(mood) X(kin) to(friends)",
     ("messy", "clubs"): "density cycle4 inPop altX(fee) X(access) to(friends)",

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netdyn import saom
-from rsiena import cases, departures, models
+from rsiena import behavior_cases, cases, departures, models, network_cases
 from support import Z, assert_within_error, ignoring_notes
 
 ANSWERS = models.stored_answers()
@@ -24,7 +24,8 @@ def simulated_means(case, theta, n_sims):
 
 def test_every_effect_has_a_stored_case():
     probed = {name.split("/")[2].split("(")[0] for name in EFFECTS if ":" not in name}
-    assert set(saom.effects().index) - probed == set(), "see tests/rsiena/README.md"
+    exempt = network_cases.WITHOUT_MEANS | behavior_cases.WITHOUT_MEANS
+    assert set(saom.effects().index) - probed - exempt == set(), "see tests/rsiena/README.md"
 
 
 def test_every_planned_case_is_answered():

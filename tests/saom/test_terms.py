@@ -45,17 +45,39 @@ def test_products_and_effect_types_against_the_reference(seed, names, effect_typ
         found = engine_of(model, **path).core.options(0, [1, 0.01], 0, ego)[1]
         assert_allclose(found, changes, atol=1e-9)
     counted = {"": y, "endow": -x * (1 - y), "creation": y * (1 - x)}[effect_type]
-    at = x if effect_type == "endow" else y
+    of_degrees = names in (["inAct"], ["inActSqrt"], ["outAct"], ["outActSqrt"])
+    at = x if effect_type == "endow" or (effect_type and of_degrees) else y
     worths = np.prod(
         [effects.worths(k, at, reference.missing, v, p) for k, v, p in reference.terms], 0
     )
     assert model.targets.iloc[1] == pytest.approx((counted * worths)[counted != 0].sum(), abs=1e-9)
 
 
-def test_an_ego_effect_weighs_a_sum_over_actors():
-    degrees = np.sum(random_waves(1, 14)[1:], axis=2)
-    target = model_of("outTrunc(p=2):egoX(v)").targets.iloc[-1]
-    assert target == pytest.approx(np.sum(np.minimum(degrees, 2) * (V - V.mean())))
+@pytest.mark.parametrize("name", effects.PER_ACTOR)
+def test_an_ego_effect_weighs_a_sum_over_actors(name):
+    waves, p = random_waves(1, 14, 2), EFFECTS[name].parameter
+    shares = [effects.PER_ACTOR[name](waves[1], i, waves[1] < 0, p) for i in range(14)]
+    target = model_of(f"egoX(v):{name}", waves).targets.iloc[-1]
+    assert target == pytest.approx(shares @ (V - V.mean()))
+
+
+@pytest.mark.parametrize("name", [*effects.PER_ACTOR, *effects.SHARED])
+def test_other_forms_of_a_sum_over_actors_add_up_the_ties_change_statistics(name):
+    x, y = waves = random_waves(1, 14, 2, degree=1.5)
+    before, after = (
+        np.array(
+            [
+                effects.change_statistics(name, w, i, None, EFFECTS[name].parameter)
+                for i in range(14)
+            ]
+        )
+        for w in waves
+    )
+    model = model_of(f"endow({name}) + creation({name}) + recip:{name}", waves)
+    expected = [-before * x * (1 - y), after * y * (1 - x), after * y * y.T]
+    assert_allclose(model.targets.iloc[1:], np.sum(expected, axis=(1, 2)), atol=1e-9)
+    changes = before[3, :, None] * np.column_stack([x[3], 1 - x[3], x[:, 3]])
+    assert_allclose(model._engine.change_statistics(0, 3), changes.ravel(), atol=1e-9)
 
 
 def test_endowment_and_creation_add_up_to_the_plain_effect():
@@ -92,8 +114,6 @@ def test_a_centered_time_dummy_is_ego_of_a_centered_covariate():
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
-        ("endow(nbrDist2)", r"endow\(nbrDist2\) cannot be used: .* no sum over ties"),
-        ("recip:outTrunc", "no sum over ties"),
         ("endow(recip, density)", "takes one term"),
         ("endow(creation(recip))", "no effect 'creation'"),
         ("recip:outRate", "rate effect"),

@@ -4,6 +4,7 @@ The truth is the sweep in double precision, which other tests hold against the P
 """
 
 import pickle
+from itertools import product
 
 import numpy as np
 import pytest
@@ -17,12 +18,23 @@ from support import assert_mean, engine_of, frequency_p_value, ignoring_notes, w
 
 N = 60
 VARIABLES = {"number": ["age", "z"], "category": ["sex"], "dyadic": ["sparse", "dense"]}
+OF_CODES = {"homXOutAct2": ["year"], "sameXV": ["year, team"]}
+OF_CODES |= dict.fromkeys(["sameXVInPop", "sameXVInPop2"], OF_CODES["sameXV"])
+
+
+def arguments_of(effect):
+    choices = (VARIABLES.get(kind, ["y"]) for kind in effect.takes)
+    return OF_CODES.get(effect.name) or map(", ".join, product(*choices))
+
+
 TERMS = [
-    f"{name}({variable})"
+    f"{name}({arguments})"
     for name, effect in EFFECTS.items()
-    if effect.kind == "network" and "D" in effect.suits and name != "density"
-    for variable in VARIABLES.get("".join(effect.takes), [""])
+    if effect.kind == "network" and name != "density"
+    if any(set(shapes) == {"D"} for shapes in effect.suits)
+    for arguments in arguments_of(effect)
 ]
+TERMS += ["cycle4(p=2)", "sameXInPop(sex, p=4)", "sharedTo(y, p=4)", "endow(outTrunc)"]
 TERMS += [
     *("egoX(age):inPop", "simX(age):outPopSqrt", "X(dense):sameX(club)", "outAct:altX(z)"),
     *("endow(simX(age))", "creation(inPopSqrt)", "balance:simX(z)", "gwespFF:recip"),
@@ -30,7 +42,7 @@ TERMS += [
 
 
 def model_of(formula, n=N, shape="D", second_mode=None, **options):
-    """It has a behavior if the formula names `z`."""
+    """It has a behavior if the formula names `z`, and a second network if it names `y`."""
     rng = np.random.default_rng(1)
     waves = waves_of(shape, 1, n, second_mode, degree=1.5)
     covariates = {"age": rng.normal(size=n), "club": rng.integers(12, size=n), "fee": rng.random(n)}
@@ -39,15 +51,19 @@ def model_of(formula, n=N, shape="D", second_mode=None, **options):
     dense[rng.random((n, n)) < 0.02] = np.nan
     dyadic = {"dense": dense, "sparse": dense * (rng.random((n, n)) < 2 / n)}
     dyadic |= dict.fromkeys(["signs", "twin"], np.where(dense > 0, 1, -1))
-    behaviors = {"z": rng.integers(4, size=(n, 2))} if "(z)" in formula else {}
+    behaviors = {"z": rng.integers(4, size=(n, 2))} if "z)" in formula else {}
+    others = {"y": waves_of("D", 2, n, degree=1.5)} if "(y" in formula else {}
+    covariates |= {"year": np.arange(n) % 4, "team": np.arange(n) % 3}
     with ignoring_notes():
         panel = Panel(
-            {"x": Network(waves, directed=shape != "U", two_mode=shape == "T")},
+            {"x": Network(waves, directed=shape != "U", two_mode=shape == "T")} | others,
+            uncentered=["year", "team"],
             behaviors=behaviors,
             covariates=covariates,
             dyadic_covariates={name: dyadic[name] for name in dyadic if name in formula},
         )
-        return saom.Model(panel, {"x": formula} | dict.fromkeys(behaviors, "linear"), **options)
+        rest = dict.fromkeys(others, "density") | dict.fromkeys(behaviors, "linear")
+        return saom.Model(panel, {"x": formula} | rest, **options)
 
 
 def assert_unbiased(engine, theta, count):
@@ -69,7 +85,7 @@ def assert_unbiased(engine, theta, count):
 @pytest.mark.parametrize("term", TERMS)
 def test_each_effect_is_bounded_and_scored(term):
     model = model_of(f"density + altX(fee) + {term}")
-    theta = [1.5, -2.2, 0.5, 0.1 if "WW" in term or "Ass" in term else 0.3, 1, 0]
+    theta = [1.5, -2.2, 0.5, 0.1 if "WW" in term or "Ass" in term else 0.3, 1, 0, 1, 0]
     engine = engine_of(model, near=True, bit_packed=False, single_precision=False)
     assert_unbiased(engine, theta[: len(model.names)], 150)
 
@@ -79,7 +95,7 @@ def test_rejected_candidates_leave_no_trace_in_the_score(term):
     """Two equal covariates cancel, which the envelope cannot see. So candidates are drawn again and
     again, although their weights, near exp(-24), are too small to show in the score."""
     model = model_of(f"creation(density) + X(signs) + X(twin) + {term}")
-    theta = np.array([1, -24, 12, -12, 0.01, 1, 0][: len(model.names)])
+    theta = np.array([1, -24, 12, -12, 0.01, 1, 0, 1, 0][: len(model.names)])
     engine = engine_of(model, near=True, bit_packed=False, single_precision=False)
     found, truth = (engine.run(theta, 3, Run(1, 1, False), exact_scores=e) for e in (False, True))
     assert_allclose(found.scores, truth.scores, atol=1e-4)
@@ -182,7 +198,7 @@ def test_threads_give_the_same_bits():
 def test_single_precision_is_close_to_double(term):
     """A score adds up some 100 ministeps, each of which is right to about 1e-6 of its terms."""
     model = model_of(f"density + altX(fee) + {term}")
-    theta = np.array([1.5, -2, 1.5, 0.05, 1, 0][: len(model.names)])
+    theta = np.array([1.5, -2, 1.5, 0.05, 1, 0, 1, 0][: len(model.names)])
     single, double = (
         model._engine.run(theta, 5, Run(1, 1, False), exact_scores=exact).scores
         for exact in (False, True)
