@@ -11,21 +11,29 @@ Each formula is the statistic of actor i. A sum over actors, with each configura
 is what the fit matches. `netdyn effects WORD` searches the catalog, also by topics such as
 "homophily" and "influence".
 
+Variables come in the order of RSiena's `interaction1` and `interaction2`. A network can be left out
+if there is only one to choose. In a two-mode network, the covariate of an effect that reads the
+alter's value is one of the second mode.
+
 | Symbol | Meaning |
 |---|---|
 | x_ij, x_i+, x_+i, m_i | a tie; the out-degree; the in-degree; the number of mutual ties |
-| v, z | an actor covariate; the behavior. Both are centered |
-| w | another network; or a dyadic covariate, centered except in `WWX`, `WXX` and `XWX` |
+| x̃_ij, n | a tie in either direction; the number of actors |
+| v, v2, z | actor covariates; the behavior. All are centered, unless a covariate is `uncentered` |
+| w, w2 | other networks; or a dyadic covariate, which in walks of two steps is not centered |
+| u | a dyadic covariate beside another network, centered |
+| s_ih | the number of nodes that i and its *fellow* h ≠ i both choose in the other network |
 | sim_ij | 1 − abs(v_i − v_j) / range, less its mean |
 | [ ] | 1 if true, else 0 |
 | ⟨ ⟩ | the tie's own contribution: its effect on those of ego's other ties does not count |
-| r(k) | √k if p = 2, else k |
+| r(k) | √k if p is 2 or 4, else k |
 | g(k) | e^α (1 − (1 − e^−α)^k), with α = p / 100 |
 | a_j | the mean of the variable over j's alters |
-| b, d | the observed mean of the differences; the other network's mean degree |
+| b, d | the observed mean of the differences; the observed mean degree |
 
 **Networks** lists those that an effect suits: D is directed, U undirected and T two-mode. With two
-letters the second is for the other network, and = is two-mode with the same second mode.
+letters or three, the later ones are for the networks that the term names: = is two-mode with the
+same second mode, and x the dependent network itself.
 
 | Cost | The change statistic reads |
 |---|---|
@@ -43,6 +51,10 @@ TITLES = {
         "Effects on rates\n\nAn actor's rate is the basic rate times exp(Σ parameter × formula)."
     ),
     "behavior": "Effects on behaviors",
+    "continuous": (
+        "Effects on continuous behaviors\n\n[Continuous behaviors](continuous.md) also take some of "
+        "the effects above."
+    ),
 }
 
 
