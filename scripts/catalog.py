@@ -31,9 +31,9 @@ alter's value is one of the second mode.
 | a_j | the mean of the variable over j's alters |
 | b, d | the observed mean of the differences; the observed mean degree |
 
-**Networks** lists those that an effect suits: D is directed, U undirected and T two-mode. With two
-letters or three, the later ones are for the networks that the term names: = is two-mode with the
-same second mode, and x the dependent network itself.
+**Networks** lists those that an effect suits: D is directed, U undirected and T two-mode. Further
+letters are for the networks that the term names: = is two-mode with the same second mode, and x the
+dependent network itself.
 
 | Cost | The change statistic reads |
 |---|---|

@@ -60,20 +60,26 @@ def _missing_values(use: Use) -> bool:
     return any(np.isnan(values).any() for values in use.values())
 
 
-def _root_with_missing_values(use: Use) -> bool:
-    return _root(use) and _missing_values(use)
+def _missing_behavior(use: Use) -> bool:
+    return _missing_values(use) and use.factor.covariates[0] in use.groups.first._behaviors
+
+
+def _uncentered_without_ego(use: Use) -> bool:
+    covariate = use.groups.first._covariates.get(use.factor.covariates[0])
+    return _root(use) and covariate is not None and not covariate.centered
+
+
+def _interaction(use: Use) -> bool:
+    return len(use.term.factors) > 1
+
+
+def _two_mode(use: Use) -> bool:
+    return use.groups.first._networks[use.term.dependent].shape == "T"
 
 
 def _close_values(use: Use) -> bool:
     gaps = (np.diff(np.unique(values)) for values in use.values())
     return _missing_values(use) or any((each < 1 - 1e-9).any() for each in gaps)
-
-
-def _endowment_with_missing_ties(use: Use) -> bool:
-    networks = (panel._networks[use.term.dependent] for panel in use.groups)
-    return use.term.effect_type == "endow" and any(
-        len(wave.missing) for network in networks for wave in network.waves
-    )
 
 
 def _centered_in_groups(use: Use) -> list[Covariate]:
@@ -122,7 +128,43 @@ DIFFERENCES = (
         "counts values less than 1 apart as equal, an imputed mean among them",
         _CHOICES,
     ),
-    Difference("simXTransTrip", _always, "tests a tie in the wrong direction", _CHOICES),
+    Difference(
+        "simXTransTrip sameXTransRecTrip diffXTransRecTrip contrastCovNetNetIn",
+        _always,
+        "tests a tie in the wrong direction",
+        _CHOICES,
+    ),
+    Difference(
+        "avDeg crossXOutAct homXOutAct2 sameXReciAct diffXReciAct homXTransRecTrip toAny",
+        _always,
+        "has a change statistic that is not the change in its statistic",
+        _CHOICES,
+    ),
+    Difference(
+        "allDifCovNetNet allDifCovNetNetIn",
+        _always,
+        "counts the pairs with equal values, and not those with different ones",
+        _CHOICES,
+    ),
+    Difference("toU", _always, "exchanges the two networks", _CHOICES),
+    Difference(
+        "sameEgoDist2 sameEgoInDist2",
+        _missing_values,
+        "has no effect if ego's value is missing",
+        _CHOICES,
+    ),
+    Difference(
+        "totDist2 totDist2W",
+        _uncentered_without_ego,
+        "takes the covariate's mean for a total over nobody",
+        _CHOICES,
+    ),
+    Difference(
+        "avGroupEgoX",
+        _two_mode,
+        "averages over as many actors as the second mode has nodes",
+        _CHOICES,
+    ),
     Difference("reciAct", _root, "lowers the mutual degree for a one-way tie too", _CHOICES),
     Difference(
         "outRate outRateInv outRateLog recipRate",
@@ -131,9 +173,17 @@ DIFFERENCES = (
         _ERRORS,
     ),
     Difference(
-        "outAct outActSqrt inAct inActSqrt balance",
+        "outTrunc outTrunc2 outMore outMore2 outMore3 outThreshold outThreshold2 outIso outXMore "
+        "antiIso antiInIso antiInIso2 in2Plus in3Plus gwdspFF gwdspFB avDeg sameXCycle4 "
+        "sameInXCycle4 outAct.c",
         _one_way,
         "has another statistic for endowment and creation",
+        _STATISTIC,
+    ),
+    Difference(
+        "antiIso antiInIso antiInIso2 in2Plus in3Plus",
+        _interaction,
+        "gives the whole statistic to the first actor",
         _STATISTIC,
     ),
     Difference(
@@ -141,15 +191,10 @@ DIFFERENCES = (
     ),
     Difference("transTrip2", _one_way_or_interaction, "weighs a tie as in transTrip1", _STATISTIC),
     Difference(
-        "altDist2", _root_with_missing_values, "treats missing values otherwise", _STATISTIC
-    ),
-    Difference(
-        "altInDist2 totInDist2", _missing_values, "treats missing values otherwise", _STATISTIC
-    ),
-    Difference(
-        "sharedPop cycle4 sameXInPop",
-        _endowment_with_missing_ties,
-        "can have another statistic where ties are missing",
+        "altDist2 totDist2 altInDist2 totInDist2 simEgoDist2 simEgoInDist2 altDist2W totDist2W "
+        "altInDist2W totInDist2W simEgoDist2W simEgoInDist2W IndTies avGroupEgoX",
+        _missing_behavior,
+        "takes a missing value of the behavior for 0 and not for the mean",
         _STATISTIC,
     ),
     Difference(
@@ -184,6 +229,11 @@ def differences_of_networks(model: Specification) -> Iterator[str]:
             yield (
                 f"In the undirected network {name!r}, MaxDegree binds only the actor who chooses "
                 "in RSiena, and both ends of a tie in netdyn."
+            )
+        if model.options.model_types.get(name) == "pairwise_mutual":
+            yield (
+                f"Under model type 5 for {name!r}, RSiena reverses the sign of the second actor's "
+                "gain if it is positive. netdyn does not, so the two fit different models."
             )
         periods = [period.networks[name] for period in model.periods]
         one_way = not all(each.may_create and each.may_dissolve for each in periods)
