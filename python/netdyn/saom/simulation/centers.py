@@ -17,6 +17,8 @@ def center_of(factor: Factor, panel: Panel) -> float:
     """b, c or d in the catalog's formulas."""
     if not (center := factor.effect.center):
         return 0.0
+    if center == "Variance":
+        return float(np.nanvar(panel._behaviors[factor.dependent].values[:, :-1]))
     name = factor.dependent if center == "OwnDegree" else factor.network or ""
     waves = panel._networks[name].waves
     if center.endswith("Difference"):

@@ -15,4 +15,6 @@ pub enum Center {
     OutDifference,
     /// How often two actors differ in their ties from a third.
     InDifference,
+    /// Of no network: the variance of the dependent behavior, at all waves but the last.
+    Variance,
 }

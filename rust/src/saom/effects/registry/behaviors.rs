@@ -6,6 +6,7 @@ use crate::saom::effects::behavior::alters::Weight::{Covariate, Dyadic, ImputedD
 use crate::saom::effects::behavior::alters::{mean, popularity, total};
 use crate::saom::effects::behavior::shape::ego_covariate;
 use crate::saom::effects::behavior::{position, shape};
+use crate::saom::effects::center::Center;
 use crate::saom::effects::expression::Ties::{In, Mutual, Out};
 
 const GROUP: &str = "influence of the whole group, norms";
@@ -67,6 +68,8 @@ pub const ENTRIES: &[Entry] = &[
     entry("totRecAlt", "total reciprocated alter", INFLUENCE, Steps(|_| total(Mutual).behavior()), &[NETWORK], "z_i Σ_j x_ij x_ji z_j", "the total of mutual partners"),
     entry("avAltPop", "average alter × popularity", INFLUENCE, Steps(|a| mean(Out).by(popularity(a.network)).counting_missing().behavior()), &[NETWORK], "z_i Σ_j x_ij x_+j z_j / x_i+", "the mean of those chosen, by their popularity").on("D U"),
     entry("totAltPop", "total alter × popularity", INFLUENCE, Steps(|a| total(Out).by(popularity(a.network)).behavior()), &[NETWORK], "z_i Σ_j x_ij x_+j z_j", "the total of those chosen, by their popularity").on("D U"),
+    entry("varAlt", "variance of alters", INFLUENCE, Steps(|a| mean(Out).variance(a.center)), &[NETWORK], "z_i (var {z_j : x_ij = 1} − var z)", "those chosen differ from each other").centered(Center::Variance),
+    entry("avSimVarAlt", "average similarity × variance of alters", INFLUENCE, Steps(|a| mean(Out).counting_missing().similarity_times_variance(a.center)), &[NETWORK], "(var {z_j : x_ij = 1} − var z) Σ_j x_ij sim_ij / x_i+", "influence depends on how much those chosen differ").centered(Center::Variance),
     entry("maxAlt", "maximum alter", INFLUENCE, Steps(position::extreme_alter::<true>), &[NETWORK], "z_i max {z_j : x_ij = 1}", "the highest of those chosen").on("D U"),
     entry("minAlt", "minimum alter", INFLUENCE, Steps(position::extreme_alter::<false>), &[NETWORK], "z_i min {z_j : x_ij = 1}", "the lowest of those chosen").on("D U"),
     entry("avAltDist2", "average alter at distance 2", INFLUENCE, Steps(|_| mean(Out).of_their(mean(Out)).behavior()), &[NETWORK], "z_i Σ_j x_ij a_j / x_i+", "the mean at distance two, without ego").on("D U"),
