@@ -46,10 +46,21 @@ def _one_way_or_interaction(use: Use) -> bool:
     return _one_way(use) or len(use.term.factors) > 1
 
 
-def _one_way_behavior(use: Use) -> bool:
-    names = {factor.effect.name for factor in use.term.factors}
-    on_behavior = use.term.dependent in use.groups.first._behaviors
-    return _one_way(use) and on_behavior and names not in ({"linear"}, {"effFrom"})
+def _endowment(use: Use) -> bool:
+    return use.term.effect_type == "endow"
+
+
+def _creation(use: Use) -> bool:
+    return use.term.effect_type == "creation"
+
+
+def _with_threshold(use: Use) -> bool:
+    return use.factor.parameter > 0
+
+
+def _missing_covariate(use: Use) -> bool:
+    known = (panel._covariates.get(name) for panel in use.groups for name in use.factor.covariates)
+    return any(each and np.isnan(each.values).any() for each in known)
 
 
 def _root(use: Use) -> bool:
@@ -122,6 +133,21 @@ DIFFERENCES = (
     Difference(
         "totSim", _always, "subtracts the mean similarity from both steps, up and down", _CHOICES
     ),
+    Difference("avSimEgoX totSimEgoX", _always, "leaves the similarity out", _CHOICES),
+    Difference("avAltEgoX totAltEgoX", _always, "reads memory that it has not set", _CHOICES),
+    Difference("avAltPop totAltPop", _always, "gives both steps the gain of the step up", _CHOICES),
+    Difference(
+        "avSimPopAlt totSimPopAlt", _always, "counts equal alters as higher for a step up", _CHOICES
+    ),
+    Difference(
+        "avXAltDist2 totXAltDist2 avTXAltDist2 totAXAltDist2 avXInAltDist2 totXInAltDist2 "
+        "avTXInAltDist2 totAXInAltDist2",
+        _always,
+        "subtracts ego's behavior instead of its covariate",
+        _CHOICES,
+    ),
+    Difference("maxXAlt minXAlt", _missing_covariate, "leaves imputed values out", _CHOICES),
+    Difference("infectCovar", _with_threshold, "takes no notice of p", _CHOICES),
     Difference(
         "sameXTransTrip diffXTransTrip",
         _close_values,
@@ -187,8 +213,26 @@ DIFFERENCES = (
         _STATISTIC,
     ),
     Difference(
-        "*", _one_way_behavior, "has another statistic for endowment and creation", _STATISTIC
+        "maxAlt minAlt threshold threshold2 threshold3 threshold4 avGroup avAltW totAltW avInAltW "
+        "totInAltW avSimPopEgo varAlt",
+        _one_way,
+        "has another statistic for endowment and creation",
+        _STATISTIC,
     ),
+    Difference(
+        "avSimAltX totSimAltX avAltAltX",
+        _endowment,
+        "can have another statistic for endowment",
+        _STATISTIC,
+    ),
+    Difference(
+        "quad avSim totSim avAttHigher avAttLower totAttHigher totAttLower avAlt totAlt avInAlt "
+        "totInAlt avInSim totInSim",
+        _creation,
+        "measures a step up from the end of the period onward",
+        _STATISTIC,
+    ),
+    Difference("avSim totSim", _root, "takes no notice of p in the statistic", _STATISTIC),
     Difference("transTrip2", _one_way_or_interaction, "weighs a tie as in transTrip1", _STATISTIC),
     Difference(
         "altDist2 totDist2 altInDist2 totInDist2 simEgoDist2 simEgoInDist2 altDist2W totDist2W "
