@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
 import shared_data
-from netdyn import InputError, Network, Panel, saom
+from netdyn import DataWarning, InputError, Network, Panel, saom
 from netdyn._runtime.run import Run
 from reference.behavior_effects import DIFFUSION
 from reference.saom import derivative
@@ -115,3 +115,12 @@ def test_agreement_with_rsiena(case):
 def test_a_network_has_no_exposure():
     with pytest.raises(InputError, match="effect on a behavior"):
         saom.Model(Panel({"x": random_waves(1)}), "density + avExposure(x)")
+
+
+def test_a_behavior_that_is_not_coded_from_0_gets_a_note():
+    values = np.random.default_rng(1).integers(1, 3, (12, 2))
+    panel = Panel({"x": waves_of("D", 1, 12)}, behaviors={"z": values})
+    with pytest.warns(
+        DataWarning, match=r"avExposure takes 'z' uncentered, and its lowest value is 1"
+    ):
+        saom.Model(panel, {"x": "density", "z": "avExposure"})

@@ -14,7 +14,7 @@ from netdyn.saom.specification.factors import Factor
 
 
 def center_of(factor: Factor, panel: Panel) -> float:
-    """b, c or d in the catalog's formulas."""
+    """b, d or var z in the catalog's formulas."""
     if not (center := factor.effect.center):
         return 0.0
     if center == "Variance":

@@ -112,3 +112,13 @@ def category_notes(groups: Groups, terms: Sequence[Term]) -> Iterator[str]:
                 }
                 instead = f"Use sameX({name}), or a covariate of 0 and 1 for each category."
                 yield from slope_note(term.label, name, list(found), instead)
+
+
+def diffusion_notes(groups: Groups, terms: Sequence[Term]) -> Iterator[str]:
+    """On diffusion effects, which take any value but 0 for an adoption."""
+    for term in terms:
+        if term.factors[0].effect.is_for_behaviors and (lowest := groups.lowest(term.dependent)):
+            yield (
+                f"{term.label} takes {term.dependent!r} uncentered, and its lowest value is "
+                f"{lowest}, so even those who have not adopted expose others. Code it from 0."
+            )
