@@ -20,6 +20,8 @@ alter's value is one of the second mode.
 | x_ij, x_i+, x_+i, m_i | a tie; the out-degree; the in-degree; the number of mutual ties |
 | x̃_ij, n | a tie in either direction; the number of actors |
 | v, v2, z | actor covariates; the behavior. All are centered, unless a covariate is `uncentered` |
+| y, var z | the behavior, uncentered; its variance over all waves but the last |
+| c | p less the behavior's mean if p > 0.5, and else 0 |
 | w, w2 | other networks; or a dyadic covariate, which in walks of two steps is not centered |
 | u | a dyadic covariate beside another network, centered |
 | s_ih | the number of nodes that i and its *fellow* h ≠ i both choose in the other network |
@@ -48,12 +50,14 @@ dependent network itself.
 TITLES = {
     "network": "Effects on networks",
     "rate": (
-        "Effects on rates\n\nAn actor's rate is the basic rate times exp(Σ parameter × formula)."
+        "Effects on rates\n\nAn actor's rate is the basic rate times exp(Σ parameter × formula). "
+        "For the internal parameter of the effects of exposure and infection, see "
+        "[Diffusion](diffusion.md)."
     ),
     "behavior": "Effects on behaviors",
     "continuous": (
-        "Effects on continuous behaviors\n\n[Continuous behaviors](continuous.md) also take some of "
-        "the effects above."
+        "Effects on continuous behaviors\n\n[Continuous behaviors](continuous.md) also take some "
+        "of the effects above."
     ),
 }
 
