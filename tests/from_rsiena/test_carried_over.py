@@ -42,6 +42,7 @@ def assert_as_in_rsiena(model, theta, known):
     [
         *("terms", "imputed", "modes", "option1", "option2", "option3", "fading", "growing"),
         *("constraints", "constrained_groups", "groups", "dummies", "continuous", "wiener"),
+        "within",
     ],
 )
 def test_the_targets_the_initial_values_and_the_simulations(name):

@@ -54,9 +54,12 @@ class Study:
         self.z = self.rng.permutation(np.resize([0.0, 1, 2, 3], 2 * N)).reshape(N, 2)
         self.covariates, self.owners, self.u, arguments = {}, {}, None, []
         named = iter(self.named)
-        for kind, (_, whom) in zip(self.effect.takes, self.effect.nodes, strict=True):
+        for kind, (rows, whom) in zip(self.effect.takes, self.effect.nodes, strict=True):
             owner = {"alters": "x", "others": "".join(self.named[:1])}.get(whom)
-            arguments.append(next(named) if kind == "network" else self.add(kind, owner, source))
+            height = self.columns(owner) if owner and rows == whom else N
+            arguments.append(
+                next(named) if kind == "network" else self.add(kind, owner, source, height)
+            )
         self.arguments = arguments
         self.term = f"{name}({', '.join(arguments + ([] if p is None else [f'p={p}']))})"
 
@@ -65,11 +68,12 @@ class Study:
             key != "x" and self.shapes["x"] + self.shapes[key] == "TT"
         )
 
-    def add(self, kind, owner, source):
+    def add(self, kind, owner, source, rows):
         size = self.columns(owner) if owner else N
         if kind == "dyadic":
-            self.u = self.rng.random((N, size)) * (self.rng.random((N, size)) < 0.5)
-            self.u *= 1 - np.eye(N, size) * (size == N)
+            shape = (rows, size)
+            self.u = self.rng.random(shape) * (self.rng.random(shape) < 0.5)
+            self.u *= 1 - np.eye(*shape) * (size == rows)
             self.is_centered = self.p is None or self.p <= 3
             return "u"
         if source == "behavior" and size == N:
@@ -108,7 +112,7 @@ class Study:
         g = catalog.Given(ties["x"], self.p or 0, *(ties[key] for key in self.named))
         g.waves = {"x": self.waves["x"], "w": self.waves[[*self.named, "x"][0]]}
         if self.u is not None:
-            pairs = self.u.size - N * (self.u.shape[1] == N)
+            pairs = self.u.size - len(self.u) * (self.u.shape[1] == len(self.u))
             g.u, g.u_center = self.u, self.u.sum() / pairs * self.is_centered
         for key in self.arguments:
             if key == "z" or key in self.covariates:

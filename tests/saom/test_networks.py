@@ -22,7 +22,8 @@ USES = [
     for name, effect in EFFECTS.items()
     if name in (*NAMES, *CROSS, *DEGREES) or (effect.kind == "rate" and not effect.is_for_behaviors)
     for shapes in effect.suits
-    if shapes != "D"
+    # test_within_second_mode.py has XWX on a two-mode network.
+    if shapes != "D" and (name, shapes) != ("XWX", "T")
 ]
 
 

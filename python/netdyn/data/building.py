@@ -292,8 +292,9 @@ class Builder:
     # Values for each pair
 
     def dyadic(self, name: str, values: Any, centered: bool) -> dict[str, DyadicCovariate]:
-        """Tries the matrix as one between actors, and as one from the actors to each second mode.
-        The first that suits has the name. If all networks are two-mode, their modes come first."""
+        """Tries the matrix as one between actors, as one from the actors to each second mode, and
+        last as one within each second mode. The first that suits has the name. If all networks are
+        two-mode, the readings from the actors to their modes come first."""
         where, periods = f"The covariate {name!r}", self.n_waves - 1
         sources = [values] if is_single_matrix(values) else split_stack(values, where)
         if len(sources) not in (1, periods, periods + 1):
@@ -303,11 +304,12 @@ class Builder:
         owners: list[str | None] = [*self._second_modes]
         owners.insert(len(owners) if len(owners) == len(self.networks) else 0, None)
         found, errors = dict[str, DyadicCovariate](), []
-        for owner in owners:
+        readings = [(owner, False) for owner in owners] + [(k, True) for k in self._second_modes]
+        for owner, within in readings:
             if found and owner is None:
                 continue
             try:
-                matrices, hows, log = self._dyadic_matrices(sources[:periods], owner, where)
+                matrices, hows, log = self._dyadic_matrices(sources[:periods], owner, within, where)
             except InputError as error:
                 errors.append(error)
                 continue
@@ -315,22 +317,25 @@ class Builder:
                 self._record(name, sources, hows)
                 self.log.decisions += log.decisions
                 self.log.notes += log.notes
-            key = second_mode_name(name, owner) if found and owner else name
-            found[key] = DyadicCovariate(matrices, centered, owner)
+            key = second_mode_name(name, owner, within=within) if found and owner else name
+            found[key] = DyadicCovariate(matrices, centered, owner, within)
         if not found:
             raise errors[0]
         return found
 
     def _dyadic_matrices(
-        self, sources: list[Any], owner: str | None, where: str
+        self, sources: list[Any], owner: str | None, within: bool, where: str
     ) -> tuple[tuple[Matrix, ...], list[str], Log]:
         """It has a log of its own, since this reading may not be the one that is used."""
-        log, two_mode = Log(), owner is not None
+        log, two_mode = Log(), owner is not None and not within
         actors = replace(self.actors, log=log)
         nodes = None if owner is None else replace(self._second_modes[owner], log=log)
+        if within and nodes is not None:
+            actors, nodes = nodes, None
         matrices = [as_matrix(each, where, weighted=True, two_mode=two_mode) for each in sources]
         found = [aligned(each, where, actors, nodes, gaps=len(sources) > 1) for each in matrices]
         if any(len(side) for each in found for side in each.absent):
-            log.note(f"{where} lacks some actors in some periods. Their values count as missing.")
+            whom = "nodes" if within else "actors"
+            log.note(f"{where} lacks some {whom} in some periods. Their values count as missing.")
         kept = tuple(dyadic_matrix(each.matrix, where, two_mode=two_mode) for each in found)
         return kept, [each.how for each in found], log

@@ -18,6 +18,7 @@ from netdyn.errors import InputError
 # Squares and sums of larger values would overflow.
 LARGEST = 1e100
 _AS_SECOND_MODE = " (to the second mode of "
+_WITHIN_SECOND_MODE = " (within the second mode of "
 
 
 @dataclass(frozen=True)
@@ -89,16 +90,18 @@ class Covariate:
 
 @dataclass(frozen=True)
 class DyadicCovariate:
-    """One matrix, or one for each period; between actors, without their diagonals."""
+    """One matrix, or one for each period; within one mode, without their diagonals."""
 
     matrices: tuple[Matrix, ...]
     centered: bool
-    mode: str | None = None  # if it is between the actors and a second mode, that mode's network
+    mode: str | None = None  # if its columns are the nodes of a second mode, that mode's network
+    within_mode: bool = False  # whether its rows are those nodes too, and not the actors
 
     def _pairs(self, matrix: Matrix) -> int:
         """The number of pairs whose value is observed."""
         rows, columns = matrix.shape
-        return rows * (columns - (self.mode is None)) - int(np.isnan(matrix.values).sum())
+        has_diagonal = self.mode is None or self.within_mode
+        return rows * (columns - has_diagonal) - int(np.isnan(matrix.values).sum())
 
     @cached_property
     def center(self) -> float:
@@ -154,21 +157,21 @@ def _categories(cells: Any, where: str) -> tuple[str, ...] | None:
 
 
 def dyadic_matrix(matrix: Matrix, where: str, *, two_mode: bool) -> Matrix:
-    """Between actors, it loses its diagonal."""
+    """Within one mode, it loses its diagonal."""
     keep = (matrix.rows != matrix.columns) | two_mode
     _require_moderate(matrix.values[keep], where)
     return Matrix(matrix.shape, matrix.rows[keep], matrix.columns[keep], matrix.values[keep])
 
 
-def second_mode_name(name: str, network: str) -> str:
-    """A square matrix can be between the actors, or from them to a second mode of the same size. A
-    panel holds it both ways, the second under this name."""
-    return f"{name}{_AS_SECOND_MODE}{network})"
+def second_mode_name(name: str, network: str, *, within: bool = False) -> str:
+    """A square matrix can be between the actors, from them to a second mode of the same size, or
+    `within` that mode. A panel holds it each way, all but the first under these names."""
+    return f"{name}{_WITHIN_SECOND_MODE if within else _AS_SECOND_MODE}{network})"
 
 
 def own_name(name: str) -> str:
     """The user's name, for one that may be from `second_mode_name`."""
-    return name.partition(_AS_SECOND_MODE)[0]
+    return name.partition(_AS_SECOND_MODE)[0].partition(_WITHIN_SECOND_MODE)[0]
 
 
 def _require_moderate(values: Floats, where: str) -> None:

@@ -149,6 +149,7 @@ def _summary(found: Any) -> tuple[str, str, int]:
         return kind, _range(found.values), int(np.isnan(found.values).sum())
     mode = f" (second mode of {found.mode})" if found.mode else ""
     if isinstance(found, DyadicCovariate):
+        mode = f" (within the second mode of {found.mode})" if found.within_mode else mode
         values = np.concatenate([matrix.values for matrix in found.matrices])
         pairs = sum(map(found._pairs, found.matrices))
         zeros = [0.0] * int(np.sum(~np.isnan(values)) < pairs)

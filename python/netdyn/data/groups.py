@@ -90,7 +90,7 @@ def _kinds(panel: Panel) -> set[tuple[Any, ...]]:
             for name, v in panel._covariates.items()
         ),
         *(
-            (name, "dyadic", w.mode, w.centered)
+            (name, "dyadic", w.mode, w.within_mode, w.centered)
             for name, w in panel._dyadic.items()
             if name == own_name(name)
         ),

@@ -109,9 +109,12 @@ def _check_panel(panel: Panel) -> None:
         shapes = [(modes.get(covariate.mode), periods) for periods in (1, waves - 1)]
         require(covariate.values.shape in shapes, f"{name!r} does not match the panel's size")
     for name, dyadic in panel._dyadic.items():
+        columns = modes.get(dyadic.mode)
+        shape = (columns if dyadic.within_mode else n, columns)
+        require(dyadic.mode or not dyadic.within_mode, f"{name!r} lacks its second mode")
         require(
             len(dyadic.matrices) in (1, waves - 1)
-            and all(matrix.shape == (n, modes.get(dyadic.mode)) for matrix in dyadic.matrices),
+            and all(matrix.shape == shape for matrix in dyadic.matrices),
             f"{name!r} does not match the panel's size",
         )
     if presence := panel._presence:
@@ -174,7 +177,12 @@ register(
 register(
     "dyadic_covariate",
     DyadicCovariate,
-    {"matrices": f.sequence(f.instance(Matrix)), "centered": f.FLAG, "mode": f.TEXT | f.NONE},
+    {
+        "matrices": f.sequence(f.instance(Matrix)),
+        "centered": f.FLAG,
+        "mode": f.TEXT | f.NONE,
+        "within_mode": f.FLAG.optional(False),
+    },
 )
 register(
     "presence",

@@ -34,7 +34,8 @@ class Panel(Saveable):
     covariates : dict or pandas.DataFrame, optional
         For each name, a value for each actor, or actors x periods. Numbers or text; NaN is missing.
     dyadic_covariates : dict, optional
-        For each name, a matrix, or a list with one for each period.
+        For each name, a matrix, or a list with one for each period. It is between the actors, from
+        them to the nodes of a second mode, or among those nodes.
     presence : list or dict, optional
         If actors join or leave: for each, a list of the intervals (from, to) in which it is there,
         wave 1 being time 1. A dictionary by label may leave out those who always are.

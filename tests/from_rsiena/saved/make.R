@@ -197,6 +197,19 @@ cases <- list(
     given <- cases$continuous()
     structure(list(fit = run(settings(nsub = 0, n3 = 50), given$data, given$effects)), answers = FALSE)
   },
+  within = function() {
+    sets <- c("Clubs", "Clubs")
+    data <- sienaDataCreate(
+      clubs = sienaDependent(gaps(ties(12, m = 7, density = 0.3, up = 0.2), 0.03),
+                             type = "bipartite", nodeSet = c("Actors", "Clubs")),
+      near = coDyadCovar(gaps(amounts(7, 7)) - 5, nodeSets = sets),
+      rivals = varDyadCovar(ties(7, 2, density = 0.3), nodeSets = sets),
+      nodeSets = list(sienaNodeSet(12), sienaNodeSet(7, "Clubs"))
+    )
+    effects <- getEffects(data) |> set("XWX1", "near", initialValue = 0.2) |>
+      set("XWX", "rivals", initialValue = 0.4) |> set("XWX2", "rivals", initialValue = -0.3)
+    list(data = data, effects = effects)
+  },
   option1 = function() joiners(1),
   option2 = function() joiners(2),
   option3 = function() joiners(3),

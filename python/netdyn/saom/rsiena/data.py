@@ -204,10 +204,10 @@ class _Group:
 
     def _read_dyadic(self, name: str, value: RValue, what: str) -> None:
         sets = self._sets_of(value, what)
-        if sets[0] != self._actors or sets[1] not in (self._actors, *self._modes):
+        if sets[0] not in (self._actors, sets[1]) or sets[1] not in (self._actors, *self._modes):
             self._data.left_out[name] = (
                 f"it is from {sets[0]!r} to {sets[1]!r}, and netdyn's dyadic covariates are from "
-                "the actors, to them or to a second mode."
+                "the actors, to them or to a second mode, or else within a second mode."
             )
             return
         self._dyadic[name] = arrays.dyadic_values(

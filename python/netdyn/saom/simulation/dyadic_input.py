@@ -56,7 +56,9 @@ class DyadicInput:
             matrix = covariate.matrices[period.index % len(covariate.matrices)]
             place = self._known.setdefault((id(matrix), steps), len(self.matrices))
             if place == len(self.matrices):
-                self.matrices.append(_matrix(matrix, steps, two_mode=covariate.mode is not None))
+                # The core numbers the nodes of a second mode after the actors.
+                first = period.panel.n_actors if covariate.mode else 0
+                self.matrices.append(_matrix(matrix, steps, (first * covariate.within_mode, first)))
             found.append(
                 SimpleNamespace(
                     matrix=place,
@@ -68,8 +70,8 @@ class DyadicInput:
         return found
 
 
-def _matrix(matrix: Matrix, steps: Steps, *, two_mode: bool) -> SimpleNamespace:
-    first = matrix.shape[0] * two_mode
-    pairs = np.column_stack([matrix.rows, first + matrix.columns]).astype(np.uint32)
-    n = first + matrix.shape[1]
+def _matrix(matrix: Matrix, steps: Steps, first: tuple[int, int]) -> SimpleNamespace:
+    """`first` has the nodes of the first row and of the first column."""
+    pairs = (np.column_stack([matrix.rows, matrix.columns]) + first).astype(np.uint32)
+    n = first[1] + matrix.shape[1]
     return SimpleNamespace(n=n, pairs=pairs, values=matrix.values, two_paths=steps)

@@ -52,6 +52,8 @@ def resolve_factor(call: Call, dependent: str, panel: Panel, known: Mapping[str,
     networks = named or ((dependent,) if dependent in panel._networks else ())
     factor = Factor(effect, dependent, variables, _parameter(call, effect), networks)
     if effect.custom:
+        for name in variables:
+            _refuse_within_mode(call, name, panel)
         own = (second_mode_name(name, dependent) for name in variables)
         return replace(factor, variables=tuple(n for n in own if n in panel._dyadic) or variables)
     _require_suited(call, factor, dependent, panel)
@@ -113,11 +115,15 @@ def _with_modes(call: Call, factor: Factor, dependent: str, panel: Panel) -> Fac
         "alters": dependent if dependent in networks else factor.network,
         "others": factor.network,
     }
-    for k, (_, whom) in enumerate(factor.effect.nodes):
+    for k, (rows, whom) in enumerate(factor.effect.nodes):
         if (name := variables[k]) in networks:
             continue
         owner = receivers_of.get(whom)
         owner = owner if owner and networks[owner].shape == "T" else None
+        if owner and rows == whom and name in panel._dyadic:
+            variables[k] = _within_mode(call, name, owner, panel)
+            continue
+        _refuse_within_mode(call, name, panel)
         if owner and second_mode_name(name, owner) in panel._dyadic:
             variables[k] = second_mode_name(name, owner)
         given = (panel._covariates | panel._dyadic).get(variables[k])
@@ -129,6 +135,34 @@ def _with_modes(call: Call, factor: Factor, dependent: str, panel: Panel) -> Fac
                 "Those of a second mode go in Network(waves, two_mode=True, covariates=...)."
             )
     return replace(factor, variables=tuple(variables))
+
+
+def _within_mode(call: Call, name: str, owner: str, panel: Panel) -> str:
+    """The name under which the panel holds a dyadic covariate as one within a second mode."""
+    network = panel._networks[owner]
+    for key in (second_mode_name(name, owner, within=True), name):
+        given = panel._dyadic.get(key)
+        mode = given.mode if given and given.within_mode else None
+        if mode and panel._networks[mode].has_nodes_of(network):
+            return key
+    raise InputError(
+        f"{call}: on the two-mode network {owner!r}, {call.name} needs a dyadic covariate with a "
+        f"row and a column for each node of the second mode, which {name!r} is not."
+    )
+
+
+def _refuse_within_mode(call: Call, name: str, panel: Panel) -> None:
+    if (given := panel._dyadic.get(name)) and given.within_mode:
+        takers = [
+            effect.name
+            for effect in EFFECTS.values()
+            if ("dyadic", ("alters", "alters")) in zip(effect.takes, effect.nodes, strict=False)
+        ]
+        raise InputError(
+            f"{call}: {call.name} needs a dyadic covariate with a row for each actor, but {name!r} "
+            f"is among the nodes of the second mode of {given.mode!r}. On that network, it suits "
+            f"{listing(takers)}."
+        )
 
 
 def _parameter(call: Call, effect: Entry) -> float:

@@ -50,6 +50,9 @@ impl Link {
         let receivers = if nodes > view.actors { view.actors..nodes } else { senders.clone() };
         let (from, to) = match step {
             Step::SharedSenders | Step::SharedSendersAlike(_) => (receivers.clone(), receivers),
+            // A leg along a dyadic covariate stays within one mode. Only the covariate of the tie
+            // itself, which is imputed, can lead from the actors to a second mode.
+            Step::Dyadic { imputed: false, .. } => (receivers.clone(), receivers),
             _ if forward => (senders, receivers),
             _ => (receivers, senders),
         };

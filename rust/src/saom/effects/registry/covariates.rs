@@ -86,8 +86,8 @@ pub const ENTRIES: &[Entry] = &[
     entry("InWWX", "shared incoming {}", PAIRS, Ties(|d| closing::walks(d, U(In), U(Out))), &[DYADIC], "Σ_jh x_ij w_hi w_hj", "ties to those whom the same others reach by the covariate").two_paths(Direction::In, Direction::Out).on("D U"),
     entry("OutWWX", "shared outgoing {}", PAIRS, Ties(|d| closing::walks(d, U(Out), U(In))), &[DYADIC], "Σ_jh x_ij w_ih w_jh", "ties to those who reach the same others by the covariate").two_paths(Direction::Out, Direction::In).on("D U"),
     entry("WXX", "closure of {} and a tie", PAIRS, Ties(|d| closing::walks(d, U(Out), X(Out))), &[DYADIC], "Σ_j x_ij ⟨Σ_h w_ih x_hj⟩", "closing the covariate followed by a tie").on("D U"),
-    entry("XWX", "closure of a tie and {}", PAIRS, Ties(|d| closing::between_alters(d, U(Out), true)), &[DYADIC], "Σ_jh x_ij x_ih w_hj", "closing a tie followed by the covariate").on("D U"),
-    entry("XWX1", "closure of a tie and {}, type 1", PAIRS, Ties(|d| closing::walks(d, X(Out), U(Out))), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_ih w_hj⟩", "the part of XWX for the closing tie").on("D U"),
-    entry("XWX2", "closure of a tie and {}, type 2", PAIRS, Ties(|d| closing::walks(d, X(Out), U(In))), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_ih w_jh⟩", "the part of XWX for the first tie").on("D U"),
+    entry("XWX", "closure of a tie and {}", PAIRS, Ties(|d| closing::between_alters(d, U(Out), true)), &[DYADIC.between(Alters, Alters)], "Σ_jh x_ij x_ih w_hj", "closing a tie followed by the covariate").on("D U T"),
+    entry("XWX1", "closure of a tie and {}, type 1", PAIRS, Ties(|d| closing::walks(d, X(Out), U(Out))), &[DYADIC.between(Alters, Alters)], "Σ_j x_ij ⟨Σ_h x_ih w_hj⟩", "the part of XWX for the closing tie").on("D U T"),
+    entry("XWX2", "closure of a tie and {}, type 2", PAIRS, Ties(|d| closing::walks(d, X(Out), U(In))), &[DYADIC.between(Alters, Alters)], "Σ_j x_ij ⟨Σ_h x_ih w_jh⟩", "the part of XWX for the first tie").on("D U T"),
     entry("XXW", "two-paths weighted by {}", PAIRS, Ties(closing::weighted_two_paths), &[DYADIC], "Σ_j x_ij ⟨Σ_h x_jh w_ih + x_hi w_hj⟩", "making two-paths between those whom the covariate joins").on("D U"),
 ];
