@@ -50,7 +50,7 @@ def as_rsiena_simulates(case, theta):
     if "se" not in case:
         variable, term = own[models.probed(case)]
         _, (factor, *_) = models.parse(term)
-        argument = "".join(factor["variables"])
+        argument = "".join(factor["variables"][:1])
         group = models.groups_of(case)[0]
         data = group[variable if group[variable]["kind"] == "behavior" else argument or variable]
         for stray, weight in stray_terms(factor["effect"], data["values"]).items():

@@ -2,7 +2,7 @@
 
 use super::categories::alike_alters;
 use super::closing::Is;
-use super::covariate::other;
+use super::covariate::{of_observed_alter, other};
 use super::degree::degree;
 use super::expression::{
     Expression, IN, OUT, Step, Ties, back, ego, if_tied, not, of_ego, paths, tie, walk,
@@ -173,7 +173,7 @@ pub fn same_x_cycle4(define: Define) -> Effect {
 /// Those in which j and k have the same value.
 pub fn same_in_x_cycle4(define: Define) -> Effect {
     let v = define.arguments.variable;
-    let through_ego = tie() * alike_alters(define);
+    let through_ego = of_observed_alter(define, tie() * alike_alters(define));
     four_cycles(define, paths(OUT, Step::SharedSendersAlike(v)) - through_ego)
 }
 
