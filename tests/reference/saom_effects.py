@@ -187,7 +187,7 @@ PER_TIE = {
     "sameXTransTrip": lambda x, i, v, p: x[i] @ x * same(v, i),
     "diffXTransTrip": lambda x, i, v, p: x[i] @ x * unequal(v, i),
     "homXTransTrip": lambda x, i, v, p: (x[i] * same(v, i)) @ x * same(v, i),
-    "jumpXTransTrip": lambda x, i, v, p: (x[i] * same(v, i)) @ x * unequal(v, i),
+    "jumpXTransTrip": lambda x, i, v, p: (x[i] * (v.values == v.values[i])) @ x * unequal(v, i),
     "XWX": lambda x, i, v, p: x[i] @ v.raw,
 }
 

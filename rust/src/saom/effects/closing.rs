@@ -1,7 +1,7 @@
 //! Effects of the walks of two steps that a tie closes, along any [`Leg`]s, and with conditions on
 //! an actor covariate.
 
-use super::covariate::{observed_other, observed_same, observed_unequal, of_observed_alter};
+use super::covariate::{observed_other, observed_same, observed_unequal, of_observed_alter, same};
 use super::expression::{Expression, IN, OUT, Step, Ties, Weight, alter, own, step, tie, walk};
 use super::functions::Function::{AtLeast, Geometric, Inverse};
 use super::legs::Leg;
@@ -104,7 +104,13 @@ pub fn triplets_if(define: Define, middle: Is, end: Is) -> Effect {
     triplets(middle.of(define), end.of(define))
 }
 
-/// The same, where the tie between i and j is mutual.
+/// Those through an actor with ego's value to one with another. As in RSiena, even the statistic
+/// imputes the value in the middle.
+pub fn jumping_triplets(define: Define) -> Effect {
+    triplets(same(define).change, observed_unequal(define))
+}
+
+/// [`triplets_if`], where the tie between i and j is mutual.
 pub fn mutual_triplets_if(define: Define, middle: Is, end: Is) -> Effect {
     triplets(middle.of(define), step(IN) * end.of(define))
 }

@@ -93,7 +93,7 @@ pub const ENTRIES: &[Entry] = &[
     entry("outIsolate", "out-isolate", POSITION, Steps(|_| position::isolate(Out)), &[NETWORK], "z_i [x_i+ = 0]", "sending no tie raises it").on("D U T"),
     entry("popAlt", "popularity of alters", POSITION, Steps(|a| mean(Out).by(popularity(a.network)).weights()), &[NETWORK], "z_i Σ_j x_ij x_+j / x_i+", "popular alters raise it").on("D U T"),
     entry("totPopAlt", "total popularity of alters", POSITION, Steps(|a| total(Out).by(popularity(a.network)).weights()), &[NETWORK], "z_i Σ_j x_ij x_+j", "many popular alters raise it").on("D U T"),
-    entry("behDenseTriads", "dense triads", POSITION, Steps(position::dense_triads), &[NETWORK], "z_i Σ_{j<h} [i, j, h have p ties or more]", "being in dense triads raises it").with(FIVE_OR_SIX).on("D U"),
+    entry("behDenseTriads", "membership of dense triads", POSITION, Steps(position::dense_triads), &[NETWORK], "z_i Σ_{j<h} [i, j, h have p ties or more]", "being in dense triads raises it").with(FIVE_OR_SIX).on("D U"),
 
     // Two networks.
     entry("FFDeg", "double outdegree in {0} and {1}", POSITION, Steps(|a| position::double_degree(a, Out, Out)), &[NETWORK, NETWORK], "z_i Σ_j x_ij (w_ij − [p = 2])", "alters chosen in both networks").with(WHOLE_OR_LACKING).on("DD DU UU T="),
