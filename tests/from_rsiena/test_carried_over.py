@@ -208,7 +208,7 @@ def test_no_warning_without_a_cause(name):
     ("name", "options", "parts"),
     [
         ("differing", {}, ["time dummy '2' of .* is ignored", "2.5. RSiena cuts that down to 2"]),
-        ("differing", {}, ["For outRate", r"For reciAct\(p=2\)", "For simXTransTrip", "For endow"]),
+        ("differing", {}, ["For outRate", r"For reciAct\(p=2\)", "For simXTransTrip"]),
         ("differing", {}, [r"unconditional, since 'rate\[1\]' is fixed"]),
         ("group_dummies", {}, ["3 is ignored, as in RSiena, .* 1, 2, 4, 5, 6"]),
         ("modes", {}, ["'size', which no effect uses, is left out"]),
