@@ -212,3 +212,23 @@ def test_the_only_other_network_goes_without_saying():
             for term in ("covNetNet(v)", "covNetNet(w, v)")
         )
     assert short == full > 0
+
+
+def test_a_missing_value_closes_no_four_cycle():
+    star = np.zeros((5, 5))
+    star[[0, 2, 3], 1] = 1
+    with ignoring_notes():
+        panel = Panel({"x": [star.T, star]}, covariates={"v": [1, np.nan, 2, 2, 1]})
+        assert saom.Model(panel, "sameInXCycle4(v)").targets.iloc[1] == 0
+
+
+def test_a_selection_table_has_only_the_terms_of_the_pair():
+    codes = np.random.default_rng(1).integers(3, size=(30, 2))
+    with ignoring_notes():
+        panel = Panel({"x": waves_of("D", 1, 30)}, covariates={"v": codes}, uncentered=["v"])
+        terms = ["sameXV(v, v)", "egoRThresholdX(v, p=2)", "degAbsDiffX(v)", "inActX(v)"]
+        model = saom.Model(panel, " + ".join([*terms, "totGroupEgoX(v)"]))
+        fit = model.fit(
+            fixed=dict(zip(model.names[1:], [1, 0.5, 0.1, 0.1, -0.05], strict=True)), seed=1
+        )
+    assert_allclose(fit.selection_table("v").estimate, [[0, 0, 0], [0, 1, 0], [0.5, 0.5, 1.5]])

@@ -81,8 +81,8 @@ def selection(fit: FittedModel, variable: str, values: Any, network: str | None)
 
     def of_the_pair(factor: Factor) -> bool:
         return (
-            factor.variables == (variable,)
-            and factor.effect.takes != ("network",)
+            set(factor.variables) == {variable}
+            and factor.effect.topic.startswith("selection")
             and factor.effect.reach in ("ego", "alter", "pair")
         )
 
