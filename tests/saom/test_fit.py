@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 
 from netdyn import ConvergenceWarning, DataWarning, InputError, NetdynWarning, Network, Panel, saom
 from netdyn.cli import demo
+from netdyn.saom.estimation.moments import covariance
 from netdyn.saom.simulation.engine import Engine
-from support import Z, ignoring_notes, random_waves
+from support import Z, ignoring_notes, random_waves, waves_of
 
 WAVES = random_waves(1, 30)
 FORMULA = "density + recip + transTrip"
@@ -210,3 +211,15 @@ def test_a_conditional_fit_that_cannot_start():
     model = model_of([np.eye(4, k=3), np.eye(4, k=1)], "density + inPop")
     with ignoring_notes(), pytest.warns(ConvergenceWarning, match="inPop could not leave"):
         assert not model.fit(conditional=True, fixed={"density": -30}, seed=1).converged
+
+
+def test_an_estimate_without_a_standard_error_has_not_converged(monkeypatch):
+    def lost(*arguments):
+        found = covariance.uncertainty(*arguments)
+        found.covariance[1] = found.covariance[:, 1] = np.inf
+        return found
+
+    monkeypatch.setattr("netdyn.saom.estimation.moments.fit.uncertainty", lost)
+    model = saom.Model(Panel({"x": waves_of("D", 1, 30)}), "density")
+    with pytest.warns(ConvergenceWarning, match="density has no standard error"):
+        assert not model.fit(seed=1).converged

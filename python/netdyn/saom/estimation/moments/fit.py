@@ -58,7 +58,9 @@ def fit_moments(
             trace=None,
         )
     equations, found = point.equations, point.last.moments
-    errors = uncertainty(point, method, None if point.fault else precision)
+    with np.errstate(over="ignore", invalid="ignore"):
+        errors = uncertainty(point, method, None if point.fault else precision)
+    fault = point.fault or _without_errors(equations, errors.covariance)
     ratios = unknown.copy()
     ratios[equations.free] = t_ratios(found)
     return Solution(
@@ -66,11 +68,11 @@ def fit_moments(
         errors.covariance,
         t_ratios=ratios,
         bse_mc_se=errors.bse_mc_se,
-        converged=point.fault is None,
+        converged=fault is None,
         convergence_ratio=distance(found.deviation, found.covariance),
         n_sims=errors.count,
         total_sims=equations.used,
-        notes=(_RESTARTED,) * restarted + _notes(point.fault) + _cautions(point),
+        notes=(_RESTARTED,) * restarted + _notes(fault) + _cautions(point),
         trace=_trace(equations, point.stretch),
     )
 
@@ -101,6 +103,17 @@ def _from_first_that_works(solve: Callable[..., Point], starts: list[Floats]) ->
         return given, False
     warn(_RESTARTED, NetdynWarning)
     return automatic, True
+
+
+def _without_errors(equations: Equations, covariance: Floats) -> str | None:
+    """The check passes for a statistic that is stuck at its target, however wild the estimate."""
+    known = np.isfinite(np.diag(covariance))[equations.free]
+    if known.all():
+        return None
+    return (
+        f"{', '.join(np.array(equations.names)[~known])} has no standard error, because at the "
+        "estimate its statistic does not respond to it. Drop the term, or fix its parameter."
+    )
 
 
 def _trace(equations: Equations, stretch: Floats) -> pd.DataFrame:
