@@ -9,6 +9,7 @@ import argparse
 import dataclasses
 import inspect
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -80,7 +81,10 @@ def surface():
             for flag in action.option_strings or [action.dest.upper()]:
                 found[f"netdyn {name} {flag}"] = [f"nargs={action.nargs}"]
     effects = netdyn.saom.effects()
-    found |= {f"effect {row.term}": row.networks.split() for row in effects.itertuples()}
+    for row in effects.itertuples():
+        # A term may leave out its internal parameter.
+        for term in (row.term, re.sub(r", p=[^)]*|\(p=[^)]*\)", "", row.term)):
+            found[f"effect {term}"] = row.networks.split()
     found["columns of saom.effects"] = list(effects)
     return found
 

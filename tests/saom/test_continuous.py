@@ -20,6 +20,7 @@ from support import (
     engine_of,
     ignoring_notes,
     random_waves,
+    waves_of,
 )
 
 LINEAR = "wiener + feedback + intercept + avAlt + effFrom(v) + outdeg + feedback:effFrom(v)"
@@ -295,3 +296,10 @@ OWN = saom.Effect("own", statistic=lambda x, z, i: z[i], on="behavior")
 def test_what_cannot_work_is_refused(call, message):
     with ignoring_notes(), pytest.raises(InputError, match=message):
         call()
+
+
+def test_values_without_persistence_get_a_note():
+    values = np.outer(np.random.default_rng(1).normal(size=12), [1, -1])
+    panel = Panel({"x": waves_of("D", 1, 12)}, behaviors={"z": Behavior(values, continuous=True)})
+    with pytest.warns(DataWarning, match="'z' has no positive correlation from one wave"):
+        saom.Model(panel, {"x": "density", "z": "feedback + intercept"})

@@ -16,7 +16,12 @@ from netdyn.saom.estimable import EstimableModel
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
 from netdyn.saom.specification import options
 from netdyn.saom.specification.constraints import constraint_notes, resolve_constraints
-from netdyn.saom.specification.continuous import continuous_last, location_notes, resolve_terms
+from netdyn.saom.specification.continuous import (
+    continuous_last,
+    location_notes,
+    persistence_notes,
+    resolve_terms,
+)
 from netdyn.saom.specification.data_checks import category_notes, diffusion_notes, monotone_notes
 from netdyn.saom.specification.model import Specification, require_dependent
 from netdyn.saom.specification.user_effects import Effect, with_user_effects
@@ -122,6 +127,7 @@ class Model(EstimableModel):
             *category_notes(groups, terms),
             *diffusion_notes(groups, terms),
             *location_notes(groups, terms),
+            *persistence_notes(groups, behaviors),
             *monotone_notes(periods, [*networks, *behaviors]),
             *constraint_notes({} if self._lists_constraints else checked.constraints),
         )

@@ -201,7 +201,7 @@ DIFFERENCES = (
     Difference(
         "outTrunc outTrunc2 outMore outMore2 outMore3 outThreshold outThreshold2 outIso outXMore "
         "antiIso antiInIso antiInIso2 in2Plus in3Plus gwdspFF gwdspFB avDeg sameXCycle4 "
-        "sameInXCycle4 outAct.c",
+        "sameInXCycle4 outAct.c outInv outSqInv",
         _one_way,
         "has another statistic for endowment and creation",
         _STATISTIC,

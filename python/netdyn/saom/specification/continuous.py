@@ -149,3 +149,15 @@ def location_notes(groups: Groups, terms: Sequence[Term]) -> Iterator[str]:
                 "Subtract the mean: that changes only the intercept of the model, and makes the "
                 "estimates more precise."
             )
+
+
+def persistence_notes(groups: Groups, behaviors: Sequence[str]) -> Iterator[str]:
+    """On a continuous behavior that forgets its last value, which no finite feedback gives."""
+    for name in (name for name in behaviors if groups.first._behaviors[name].continuous):
+        tables = [panel._behaviors[name].values for panel in groups]
+        centered = [table - np.nanmean(table, axis=0) for table in tables]
+        if sum(np.nansum(table[:, :-1] * table[:, 1:]) for table in centered) <= 0:
+            yield (
+                f"{name!r} has no positive correlation from one wave to the next, so a fit of its "
+                "feedback cannot converge. Check that its rows are the same actors at each wave."
+            )
