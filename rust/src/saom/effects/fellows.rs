@@ -21,6 +21,11 @@ fn sum_over_fellows(w: Along, view: &StateView, i: usize, f: impl Fn(usize, f64)
     w.sum(view, i, |k| w.reversed().sum(view, k, |h| if h == i { 0.0 } else { part(h) }))
 }
 
+/// The number of choices that `i` shares, summed over its fellows, without visiting them.
+fn shared_choices(w: Along, view: &StateView, i: usize) -> f64 {
+    w.sum(view, i, |k| f64::from(w.reversed().degree(view, k) - 1))
+}
+
 fn or_zero_inverse(total: f64) -> f64 {
     if total == 0.0 { 0.0 } else { 1.0 / total }
 }
@@ -41,7 +46,12 @@ pub fn shared_to(define: Define) -> Effect {
 }
 
 pub fn share_of_fellows(define: Define) -> Effect {
-    choosers(define, define.root_of(define.paths(W(Out), W(In))), true).elementary()
+    let (w, shared) = (define.along(W(Out)), define.paths(W(Out), W(In)));
+    if define.is_root() {
+        return choosers(define, shared.map(Sqrt), true).elementary();
+    }
+    let inverse = ego(move |view, i| or_zero_inverse(shared_choices(w, view, i)));
+    (choosers(define, shared, false) * inverse).elementary()
 }
 
 /// Each shared choice is weighted by a dyadic covariate: ego's value of it for an internal parameter
