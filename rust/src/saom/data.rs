@@ -256,6 +256,8 @@ pub struct StateView<'a> {
     pub present: &'a [bool],
     /// Whether each actor may be chosen as an alter. It is empty if all may.
     pub eligible: &'a [bool],
+    /// The state's counts of ties between categories. It is None for a statistic.
+    pub mixing: Option<&'a super::mixing::Mixing>,
 }
 
 impl StateView<'_> {
@@ -302,6 +304,7 @@ impl Period {
             levels: &[],
             present: &[],
             eligible: &[],
+            mixing: None,
         }
     }
 }

@@ -2,6 +2,7 @@
 //! the period's [`super::data`], and [`super::process`] changes it.
 
 use super::data::{Covariate, Network, Period, StateView};
+use super::mixing::Mixing;
 use crate::graph::Digraph;
 use crate::graph::Direction::{In, Out};
 
@@ -25,6 +26,7 @@ pub struct State {
     /// The covariates as choices in ministeps use them: the behaviors are kept equal to the
     /// centered `levels` or `values`, and no value is marked as missing.
     covariates: Vec<Covariate>,
+    mixing: Mixing,
 }
 
 impl State {
@@ -37,6 +39,7 @@ impl State {
             values: period.continuous().map_or(Vec::new(), |(_, data)| data.start.clone()),
             present: period.presence.at_start.clone(),
             covariates,
+            mixing: Mixing::default(),
         }
     }
 
@@ -50,6 +53,7 @@ impl State {
             values: period.continuous().map_or(Vec::new(), |(_, data)| data.end.clone()),
             present: period.presence.at_end.clone(),
             covariates: Vec::new(),
+            mixing: Mixing::default(),
         }
     }
 
@@ -63,6 +67,7 @@ impl State {
         if let Some((_, data)) = period.continuous() {
             self.set_values(period, &data.start);
         }
+        self.mixing.clear();
         self.present.copy_from_slice(&period.presence.at_start);
         for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
             graph.copy_from(&data.start);
@@ -74,6 +79,7 @@ impl State {
     /// start. Unless presence is strict, this follows RSiena in doing so only in a period in which
     /// someone joins or leaves. As there, a continuous behavior takes no notice of presence.
     pub fn finish(&mut self, period: &Period) {
+        self.mixing.clear();
         let due = period.presence.strict || !period.presence.changes.is_empty();
         for actor in absent(&self.present).filter(|_| due) {
             for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
@@ -84,6 +90,13 @@ impl State {
                 levels[actor] = behavior.start[actor];
             }
         }
+    }
+
+    /// Creates a tie that is absent, or dissolves one that is present.
+    #[inline(always)]
+    pub fn toggle(&mut self, network: usize, from: usize, to: usize, created: bool) {
+        self.networks[network].toggle(from, to, !created);
+        self.mixing.follow(network, from, to, created);
     }
 
     #[inline(always)]
@@ -113,6 +126,7 @@ impl State {
             levels: &self.levels,
             present: &self.present,
             eligible: if period.presence.strict { &self.present } else { &[] },
+            mixing: Some(&self.mixing),
         }
     }
 }

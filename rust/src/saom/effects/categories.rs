@@ -9,6 +9,7 @@ use super::functions::Function::Equals;
 use super::{Define, Effect, Formula};
 use crate::graph::Direction::Out;
 use crate::saom::data::StateView;
+use crate::saom::mixing::{self, Partition};
 
 const CODES: &str = "uncentered covariates of whole numbers, in which 0 means no category";
 
@@ -145,13 +146,15 @@ pub fn same_x_v_in_pop(define: Define) -> Effect {
     let (root, is_share) = (define.real_root(), define.p() >= 3.0);
     let own = receivers.clone();
     let of_senders = move |view: &StateView, i, table: &mut [f64]| {
-        if senders.of(view, i).is_none() {
-            return;
+        let Some(category) = senders.of(view, i) else { return };
+        let from = Partition { covariate: v, count: senders.count(), of: &|h| senders.of(view, h) };
+        let to = Partition { covariate: u, count: own.count(), of: &|j| own.of(view, j) };
+        if mixing::ties_from(view, category, [&from, &to], table).is_none() {
+            let (covariate, code) = (&view.covariates[v], view.covariates[v].values[i].round());
+            let is_alike = |value| (code - 0.5..code + 0.5).contains(&value);
+            let alike = (0..view.actors).filter(|&h| covariate.known(h).is_some_and(is_alike));
+            alike.for_each(|h| own.tally(view, h, table));
         }
-        let (covariate, code) = (&view.covariates[v], view.covariates[v].values[i].round());
-        let is_alike = |value| (code - 0.5..code + 0.5).contains(&value);
-        let alike = (0..view.actors).filter(|&h| covariate.known(h).is_some_and(is_alike));
-        alike.for_each(|h| own.tally(view, h, table));
         let size = if is_share { size(view, v, i) } else { 1.0 };
         table.iter_mut().for_each(|count| *count = root(*count / size));
     };

@@ -241,7 +241,7 @@ impl<'a> Chain<'a> {
     /// Toggles one direction of a tie.
     #[inline(always)]
     fn flip(&mut self, network: usize, from: usize, to: usize, created: bool) {
-        self.state.networks[network].toggle(from, to, !created);
+        self.state.toggle(network, from, to, created);
         self.announce(Change::Tie { network, from, to, created });
     }
 
