@@ -91,6 +91,7 @@ impl CovariateInput<'_> {
             range,
             mean_similarity,
             sorted: is_fixed.then(Arc::default),
+            tally: Vec::new(),
         })
     }
 }

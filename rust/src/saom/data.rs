@@ -25,6 +25,9 @@ pub struct Covariate {
     /// For a covariate that is fixed in the period, its `values` in order. They are sorted when
     /// first needed. It is None for a behavior.
     pub sorted: Option<Arc<OnceLock<Vec<f64>>>>,
+    /// For a behavior with few levels, each value and the number of actors who have it. Whoever
+    /// changes `values` keeps it up to date. It is empty if it is not kept.
+    pub tally: Vec<(f64, f64)>,
 }
 
 impl Covariate {
@@ -42,6 +45,16 @@ impl Covariate {
         });
         sorted.partition_point(|&value| value <= high)
             - sorted.partition_point(|&value| value < low)
+    }
+
+    /// The sum of `f` over the values of all `actors`.
+    #[inline(always)]
+    pub fn sum(&self, actors: usize, f: impl Fn(f64) -> f64) -> f64 {
+        if self.tally.is_empty() {
+            self.values[..actors].iter().map(|&value| f(value)).sum()
+        } else {
+            self.tally.iter().map(|&(value, count)| count * f(value)).sum()
+        }
     }
 
     #[inline(always)]
@@ -130,6 +143,17 @@ impl Behavior {
     #[inline(always)]
     pub fn centered(&self, level: i32) -> f64 {
         f64::from(level) - self.mean
+    }
+
+    /// Writes a [`Covariate::tally`] of the actors' levels, in order of level. Its last entry is for
+    /// the actors without a level, whose value is 0.
+    pub fn tally(&self, levels: impl Iterator<Item = Option<i32>>, tally: &mut Vec<(f64, f64)>) {
+        tally.clear();
+        if self.continuous.is_none() && (self.top as usize) < self.start.len() {
+            tally.extend((0..=self.top).map(|level| (self.centered(level), 0.0)));
+            tally.push((0.0, 0.0));
+            levels.for_each(|level| tally[level.unwrap_or(self.top + 1) as usize].1 += 1.0);
+        }
     }
 }
 

@@ -33,6 +33,9 @@ impl State {
     pub fn new(period: &Period) -> Self {
         let mut covariates = period.covariates.clone();
         covariates.iter_mut().for_each(|covariate| covariate.missing.fill(false));
+        for (covariate, behavior) in covariates.iter_mut().zip(&period.behaviors) {
+            behavior.tally(behavior.start.iter().copied().map(Some), &mut covariate.tally);
+        }
         Self {
             networks: period.networks.iter().map(|data| data.start.clone()).collect(),
             levels: period.behaviors.iter().map(|behavior| behavior.start.clone()).collect(),
@@ -81,13 +84,18 @@ impl State {
     pub fn finish(&mut self, period: &Period) {
         self.mixing.clear();
         let due = period.presence.strict || !period.presence.changes.is_empty();
-        for actor in absent(&self.present).filter(|_| due) {
+        for actor in (0..self.present.len()).filter(|_| due) {
+            if self.present[actor] {
+                continue;
+            }
             for (graph, data) in self.networks.iter_mut().zip(&period.networks) {
                 detach(graph, actor);
                 for_each_tie_of(&data.start, actor, |i, j| graph.set(i, j, true));
             }
-            for (levels, behavior) in self.levels.iter_mut().zip(&period.behaviors) {
-                levels[actor] = behavior.start[actor];
+            for (index, behavior) in period.behaviors.iter().enumerate() {
+                if behavior.continuous.is_none() {
+                    self.set_level(period, index, actor, behavior.start[actor]);
+                }
             }
         }
     }
@@ -101,8 +109,13 @@ impl State {
 
     #[inline(always)]
     pub fn set_level(&mut self, period: &Period, behavior: usize, actor: usize, level: i32) {
-        self.levels[behavior][actor] = level;
-        self.covariates[behavior].values[actor] = period.behaviors[behavior].centered(level);
+        let before = std::mem::replace(&mut self.levels[behavior][actor], level);
+        let covariate = &mut self.covariates[behavior];
+        covariate.values[actor] = period.behaviors[behavior].centered(level);
+        if !covariate.tally.is_empty() {
+            covariate.tally[before as usize].1 -= 1.0;
+            covariate.tally[level as usize].1 += 1.0;
+        }
     }
 
     /// Gives all actors new values of the continuous behavior.

@@ -216,6 +216,11 @@ pub fn of_group(define: Define, is_mean: bool) -> Effect {
     let changes = define.periods.iter().any(|period| v < period.behaviors.len());
     let value = move |view: &StateView| {
         let covariate = &view.covariates[v];
+        if !covariate.tally.is_empty() {
+            // Only choices in ministeps see a tally here, and for them no value is missing.
+            let total = covariate.sum(view.actors, |value| value);
+            return if is_mean { total / view.actors as f64 } else { total };
+        }
         let known = || (0..view.actors).filter_map(|i| covariate.known(i));
         let count = if changes { view.actors } else { known().count().max(1) };
         known().sum::<f64>() / if is_mean { count as f64 } else { 1.0 }

@@ -158,6 +158,9 @@ fn set_levels(own: &mut Covariate, data: &Behavior, levels: &[i32]) {
     for (i, value) in own.values[..levels.len()].iter_mut().enumerate() {
         *value = if data.missing[i] { 0.0 } else { data.centered(levels[i]) };
     }
+    let known =
+        levels.iter().zip(&data.missing).map(|(&level, missing)| (!missing).then_some(level));
+    data.tally(known, &mut own.tally);
 }
 
 /// A copy of `end` without the missing ties, and with the structural values put in.

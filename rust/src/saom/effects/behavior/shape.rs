@@ -37,20 +37,17 @@ pub fn eff_from(arguments: Arguments) -> BehaviorEffect {
 pub fn similarity_to_all<const NEAR: bool>(arguments: Arguments) -> BehaviorEffect {
     let clip = |x: f64| if NEAR { x.max(0.0) } else { x.min(0.0) };
     curve(move |view, own, i, z| {
-        let mut sums = [0.0; 3];
-        for other in own.values[..i].iter().chain(&own.values[i + 1..view.actors]) {
-            for (sum, z) in sums.iter_mut().zip(z) {
-                *sum += clip(arguments.parameter - (other - z).abs());
-            }
-        }
-        sums
+        z.map(|z| {
+            let similarity = |other: f64| clip(arguments.parameter - (other - z).abs());
+            own.sum(view.actors, similarity) - similarity(own.values[i])
+        })
     })
 }
 
 /// `avGroup` and `totGroup`: ego's value times the mean or total of all values, its own included.
 pub fn group<const MEAN: bool>(Arguments { parameter, .. }: Arguments) -> BehaviorEffect {
     curve(move |view, own, i, z| {
-        let others = own.values[..view.actors].iter().sum::<f64>() - own.values[i];
+        let others = own.sum(view.actors, |value| value) - own.values[i];
         let divisor = if MEAN { view.actors as f64 } else { 1.0 };
         let center = if parameter > 0.5 { parameter - own.offset } else { 0.0 };
         z.map(|z| z * ((others + z) / divisor - center))
