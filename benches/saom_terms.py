@@ -49,6 +49,28 @@ CAUSES = {
         "it reaches the alters three steps from ego",
     ),
     **dict.fromkeys(
+        ["XXW(dense)", "XWX1(dense)", "XWX2(dense)"], "it reads much of the covariate, as XWX does"
+    ),
+    **dict.fromkeys(
+        ["avAltU.2M.tie(w, near)", "avAltU.2M.tie(w, dense)"],
+        "it sums over all who share a choice with ego",
+    ),
+    **dict.fromkeys(
+        [
+            "IndTies(income)",
+            "avAlt.2M.tie(w)",
+            "sameInXCycle4(club)",
+            "sharedTo(w)",
+            "sharedToU(w, near)",
+            "sharedToU(w, dense)",
+            "sameEgoDist2(club)",
+            "sameEgoInDist2(club)",
+            "sameXInPopIntn(w, club)",
+            "sameXOutPopIntn(w, club)",
+        ],
+        "it looks beyond ego's own alters",
+    ),
+    **dict.fromkeys(
         ["sameXInPop(club)", "diffXInPop(club)"], "it visits the senders of each near alter"
     ),
 }
