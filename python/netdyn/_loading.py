@@ -9,7 +9,6 @@ from typing import Any
 from netdyn import ctmc, ergm, optimize  # noqa: F401
 from netdyn._utils.types import PathLike
 from netdyn.saom import Effect
-from netdyn.saom.diagnostics import kinds  # noqa: F401
 from netdyn.saom.kinds import effect_kind
 from netdyn.storage.kinds import BY_NAME
 from netdyn.storage.saveable import restore
