@@ -38,6 +38,7 @@ impl Ties {
         }
     }
 
+    #[inline(always)]
     pub fn degree(self, graph: &Digraph, node: usize) -> i32 {
         match self {
             Self::Out => graph.degree(node, Direction::Out),

@@ -13,11 +13,7 @@ use crate::saom::effects::{Arguments, Formula};
 /// The number of an actor's alters along these ties.
 #[inline(always)]
 pub fn count(graph: &Digraph, ties: Ties, i: usize) -> f64 {
-    f64::from(match ties {
-        Ties::Out => graph.degree(i, Out),
-        Ties::In => graph.degree(i, In),
-        Ties::Mutual => graph.mutual_degree(i),
-    })
+    ties.degree(graph, i).into()
 }
 
 pub fn degree(ties: Ties) -> BehaviorEffect {
