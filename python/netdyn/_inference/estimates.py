@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from netdyn.draws import multivariate_normal
 from netdyn.errors import InputError
 from netdyn.report.column import Column
 from netdyn.report.table import Table
-from netdyn.report.text import number, p_value, text_table
+from netdyn.report.text import note_lines, number, p_value, text_table
 from netdyn.storage.saveable import Saveable
 
 
@@ -196,7 +195,7 @@ class Estimates(Saveable, ABC):
             more = ["" if np.isnan(value) else f"{value:.3f}" for value in rest]
             rows.append([name, number(estimate), beside, *tests, *more])
         table = text_table(["", "estimate", "s.e.", "z", "p", *extra], rows)
-        wrapped = [textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in notes]
+        wrapped = note_lines(notes)
         return Summary("\n".join([*above, table, *below, *wrapped]))
 
     def _drawn_params(self, count: int, seed: int, positive: Sequence[int] = ()) -> Floats:

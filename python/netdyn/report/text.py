@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -29,3 +30,8 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
     rule = "-" * (sum(widths) + 2 * len(widths) - 2)
     return "\n".join([rule, line(header), rule, *map(line, rows), rule])
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    """Each note as it stands under a table."""
+    return [textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in notes]

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +15,7 @@ from netdyn._utils.checks import flag
 from netdyn._utils.types import Floats, Ints
 from netdyn.errors import InputError
 from netdyn.plots.effect_sizes import plot_actor_shares, plot_shares
-from netdyn.report.text import text_table
+from netdyn.report.text import note_lines, text_table
 from netdyn.saom.diagnostics.choices import Batch, Choices
 from netdyn.storage.saveable import Saveable
 
@@ -162,7 +161,7 @@ class RelativeImportance(Saveable):
             ]
             *lines, last, rule = text_table([variable, *header], rows).split("\n")
             parts += [*[""] * bool(parts), *lines, rule, last, rule]
-        notes = [textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in self.notes]
+        notes = note_lines(self.notes)
         return Summary("\n".join([title, *parts, *notes]))
 
     def __repr__(self) -> str:

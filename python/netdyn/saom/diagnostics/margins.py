@@ -12,7 +12,6 @@ derivatives in the terms' coefficients for the delta method.
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,7 +27,7 @@ from netdyn._utils.checks import whole_number
 from netdyn._utils.types import Flags, Floats
 from netdyn.errors import InputError
 from netdyn.plots.effect_sizes import plot_margins
-from netdyn.report.text import p_value, text_table
+from netdyn.report.text import note_lines, p_value, text_table
 from netdyn.saom.diagnostics.choices import Batch, Choices, Objective
 from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.specification.terms import Term
@@ -119,7 +118,7 @@ class MarginalEffects(Estimates):
             ]
             title = f"{variable}: {event}, whose mean probability is {mean:.{digits}f}"
             lines += ["", title, text_table(header, cells)]
-        notes = [textwrap.fill(f"Note: {note}", 80, subsequent_indent="  ") for note in self.notes]
+        notes = note_lines(self.notes)
         return Summary("\n".join([*lines, *notes]))
 
     def _repr_html_(self) -> str:
