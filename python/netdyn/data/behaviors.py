@@ -31,6 +31,7 @@ class BehaviorPeriod:
     start: NDArray[Any]
     end: NDArray[Any]
     missing_at_start: Flags
+    missing_at_end: Flags
     missing: Flags  # at either end
     may_rise: bool
     may_fall: bool
@@ -85,6 +86,7 @@ class ObservedBehavior:
             start=self.levels[:, first],
             end=self.levels[:, last],
             missing_at_start=np.isnan(self.values[:, first]),
+            missing_at_end=np.isnan(self.values[:, last]),
             missing=np.isnan(moves),
             may_rise=free or rises,
             may_fall=free or falls,

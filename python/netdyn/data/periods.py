@@ -71,7 +71,9 @@ def period_after(last: Period) -> Period:
         networks[name] = replace(still, may_create=ties.may_create, may_dissolve=ties.may_dissolve)
     none = np.zeros(panel.n_actors, dtype=bool)
     behaviors = {
-        name: replace(steps, start=steps.end, missing_at_start=none, missing=none)
+        name: replace(
+            steps, start=steps.end, missing_at_start=none, missing_at_end=none, missing=none
+        )
         for name, steps in last.behaviors.items()
     }
     present = panel._presence.at(panel.n_waves) if panel._presence else none[:0]

@@ -101,6 +101,7 @@ struct BehaviorInput<'py> {
     start: PyReadonlyArray1<'py, i32>,
     end: PyReadonlyArray1<'py, i32>,
     missing: PyReadonlyArray1<'py, bool>,
+    missing_at_end: PyReadonlyArray1<'py, bool>,
     top: u16,
     mean: f64,
     may_rise: bool,
@@ -113,10 +114,10 @@ struct BehaviorInput<'py> {
 impl BehaviorInput<'_> {
     fn convert(&self, n: usize) -> Result<Behavior> {
         let (start, end, missing) = (to_vec(&self.start), to_vec(&self.end), to_vec(&self.missing));
-        let top = i32::from(self.top);
+        let (missing_at_end, top) = (to_vec(&self.missing_at_end), i32::from(self.top));
         let values = self.continuous.as_ref().map(|ends| ends.each_ref().map(to_vec));
         require(
-            [start.len(), end.len(), missing.len()] == [n; 3]
+            [start.len(), end.len(), missing.len(), missing_at_end.len()] == [n; 4]
                 && values.iter().flatten().all(|values| values.len() == n),
             "a behavior has the wrong length",
         )?;
@@ -127,7 +128,17 @@ impl BehaviorInput<'_> {
         let allowed = Allowed { create: self.may_rise, dissolve: self.may_fall };
         let continuous = values.map(|[start, end]| Continuous { start, end });
         let &Self { mean, is_absorbing, .. } = self;
-        Ok(Behavior { start, end, missing, top, mean, allowed, is_absorbing, continuous })
+        Ok(Behavior {
+            start,
+            end,
+            missing,
+            missing_at_end,
+            top,
+            mean,
+            allowed,
+            is_absorbing,
+            continuous,
+        })
     }
 }
 

@@ -121,6 +121,7 @@ pub struct Behavior {
     pub end: Vec<i32>,
     /// Whether each actor's value is missing at the start or at the end of the period.
     pub missing: Vec<bool>,
+    pub missing_at_end: Vec<bool>,
     pub top: i32,
     pub mean: f64,
     /// For a behavior, `create` allows a step up and `dissolve` a step down.
