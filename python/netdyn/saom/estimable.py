@@ -28,6 +28,8 @@ from netdyn.saom.panel_model import PanelModel
 from netdyn.saom.results import Fit
 from netdyn.saom.simulation import derivatives
 from netdyn.saom.specification.data_checks import change_notes, require_both_ways
+from netdyn.saom.specification.statistics import resolve_statistics
+from netdyn.saom.specification.terms import as_formulas
 
 
 class EstimableModel(PanelModel):
@@ -38,6 +40,7 @@ class EstimableModel(PanelModel):
         self,
         *,
         method: str = "moments",
+        statistics: str | Mapping[str, str] | None = None,
         conditional: bool | str = False,
         n_sims: int = 1000,
         fixed: Mapping[str, float] | None = None,
@@ -58,11 +61,15 @@ class EstimableModel(PanelModel):
 
         Parameters
         ----------
-        method : {"moments", "grid_cls"}, default "moments"
-            "moments": the method of moments, by stochastic approximation [1]_ [2]_. "grid_cls":
-            least squares of each period's statistics about their means, simulated `n_sims` times at
-            each point of the last of several grids. That is far slower, and takes at most six free
-            parameters.
+        method : {"moments", "gmm", "grid_cls"}, default "moments"
+            "moments": the method of moments, by stochastic approximation [1]_ [2]_. "gmm": the
+            generalized method of moments, which also matches `statistics`, with optimal weights.
+            "grid_cls": least squares of each period's statistics about their means, simulated
+            `n_sims` times at each point of the last of several grids. That is far slower, and takes
+            at most six free parameters.
+        statistics : str or dict, optional
+            For "gmm", the further statistics, written as formulas are: ``{"friends":
+            "simX_gmm(drink) + realrecip"}``. Any effect that is not estimated can be among them.
         conditional : bool or str, default False
             Condition on the observed numbers of changes. A basic rate is then estimated by the mean
             time that they take, with that time's standard deviation as its standard error. With
@@ -116,10 +123,16 @@ class EstimableModel(PanelModel):
         """
         if isinstance(method, str) and method in derivatives.METHODS:
             raise InputError(f"{method!r} is a method for the Jacobian: write jacobian={method!r}.")
-        on_grids = one_of("method", method, ["moments", "grid_cls"]) == "grid_cls"
+        on_grids = one_of("method", method, ["moments", "gmm", "grid_cls"]) == "grid_cls"
+        further = []
+        if method == "gmm":
+            further = resolve_statistics(statistics, self._specification, self._effects)
+        elif statistics is not None:
+            raise InputError(f"statistics goes with method='gmm', not with {method!r}.")
         if (conditional or se_precision or step is not None) if on_grids else bounds is not None:
             raise InputError(
-                "bounds goes with 'grid_cls'; conditional, step and se_precision with 'moments'."
+                "bounds goes with 'grid_cls'; conditional, step and se_precision with 'moments' "
+                "and 'gmm'."
             )
         engine = self._engine
         engine.conditioned(conditional)
@@ -145,9 +158,8 @@ class EstimableModel(PanelModel):
                 # A checkpoint holds a digest of these two. Changing either refuses older files.
                 model = (self, engine.period_targets)
                 settings = (method, conditional, count, theta, mask, chosen.name, chosen.step)
-                stack.enter_context(
-                    run.checkpointed(checkpoint, model, (*settings, se_precision, repr(bounds)))
-                )
+                more = (se_precision, repr(bounds), *as_formulas(further).items())
+                stack.enter_context(run.checkpointed(checkpoint, model, (*settings, *more)))
             if on_grids:
                 found = fit_on_grids(engine, theta, mask, run, bounds, count)
             else:
@@ -161,6 +173,7 @@ class EstimableModel(PanelModel):
                     se_precision,
                     conditional=conditional,
                     n_sims=count,
+                    statistics=further,
                 )
         return Fit(
             engine.names,
@@ -179,6 +192,7 @@ class EstimableModel(PanelModel):
             model=self,
             method=method,
             trace=found.trace,
+            overidentification=found.overidentification,
         )
 
     def _given_start(self, start: Fit | Parameters | None) -> dict[int, float]:

@@ -14,6 +14,7 @@ from netdyn.saom.diagnostics import kinds as _effect_size_kinds  # noqa: F401
 from netdyn.saom.diagnostics.bootstrap import Bootstrap
 from netdyn.saom.diagnostics.score_tests import ScoreTest
 from netdyn.saom.diagnostics.tables import ObjectiveTable
+from netdyn.saom.estimation.overidentification import Overidentification
 from netdyn.saom.independent_arcs import IndependentArcs
 from netdyn.saom.meta import METHODS, MetaAnalysis
 from netdyn.saom.model import Model
@@ -75,6 +76,12 @@ def _check_fit(fit: Fit) -> None:
     fit.model._engine.conditioned(fit.conditional)
 
 
+def _check_overidentification(test: Overidentification) -> None:
+    names = test.statistics.index
+    is_named = test.df <= len(names) and all(isinstance(name, str) for name in names)
+    require(is_named, "a test lacks the names of its statistics")
+
+
 def _check_bootstrap(found: Bootstrap) -> None:
     require(found.draws.index.equals(found.converged.index), "a bootstrap's rows do not match")
 
@@ -109,6 +116,12 @@ register(
 )
 register("saom.IndependentArcs", IndependentArcs, {"panel": _PANEL})
 register(
+    "saom.Overidentification",
+    Overidentification,
+    {**TEST, "statistics": f.numbers(None, 4), "formula": f.by_name(f.TEXT)},
+    check=_check_overidentification,
+)
+register(
     "saom.Fit",
     Fit,
     {
@@ -124,8 +137,9 @@ register(
         "notes": f.TEXTS,
         "seed": f.SEED,
         "model": f.instance(Model, IndependentArcs),
-        "method": f.choice("moments", "grid_cls"),
+        "method": f.choice("moments", "gmm", "grid_cls"),
         "trace": f.frame() | f.NONE,
+        "overidentification": (f.instance(Overidentification) | f.NONE).optional(None),
     },
     check=_check_fit,
 )

@@ -21,10 +21,12 @@ from netdyn.saom.diagnostics.bootstrap import Bootstrap, bootstrap
 from netdyn.saom.diagnostics.effect_sizes import EffectSizes
 from netdyn.saom.diagnostics.fitted import FittedModel
 from netdyn.saom.estimation.moments.equations import MAX_OVERALL_RATIO, MAX_T_RATIO
+from netdyn.saom.estimation.overidentification import Overidentification
 from netdyn.saom.panel_model import PanelModel
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.simulation.simulations import Simulations, simulate
 from netdyn.saom.specification.labels import labels_of
+from netdyn.saom.specification.statistics import resolve_statistics
 from netdyn.saom.specification.terms import resolve_formulas
 
 
@@ -54,10 +56,12 @@ class Fit(Estimates, EffectSizes):
     model : Model or IndependentArcs
         The model, with its data.
     method : str
-        "moments" or "grid_cls".
+        "moments", "gmm" or "grid_cls".
     trace : pandas.DataFrame or None
         A row for each batch of simulations, with the parameters and the overall ratio there. For
         "grid_cls", which has no convergence ratios, a row for each grid.
+    overidentification : Overidentification or None
+        For a converged fit by "gmm", the test that the model matches all the statistics.
     """
 
     _t_ratios: Floats
@@ -73,10 +77,14 @@ class Fit(Estimates, EffectSizes):
     model: PanelModel
     method: str = "moments"
     trace: pd.DataFrame | None = None
+    overidentification: Overidentification | None = None
 
     @property
     def convergence_t(self) -> pd.Series[float]:
-        """Each statistic's simulated mean less its target, over its standard deviation."""
+        """Each statistic's simulated mean less its target, over its standard deviation.
+
+        For "gmm", a parameter's statistic is its optimal combination of all the statistics.
+        """
         return self._series(self._t_ratios, "convergence_t")
 
     @property
@@ -108,8 +116,12 @@ class Fit(Estimates, EffectSizes):
             Their estimates, with standard errors and percentile intervals.
         """
         count, fitted = whole_number("n_boot", n_boot, 2), self._solved("The bootstrap")
+        model, test = self.model, self.overidentification
+        further = (
+            resolve_statistics(test.formula, model._specification, model._effects) if test else []
+        )
         with Run(seed, threads, progress, unit="fits", executor=executor) as run:
-            return bootstrap(fitted, count, run)
+            return bootstrap(fitted, further, count, run)
 
     def to_frame(self) -> pd.DataFrame:
         """Give the estimates as a frame.
@@ -342,7 +354,7 @@ class Fit(Estimates, EffectSizes):
 
     def _solved(self, purpose: str) -> FittedModel:
         """For what rests on the moment equations being solved."""
-        if not self.converged or self.method != "moments":
+        if not self.converged or self.method not in ("moments", "gmm"):
             raise InputError(f"{purpose} needs a converged fit by the method of moments.")
         return self._fitted
 
@@ -391,7 +403,7 @@ class Fit(Estimates, EffectSizes):
             A panel for each free parameter, and for the method of moments one for the overall
             ratio.
         """
-        if self.method == "moments":
+        if self.method != "grid_cls":
             return plot_approximation(self.trace, MAX_OVERALL_RATIO)
         return plot_refinement(self.trace)
 
@@ -428,7 +440,8 @@ class Fit(Estimates, EffectSizes):
             kind += f" on {engine.layout.dependents[variable]}"
         above = [
             f"{self.model._title}: {sum(p.n_actors for p in panels):,} actors, {size}",
-            f"Method of moments, {kind}; seed {self.seed}",
+            f"{'Generalized method' if self.method == 'gmm' else 'Method'} of moments, {kind}; "
+            f"seed {self.seed}",
         ]
         below = [
             f"{'Converged' if self.converged else 'NOT CONVERGED'}: overall ratio "
@@ -436,11 +449,12 @@ class Fit(Estimates, EffectSizes):
             f"Standard errors from {self.n_sims:,} of {self.total_sims:,} simulations"
             + ("." if np.isnan(noise) else f"; Monte Carlo error up to {noise:.1%}."),
         ]
+        below += self.overidentification._lines() if self.overidentification else []
         if self.method == "grid_cls":
             above[1] = f"Conditional least squares by simulation on grids; seed {self.seed}"
             below = [
                 f"{'Converged' if self.converged else 'NOT CONVERGED'} in {self.total_sims:,} "
                 "simulations."
             ]
-        extra = {"conv. t": self._t_ratios} if self.method == "moments" else {}
+        extra = {"conv. t": self._t_ratios} if self.method != "grid_cls" else {}
         return self._summary(above, below, self.notes, fixed=self.fixed, extra=extra)

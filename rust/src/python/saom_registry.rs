@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::graph::Direction::Out;
-use crate::saom::effects::registry::{Definition, Entry, Parameter, entries};
+use crate::saom::effects::registry::{Definition, Entry, Parameter, Usage, entries};
 
 fn word(variant: impl Debug) -> String {
     format!("{variant:?}").to_lowercase()
@@ -47,6 +47,7 @@ pub fn saom_effects(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
         row.set_item("center", entry.center.map(|center| format!("{center:?}")))?;
         row.set_item("two_paths", entry.two_paths.map(|[a, b]| (a == Out, b == Out)))?;
         row.set_item("is_for_behaviors", entry.is_for_behaviors)?;
+        row.set_item("is_statistic", entry.usage != Usage::Effect)?;
         row.set_item("reach", word(entry.reach()))?;
         row.set_item("formula", entry.formula)?;
         row.set_item("meaning", entry.meaning)?;

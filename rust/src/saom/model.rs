@@ -11,7 +11,7 @@ use crate::saom::data::Period;
 use crate::saom::drift::DriftTerm;
 use crate::saom::effects::behavior::BehaviorEffect;
 use crate::saom::effects::foreign::{self, Callback};
-use crate::saom::effects::registry::{self, Definition, entry::VariableKind};
+use crate::saom::effects::registry::{self, Definition, Usage, entry::VariableKind};
 use crate::saom::effects::{Arguments, Define, Effect, EffectType, RateEffect, combine};
 
 #[derive(Debug, Clone, Copy)]
@@ -80,6 +80,9 @@ pub struct Model {
     /// The behaviors that change in ministeps.
     pub behaviors: Vec<BehaviorObjective>,
     pub equation: Option<Equation>,
+    /// The terms whose statistics read all variables at the end of the period. Each is the index of
+    /// its dependent variable, and its place in that variable's objective function.
+    pub contemporaneous: Vec<(usize, usize)>,
     pub options: Options,
 }
 
@@ -104,6 +107,7 @@ impl Model {
             behaviors: (0..stepping).map(|_| Vec::new()).collect(),
             equation: is_continuous
                 .then(|| Equation { terms: Vec::new(), readers: vec![false; networks + stepping] }),
+            contemporaneous: Vec::new(),
             periods,
             options,
         };
@@ -152,6 +156,10 @@ impl Model {
                 entry.finds_its_covariates(arguments, period.covariates.len(), period.dyadic.len())
             };
             require(self.periods.iter().all(has_variable), "its covariate is absent")?;
+            if entry.usage == Usage::Contemporaneous {
+                let place = self.widths().nth(term.dependent).map(|[_, effects]| effects);
+                self.contemporaneous.extend(place.map(|place| (term.dependent, place)));
+            }
             match entry.definition {
                 Definition::Ties(effect) => ties.push(effect(define)),
                 Definition::Steps(effect) => steps.push(effect(arguments).about(arguments.network)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +17,10 @@ from netdyn._utils.messages import warn
 from netdyn._utils.types import Floats
 from netdyn.errors import ConvergenceWarning, InputError, SimulationError
 from netdyn.saom.diagnostics.fitted import FittedModel
+from netdyn.saom.estimation.moments.extension import Extension
 from netdyn.saom.estimation.moments.point import estimate
+from netdyn.saom.simulation.engine import Conditional
+from netdyn.saom.specification.terms import Term
 from netdyn.storage.saveable import Saveable
 
 
@@ -85,38 +89,44 @@ class Bootstrap(Saveable):
 class _Refitter:
     """Fits the model again, to other targets."""
 
-    fitted: FittedModel
+    model: Extension
+    theta: Floats
+    conditional: Conditional
     seed: int
 
     def fit(
         self, index: int, targets: Floats, threads: int, progress: object
     ) -> tuple[Floats, bool]:
-        engine = self.fitted.engine.with_targets(targets)
+        engine = self.model.engine.with_targets(targets)
         # As in any fit, a period without change has its rate fixed at 0.
-        still = engine.is_rate & ~self.fitted.fixed & (engine.targets == 0)
+        still = engine.is_rate & ~self.model.fixed & (engine.targets == 0)
         try:
             found = estimate(
                 engine,
-                np.where(still, 0, self.fitted.theta),
-                self.fitted.fixed | still,
+                np.where(still, 0, self.theta),
+                self.model.fixed | still,
                 Run(self.seed, threads, progress=False),
-                conditional=self.fitted.conditional,
+                conditional=self.conditional,
                 n_sims=2,
                 purpose=Purpose.BOOTSTRAP_FITS.number(index),
+                further=self.model.further,
             )
         except (InputError, SimulationError):
-            return np.full(len(still), np.nan), False
-        return found.theta, found.fault is None
+            return np.full(len(self.model.own), np.nan), False
+        return found.theta[self.model.own], found.fault is None
 
 
-def bootstrap(fitted: FittedModel, count: int, run: Run) -> Bootstrap:
-    """Each period is simulated from its observed start, on which the model conditions."""
+def bootstrap(fitted: FittedModel, statistics: Sequence[Term], count: int, run: Run) -> Bootstrap:
+    """Each period is simulated from its observed start, on which the model conditions.
+    `statistics` are the further ones of generalized moments."""
+    model = Extension.of(fitted.engine, statistics, fitted.fixed)
     engine, theta = fitted.engine, fitted.theta
     run.progress.stage("bootstrap", count)
     purpose = Purpose.BOOTSTRAP_DATA.number()
-    data = engine.run(theta, count, run.without_progress(), purpose=purpose).statistics
+    start = model.padded(theta)
+    data = model.engine.run(start, count, run.without_progress(), purpose=purpose).statistics
     draws, converged = np.full((count, len(theta)), np.nan), np.zeros(count, dtype=bool)
-    refitter = Parcel(partial(_Refitter, fitted, run.seed))
+    refitter = Parcel(partial(_Refitter, model, start, fitted.conditional, run.seed))
     tasks = [(1, {"index": index, "targets": targets}) for index, targets in enumerate(data)]
     for index, found in run.map(refitter, "fit", tasks, STEPS_PER_TASK):
         draws[index], converged[index] = found

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from netdyn._utils.types import Floats
+from netdyn.saom.estimation.overidentification import Overidentification
 
 
 @dataclass(frozen=True)
@@ -23,3 +24,4 @@ class Solution:
     total_sims: int
     notes: tuple[str, ...]
     trace: pd.DataFrame | None
+    overidentification: Overidentification | None = None

@@ -11,7 +11,7 @@ from netdyn.data.covariates import second_mode_name
 from netdyn.data.networks import SHAPES
 from netdyn.data.panel import Panel
 from netdyn.errors import InputError
-from netdyn.saom.specification.registry import EFFECTS, Entry
+from netdyn.saom.specification.registry import EFFECTS, STATISTICS, Entry
 
 # What to suggest for an effect that does not suit the kind of network.
 _COUNTERPARTS = {
@@ -71,6 +71,11 @@ def _effect(call: Call, dependent: str, panel: Panel, known: Mapping[str, Entry]
     if call.name not in known:
         if call.name.lower() == "rate":
             raise InputError("The basic rates are part of every model. Drop 'rate'.")
+        if call.name in STATISTICS:
+            raise InputError(
+                f"{call} is a statistic of generalized moments, and has no parameter. Leave it out "
+                f"here, and write fit(method='gmm', statistics={{{dependent!r}: {str(call)!r}}})."
+            )
         names = [name for name, effect in known.items() if acts_on(effect) == kind]
         raise InputError(f"There is no effect {call.name!r}. {suggestion(call.name, names)}")
     if (other := acts_on(known[call.name])) != kind:

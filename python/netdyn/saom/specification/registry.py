@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,7 @@ class Entry:
     center: str | None = None
     two_paths: tuple[bool, bool] | None = None  # whether each step goes forward
     is_for_behaviors: bool = False
+    is_statistic: bool = False  # of generalized moments, and so no term of a model
     formula: str = ""
     meaning: str = ""
     label: str = ""  # for a table, with {} for the variable's name
@@ -36,7 +38,9 @@ class Entry:
     custom: Any = None  # the `Effect`, if a user wrote it
 
 
-_ENTRIES = [Entry(**row) for row in saom_effects()]
+_ROWS = [Entry(**row) for row in saom_effects()]
+STATISTICS = {entry.name: entry for entry in _ROWS if entry.is_statistic}
+_ENTRIES = [entry for entry in _ROWS if not entry.is_statistic]
 CONTINUOUS_EFFECTS = {entry.name: entry for entry in _ENTRIES if entry.kind == "continuous"}
 # A name such as avAlt is that of two effects. Here it stands for the one that is not continuous.
 EFFECTS = {entry.name: entry for entry in _ENTRIES if entry.kind != "continuous"}
@@ -66,8 +70,12 @@ def effects() -> pd.DataFrame:
     >>> saom.effects().loc["sameX", ["term", "label"]].tolist()
     ['sameX(v)', 'same v']
     """
+    return catalog(EFFECTS)
+
+
+def catalog(entries: Mapping[str, Entry]) -> pd.DataFrame:
     rows = []
-    for entry in EFFECTS.values():
+    for entry in entries.values():
         names = _placeholders(entry.takes)
         arguments = ", ".join(
             names + ([] if entry.parameter is None else [f"p={entry.parameter:g}"])
@@ -86,4 +94,4 @@ def effects() -> pd.DataFrame:
             )
         )
     columns = ["term", "kind", "networks", "cost", "formula", "meaning", "label", "topic"]
-    return pd.DataFrame(rows, index=list(EFFECTS), columns=columns)
+    return pd.DataFrame(rows, index=list(entries), columns=columns)

@@ -87,6 +87,12 @@ def resolve(
     return terms
 
 
+def as_formulas(terms: Sequence[Term]) -> dict[str, str]:
+    """The formula of each dependent variable that has some of the terms."""
+    variables = dict.fromkeys(term.dependent for term in terms)
+    return {name: " + ".join(t.label for t in terms if t.dependent == name) for name in variables}
+
+
 def require_distinct(terms: Sequence[Term]) -> None:
     seen: dict[Hashable, Term] = {}
     for term in terms:

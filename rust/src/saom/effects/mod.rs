@@ -9,6 +9,7 @@
 //! The definitions are grouped in a module for each family. Effects on a [`behavior`] and on a
 //! `rate` are plain functions, not expressions. [`combine`] makes interactions.
 
+mod antecedents;
 mod assortative;
 pub mod behavior;
 mod categories;

@@ -2,12 +2,13 @@
 //! end of a period and for a simulated one.
 //!
 //! Each variable's statistics use the other variables as they were at the start of the period.
+//! Only the contemporaneous statistics of generalized moments use them as they are at its end.
 
 use crate::graph::Digraph;
 use crate::graph::Direction::Out;
 use crate::saom::choice::behavior::BehaviorObjective;
 use crate::saom::data::{Behavior, Covariate, Network, Period, StateView};
-use crate::saom::effects::behavior::Ends;
+use crate::saom::effects::behavior::{BehaviorEffect, Ends};
 use crate::saom::effects::{EffectType, RateEffect};
 use crate::saom::model::Model;
 use crate::saom::moments::changed_ties::{gained, lost};
@@ -31,6 +32,8 @@ pub struct Scratch {
     graphs: Vec<Option<Digraph>>,
     /// Each behavior at the start and at the end.
     behaviors: Vec<Option<[Covariate; 2]>>,
+    /// The networks and the covariates at the end, for contemporaneous statistics.
+    at_end: Option<(Vec<Digraph>, Vec<Covariate>)>,
 }
 
 impl Statistics {
@@ -70,8 +73,9 @@ impl Statistics {
         period: &Period,
         end: &State,
         scratch: &mut Scratch,
-        mut out: &mut [f64],
+        all: &mut [f64],
     ) {
+        let mut out = &mut *all;
         for (k, [rates, effects]) in model.widths().enumerate() {
             let own;
             (own, out) = out.split_at_mut(rates + effects);
@@ -101,6 +105,9 @@ impl Statistics {
                     }
                 };
             }
+        }
+        if !model.contemporaneous.is_empty() {
+            measure_contemporaneous(model, period, end, scratch, all);
         }
     }
 
@@ -146,11 +153,53 @@ impl Statistics {
         });
         set_levels(end, data, levels);
         let ends = Ends { period, view: period.view(&self.starts, 0), start, end };
-        for (statistic, (effect, effect_type)) in effects.iter_mut().zip(objective) {
-            let known = (0..levels.len()).filter(|&i| !data.missing[i]);
-            *statistic = known.map(|i| effect.share(*effect_type, &ends, i)).sum();
+        for (statistic, term) in effects.iter_mut().zip(objective) {
+            *statistic = sum_of_shares(term, &ends);
         }
     }
+}
+
+/// Overwrites the statistics that read all variables at the end. Each network is masked as for its
+/// own statistics. It needs the behaviors that [`Statistics::measure`] has left in `scratch`.
+#[cold]
+fn measure_contemporaneous(
+    model: &Model,
+    period: &Period,
+    end: &State,
+    scratch: &mut Scratch,
+    out: &mut [f64],
+) {
+    let (networks, covariates) =
+        scratch.at_end.get_or_insert_with(|| (end.networks.clone(), period.covariates.clone()));
+    for ((graph, data), end) in networks.iter_mut().zip(&period.networks).zip(&end.networks) {
+        mask(data, end, graph);
+    }
+    for ((own, data), levels) in covariates.iter_mut().zip(&period.behaviors).zip(&end.levels) {
+        own.missing.copy_from_slice(&data.missing_at_end);
+        for (i, value) in own.values.iter_mut().enumerate() {
+            let level = if data.continuous.is_some() { end.values[i] } else { levels[i].into() };
+            *value = if data.missing_at_end[i] { 0.0 } else { level - data.mean };
+        }
+    }
+    let view = |network| StateView { covariates, ..period.view(networks, network) };
+    for &(variable, place) in &model.contemporaneous {
+        let before: usize = model.widths().flatten().take(2 * variable + 1).sum();
+        out[before + place] = match variable.checked_sub(networks.len()) {
+            None => model.networks[variable].effects[place].statistic(&view(variable)),
+            Some(index) => {
+                let [start, end] = scratch.behaviors[index].as_ref().expect("it was measured");
+                let ends = Ends { period, view: view(0), start, end };
+                sum_of_shares(&model.behaviors[index][place], &ends)
+            }
+        };
+    }
+}
+
+/// The statistic of a term on a behavior: a sum over the actors who are observed at both ends.
+#[inline(always)]
+fn sum_of_shares((effect, effect_type): &(BehaviorEffect, EffectType), ends: &Ends) -> f64 {
+    let known = (0..ends.period.actors).filter(|&i| !ends.end.missing[i]);
+    known.map(|i| effect.share(*effect_type, ends, i)).sum()
 }
 
 /// Gives `own` the centered `levels`, and 0 where the behavior is missing at either end.
@@ -171,14 +220,17 @@ fn masked<'a>(
     scratch: &'a mut Scratch,
 ) -> &'a mut Digraph {
     scratch.graphs.resize(period.networks.len(), None);
-    let (data, masked) =
-        (&period.networks[k], scratch.graphs[k].get_or_insert_with(|| end.clone()));
+    let masked = scratch.graphs[k].get_or_insert_with(|| end.clone());
+    mask(&period.networks[k], end, masked);
+    masked
+}
+
+fn mask(data: &Network, end: &Digraph, masked: &mut Digraph) {
     masked.copy_from(end);
     clear(&data.missing, masked);
     for &([i, j], value) in &data.forced {
         masked.set(i as usize, j as usize, value);
     }
-    masked
 }
 
 /// A network as goodness of fit uses it: [`masked`] as for the statistics, and without the ties of

@@ -1,13 +1,14 @@
 """The covariance of the estimates by the delta method, with its Monte Carlo error.
 
 It is D⁻¹ Σ D⁻ᵀ, where Σ is the statistics' covariance and D their Jacobian (Schweinberger and
-Snijders 2007, equation 10).
+Snijders 2007, equation 10). With further statistics, the `gain` of their weights takes the place
+of D⁻¹.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from netdyn._utils.messages import warn
 from netdyn._utils.types import Floats, Ints
 from netdyn.errors import MonteCarloWarning
 from netdyn.gradients import batch_means
-from netdyn.gradients.batch_means import Noisy
-from netdyn.saom.estimation.moments.equations import Evaluation
+from netdyn.saom.estimation.moments.equations import Evaluation, part
 from netdyn.saom.estimation.moments.point import Point
+from netdyn.saom.estimation.moments.weights import gain
 from netdyn.saom.simulation import derivatives
 
 MAX_SIMS = 2_000_000
@@ -36,7 +37,7 @@ class Uncertainty:
 class _Ingredients(NamedTuple):
     """What one or more samples at the estimate give."""
 
-    covariance: Floats  # of the free parameters' statistics
+    covariance: Floats  # of the matched statistics
     jacobian: Floats
     time_variances: Floats  # of the rates that a conditional fit estimates by a mean duration
     errors: Floats  # the Monte Carlo errors of all parameters' variances
@@ -80,12 +81,13 @@ def uncertainty(point: Point, method: derivatives.Method, precision: float | Non
 
 
 def _ingredients(point: Point, found: Evaluation, method: derivatives.Method) -> _Ingredients:
-    equations, size = point.equations, len(point.equations.free)
+    equations = point.equations
+    size, rows = len(equations.free), len(equations.matched)
     request = ("standard errors", found.point, found.first, found.moments.count)
     shapes = {
         "simulations": (),
-        "covariance": (size, size),
-        "jacobian": (size, size),
+        "covariance": (rows, rows),
+        "jacobian": (rows, size),
         "time_variances": (int(point.timed.sum()),),
         "errors": point.theta.shape,
     }
@@ -98,10 +100,8 @@ def _compute(point: Point, found: Evaluation, method: derivatives.Method) -> Arr
     """The ingredients from one sample, and the number of further simulations that they took."""
     equations, sample, used = point.equations, found.sample(), 0
     engine, free, theta = equations.engine, equations.free, equations.theta(found.point)
-    statistics, jacobian = (
-        Noisy(each.value[:, free], each.errors[:, :, free])
-        for each in derivatives.from_sample(engine, sample, method)
-    )
+    statistics, jacobian = derivatives.from_sample(engine, sample, method)
+    matched, columns = equations.matched, free
     if method.moves and len(free):
         moved = derivatives.by_moving(
             engine,
@@ -113,14 +113,12 @@ def _compute(point: Point, found: Evaluation, method: derivatives.Method) -> Arr
             conditional=equations.conditional,
             seed=equations.used,
         )
-        jacobian, used = moved._noisy, moved.n_sims
-    statistics, jacobian = (Noisy(m.value[free], m.errors[:, free]) for m in (statistics, jacobian))
-    live, inverse = _inverse(statistics.value, jacobian.value)
-    block: Any = (..., *np.ix_(live, live))
-    covariance = inverse @ statistics.value[block] @ inverse.T
-    shifts = inverse @ (
-        statistics.errors[block] @ inverse.T - 2 * jacobian.errors[block] @ covariance
-    )
+        jacobian, columns, used = moved._noisy, np.arange(len(free)), moved.n_sims
+    statistics, jacobian = part(statistics, matched, matched), part(jacobian, matched, columns)
+    live, rows, inverse = _inverse(statistics.value, jacobian.value)
+    varying, slopes = part(statistics, rows, rows), part(jacobian, rows, live)
+    covariance = inverse @ varying.value @ inverse.T
+    shifts = inverse @ (varying.errors @ inverse.T - 2 * slopes.errors @ covariance)
     errors = np.full(len(theta), np.nan)
     errors[free[live]] = np.linalg.norm(np.diagonal(shifts, axis1=1, axis2=2), axis=0)
     errors *= point.stretch**2
@@ -133,14 +131,19 @@ def _compute(point: Point, found: Evaluation, method: derivatives.Method) -> Arr
     return parts._asdict() | {"simulations": np.array(float(used))}
 
 
-def _inverse(statistics: Floats, jacobian: Floats) -> tuple[Ints, Floats]:
-    """The parameters that matter and whose statistics vary, and the inverse of their Jacobian."""
-    live = np.flatnonzero((np.diag(statistics) > 0) & jacobian.any(axis=0))
-    scale = scales(statistics)[live]
+def _inverse(statistics: Floats, jacobian: Floats) -> tuple[Ints, Ints, Floats]:
+    """The parameters that matter and whose statistics vary; those statistics, with any further
+    ones; and the inverse of their Jacobian."""
+    size = jacobian.shape[1]
+    live = np.flatnonzero((np.diag(statistics)[:size] > 0) & jacobian.any(axis=0))
+    rows = np.append(live, np.arange(size, len(statistics)))
+    slopes, scale = jacobian[np.ix_(rows, live)], scales(statistics)[rows]
     try:
-        return live, np.linalg.inv(jacobian[np.ix_(live, live)] / scale[:, None]) / scale
+        if len(rows) > len(live):
+            return live, rows, gain(statistics[np.ix_(rows, rows)], slopes)
+        return live, rows, np.linalg.inv(slopes / scale[:, None]) / scale
     except np.linalg.LinAlgError:
-        return live, np.full((len(live), len(live)), np.nan)
+        return live, rows, np.full(slopes.T.shape, np.nan)
 
 
 def _assemble(point: Point, count: int, parts: _Ingredients) -> Uncertainty:
@@ -148,10 +151,10 @@ def _assemble(point: Point, count: int, parts: _Ingredients) -> Uncertainty:
     statistics, jacobian, times, errors = parts
     result = np.zeros((len(errors), len(errors)))
     result[point.timed, point.timed] = times
-    live, inverse = _inverse(statistics, jacobian)
+    live, rows, inverse = _inverse(statistics, jacobian)
     places = point.equations.free[live]
     inverse = inverse * point.stretch[places, None]
-    covariance = inverse @ statistics[np.ix_(live, live)] @ inverse.T
+    covariance = inverse @ statistics[np.ix_(rows, rows)] @ inverse.T
     result[np.ix_(places, places)] = (covariance + covariance.T) / 2
     unknown = np.isnan(errors) | ~(np.diag(result) > 0)
     result[unknown] = result[:, unknown] = np.nan

@@ -11,8 +11,11 @@ import numpy as np
 from netdyn._runtime.checkpoints import Arrays
 from netdyn._runtime.run import Run
 from netdyn._utils.linalg import scales, solve_covariance
-from netdyn._utils.types import Flags, Floats
+from netdyn._utils.types import Flags, Floats, Ints
+from netdyn.gradients.batch_means import Noisy
 from netdyn.saom.estimation.moments.explosions import exploded, without
+from netdyn.saom.estimation.moments.weights import combined, noise_of_weights
+from netdyn.saom.simulation.derivatives import DEFAULT_METHOD, Method, from_sample
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.simulation.moments import ESTIMATED, Moments, moments
 from netdyn.saom.simulation.samples import Sample
@@ -31,6 +34,7 @@ class Evaluation:
     durations: Floats  # each period's mean
     bracketed: Flags  # the free rates whose derivatives come from brackets, with little noise
     exploded: float  # the share of the simulations that exploded
+    noise: Floats  # from `noise_of_weights`; empty without further statistics
     first: int  # the number of its first replicate
     # A resumed fit has only the fields above, and simulates again if it needs the sample itself.
     sample: Callable[[], Sample]
@@ -54,6 +58,8 @@ class Equations:
     ) -> None:
         self.engine, self.run, self.conditional = engine, run, conditional
         self.free, self._is_free = np.flatnonzero(free), free
+        # The positions of the statistics that are matched. Generalized moments add further ones.
+        self.matched = self.free
         self.names = [engine.names[position] for position in self.free]
         self.logged = engine.is_rate[self.free]
         # Each parameter's dependent variable, whose basic rates come first among its parameters.
@@ -113,18 +119,22 @@ class Equations:
             sample, share = simulated()
             return self._summary(sample, theta) | {"exploded": np.array(share)}
 
-        size = len(self.free)
+        size, rows = len(self.free), len(self.matched)
         shapes: dict[str, tuple[int, ...]] = {
             "exploded": (),
             "gaps": (2, size),
             "durations": (self.engine.periods,),
-            **dict.fromkeys(["bracketed", "deviation"], (size,)),
-            **dict.fromkeys(["covariance", "jacobian", "information"], (size, size)),
+            "bracketed": (size,),
+            "deviation": (rows,),
+            "covariance": (rows, rows),
+            "jacobian": (rows, size),
+            "information": (size, size),
         }
+        shapes |= {"noise": (size,)} if rows > size else {}
         request = ("moments", theta, first, count, self._purpose)
         summary = self.run.condensed(request, shapes, summarized)
         found = Moments(count, **{name: summary[name] for name in ESTIMATED})
-        self.history.append((self.used, found, theta))
+        self.history.append((self.used, combined(found), theta))
         return Evaluation(
             point,
             found,
@@ -132,32 +142,47 @@ class Equations:
             durations=summary["durations"],
             bracketed=summary["bracketed"] > 0,
             exploded=float(summary["exploded"]),
+            noise=summary.get("noise", np.zeros(0)),
             first=first,
             sample=lambda: simulated()[0],
         )
 
     def _summary(self, sample: Sample, theta: Floats) -> Arrays:
-        engine, block = self.engine, np.ix_(self.free, self.free)
-        whole, chain = moments(engine, sample), np.where(self.logged, theta[self.free], 1.0)
-        gaps = (engine.total(sample.statistics) - engine.targets)[:, self.free]
+        engine, rows, free = self.engine, self.matched, self.free
+        whole, chain = moments(engine, sample), np.where(self.logged, theta[free], 1.0)
+        gaps = (engine.total(sample.statistics) - engine.targets)[:, free]
+        found = Moments(
+            whole.count,
+            whole.deviation[rows],
+            whole.covariance[np.ix_(rows, rows)],
+            whole.jacobian[np.ix_(rows, free)] * chain,
+            whole.information[np.ix_(free, free)] * np.outer(chain, chain),
+        )
+        summary = {name: getattr(found, name) for name in ESTIMATED} | {
+            "gaps": np.array([gaps.min(axis=0), gaps.max(axis=0)]),
+            "durations": sample.durations.mean(axis=0),
+        }
+        if len(rows) > len(free):
+            # Here the Jacobian sets the weights, and so the estimate. No stand-in will do.
+            covariance, jacobian = from_sample(engine, sample, Method(DEFAULT_METHOD))
+            covariance, jacobian = part(covariance, rows, rows), part(jacobian, rows, free) * chain
+            noise = noise_of_weights(found, covariance, jacobian)
+            return summary | {"bracketed": np.zeros(len(free)), "noise": noise}
         # The score estimates a high rate's derivative poorly. The drift is far less noisy: how fast
         # the statistics change as the period lengthens. The solver can take a variable's drift as
         # the derivative in its own log rate, which is exact if there is one dependent variable.
-        periods = (np.cumsum(engine.is_rate) - 1)[self.free] % engine.periods
+        periods = (np.cumsum(engine.is_rate) - 1)[free] % engine.periods
         measured = np.isfinite(sample.drift).any(axis=(1, 2))
         mean = sample.drift[measured].mean(axis=0) if measured.any() else sample.drift[0]
         drift = np.einsum("ms,msp->pm", mean, engine.placement)
-        by_time = drift[self.free][:, periods] * np.equal.outer(self.variables, self.variables)
+        by_time = drift[free][:, periods] * np.equal.outer(self.variables, self.variables)
         bracketed = self.logged & np.isfinite(by_time).all(axis=0)
-        return {
-            "gaps": np.array([gaps.min(axis=0), gaps.max(axis=0)]),
-            "durations": sample.durations.mean(axis=0),
-            "bracketed": bracketed * 1.0,
-            "deviation": whole.deviation[self.free],
-            "covariance": whole.covariance[block],
-            "jacobian": np.where(bracketed, by_time, whole.jacobian[block] * chain),
-            "information": whole.information[block] * np.outer(chain, chain),
-        }
+        jacobian_for_steps = np.where(bracketed, by_time, found.jacobian)
+        return summary | {"bracketed": bracketed * 1.0, "jacobian": jacobian_for_steps}
+
+
+def part(matrix: Noisy, rows: Ints, columns: Ints) -> Noisy:
+    return Noisy(matrix.value[np.ix_(rows, columns)], matrix.errors[:, rows][:, :, columns])
 
 
 def t_ratios(found: Moments) -> Floats:

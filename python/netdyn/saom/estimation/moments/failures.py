@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from netdyn._utils.linalg import dependent_set, scales
 from netdyn._utils.types import Flags
 from netdyn.errors import InputError
 from netdyn.saom.estimation.moments.equations import Equations, Evaluation, distance, t_ratios
+from netdyn.saom.estimation.moments.generalized import WEIGHT_ERROR, overidentification
 from netdyn.saom.estimation.moments.robbins_monro import SolverResult, check_size
+from netdyn.saom.estimation.moments.weights import combined
+
+# Below this p-value of the test of over-identification, misfit is the likely cause of a failure.
+_CONTRADICTORY = 0.01
 
 
 def require_identified(equations: Equations, pilot: Evaluation) -> None:
@@ -45,6 +52,29 @@ def _flaw(equations: Equations, found: Evaluation) -> str | None:
                 "formula, or give it in fixed=."
             )
     return None
+
+
+def require_informative(equations: Equations, found: Evaluation, *, is_pilot: bool) -> None:
+    """Refuses further statistics that say nothing more than the others.
+
+    At the start, configurations may be too rare to occur. So a pilot counts only the relations that
+    the observed statistics also satisfy.
+    """
+    names, size = np.array(equations.engine.names)[equations.matched], len(equations.free)
+    covariance, deviation = found.moments.covariance, found.moments.deviation
+    varies = np.diag(covariance) > 1e-20 * equations.engine.targets[equations.matched] ** 2
+    if not is_pilot and not varies[size:].all():
+        raise InputError(
+            f"{', '.join(names[size:][~varies[size:]])} is the same in all simulations, and so "
+            "says nothing about the parameters. Drop it from statistics=."
+        )
+    spread = covariance + is_pilot * np.outer(deviation, deviation)
+    dependent = dependent_set(spread * np.outer(varies, varies))
+    if len(dependent) and dependent[-1] >= size:
+        raise InputError(
+            f"These statistics are collinear: {', '.join(names[dependent])}. Drop "
+            f"{names[dependent[-1]]} from statistics=, since it follows from the others."
+        )
 
 
 def on_boundary(equations: Equations, found: Evaluation) -> Flags:
@@ -90,6 +120,34 @@ def failure(equations: Equations, solution: SolverResult) -> str | None:
         f"after {equations.used:,} simulations, {names[worst]} has a convergence t-ratio of "
         f"{ratios[worst]:.2f} and the overall ratio is "
         f"{distance(found.deviation, found.covariance):.2f}. {cause}."
+    )
+
+
+def generalized_failure(equations: Equations, solution: SolverResult) -> str | None:
+    """As `failure`. With further statistics, a parameter's own need not be near its target."""
+    last = solution.last
+    test = overidentification(equations, last.moments)
+    if not solution.solved and not solution.runaway.any() and test.pvalue < _CONTRADICTORY:
+        return (
+            f"after {equations.used:,} simulations, no parameters match all the statistics "
+            f"(chi-squared = {test.statistic:.1f}, df = {test.df}), least of all "
+            f"{test.statistics['z'].abs().idxmax()}. The model lacks an effect that the further "
+            "statistics respond to. Add it, drop a statistic, or use method='moments'."
+        )
+    unbounded = np.multiply.outer([-np.inf, np.inf], np.ones(len(last.point)))
+    last = replace(last, moments=combined(last.moments), gaps=unbounded)
+    return failure(equations, replace(solution, last=last))
+
+
+def weights_note(last: Evaluation) -> str | None:
+    """What a user must know if the weights of generalized moments stayed rough."""
+    error = np.sqrt(last.noise.max(initial=0))
+    if error <= 2 * WEIGHT_ERROR:
+        return None
+    return (
+        f"The weights of the statistics are rough: another seed moves an estimate by about "
+        f"{error:.2f} of its standard error. That comes from a poor fit to the further statistics, "
+        "or from a parameter that the data say little about."
     )
 
 

@@ -1,8 +1,8 @@
-"""A whole fit by the method of moments: the estimate, its errors, and the notes on it."""
+"""A whole fit by moments or generalized moments: the estimate, its errors, and the notes on it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -15,12 +15,16 @@ from netdyn._utils.types import Flags, Floats
 from netdyn.errors import ConvergenceWarning, InputError, NetdynWarning, SimulationError
 from netdyn.saom.estimation.moments.covariance import uncertainty
 from netdyn.saom.estimation.moments.equations import Equations, distance, t_ratios
-from netdyn.saom.estimation.moments.failures import explosion_note
+from netdyn.saom.estimation.moments.extension import Extension
+from netdyn.saom.estimation.moments.failures import explosion_note, weights_note
+from netdyn.saom.estimation.moments.generalized import overidentification
 from netdyn.saom.estimation.moments.point import Point, estimate
 from netdyn.saom.estimation.moments.robbins_monro import HopelessStartError
+from netdyn.saom.estimation.moments.weights import combined
 from netdyn.saom.estimation.solution import Solution
 from netdyn.saom.simulation.derivatives import Method
 from netdyn.saom.simulation.engine import Engine
+from netdyn.saom.specification.terms import Term
 
 _RESTARTED = "The values in start= led nowhere, so the fit began again from automatic ones."
 
@@ -35,11 +39,35 @@ def fit_moments(
     *,
     conditional: bool | str,
     n_sims: int,
+    statistics: Sequence[Term] = (),
 ) -> Solution:
-    """`starts` are the user's values, if any, and then the automatic ones."""
-    start = starts[0]
+    """`starts` are the user's values, if any, and then the automatic ones. With further
+    `statistics`, the fit is by generalized moments."""
+    model = Extension.of(engine, statistics, fixed)
+    starts = list(map(model.padded, starts))
+    return model.reduced(_fit(model, starts, run, method, precision, conditional, n_sims))
+
+
+def _fit(
+    model: Extension,
+    starts: list[Floats],
+    run: Run,
+    method: Method,
+    precision: float | None,
+    conditional: bool | str,
+    n_sims: int,
+) -> Solution:
+    engine, fixed, start = model.engine, model.fixed, starts[0]
     names, unknown = np.array(engine.names), np.full(len(start), np.nan)
-    solve = partial(estimate, engine, fixed=fixed, run=run, conditional=conditional, n_sims=n_sims)
+    solve = partial(
+        estimate,
+        engine,
+        fixed=fixed,
+        run=run,
+        conditional=conditional,
+        n_sims=n_sims,
+        further=model.further,
+    )
     try:
         point, restarted = _from_first_that_works(solve, starts)
     except SimulationError as error:
@@ -57,10 +85,11 @@ def fit_moments(
             notes=notes,
             trace=None,
         )
-    equations, found = point.equations, point.last.moments
+    equations, found = point.equations, combined(point.last.moments)
     with np.errstate(over="ignore", invalid="ignore"):
         errors = uncertainty(point, method, None if point.fault else precision)
     fault = point.fault or _without_errors(equations, errors.covariance)
+    is_tested = model.further and fault is None
     ratios = unknown.copy()
     ratios[equations.free] = t_ratios(found)
     return Solution(
@@ -74,6 +103,7 @@ def fit_moments(
         total_sims=equations.used,
         notes=(_RESTARTED,) * restarted + _notes(fault) + _cautions(point),
         trace=_trace(equations, point.stretch),
+        overidentification=overidentification(equations, point.last.moments) if is_tested else None,
     )
 
 
@@ -134,8 +164,8 @@ def _notes(fault: str | None) -> tuple[str, ...]:
 
 
 def _cautions(point: Point) -> tuple[str, ...]:
-    if (note := explosion_note(point.equations, point.last)) is None:
-        return ()
-    if not point.equations.drops_explosions:
+    explosions = explosion_note(point.equations, point.last)
+    weights = None if point.fault else weights_note(point.last)
+    for note in filter(None, [None if point.equations.drops_explosions else explosions, weights]):
         warn(note, NetdynWarning)
-    return (note,)
+    return tuple(filter(None, [explosions, weights]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,19 @@ from netdyn._runtime.seeds import Purpose
 from netdyn._utils.types import Flags, Floats
 from netdyn.errors import InputError
 from netdyn.saom.estimation.moments.equations import Equations, Evaluation, t_ratios
-from netdyn.saom.estimation.moments.failures import failure, require_identified
+from netdyn.saom.estimation.moments.failures import (
+    failure,
+    generalized_failure,
+    on_boundary,
+    require_identified,
+    require_informative,
+)
+from netdyn.saom.estimation.moments.generalized import GeneralizedSolver
 from netdyn.saom.estimation.moments.robbins_monro import FAR, Solver, batch_size, check_size
 from netdyn.saom.simulation.engine import Engine
 
 _FIT = Purpose.MOMENT_FIT.number()
+_PILOT = 100
 
 
 @dataclass(frozen=True)
@@ -38,18 +47,26 @@ def estimate(
     n_sims: int,
     purpose: int = _FIT,
     on_trial: bool = False,
+    further: Sequence[int] = (),
 ) -> Point:
     """Solves the moment equations, and raises `SimulationError` only if the start cannot be
     simulated.
 
     A start is `on_trial` if there is another to try. It then gets only a few steps, and
-    `HopelessStartError` is raised if they bring it nowhere near a solution.
+    `HopelessStartError` is raised if they bring it nowhere near a solution. `further` are the
+    positions of fixed parameters whose statistics are matched too, by generalized moments.
     """
     timed = engine.timed(conditional) & ~fixed
     free = ~fixed & ~timed
     _require_time(engine, free, conditional)
     equations = Equations(engine, start, free, run, conditional=conditional, purpose=purpose)
     run.progress.stage("searching", None)
+    if further:
+        equations.matched = np.append(equations.free, further)
+        pilot = equations.evaluate(equations.start, _PILOT + 4 * len(equations.matched))
+        require_informative(equations, pilot, is_pilot=True)
+        equations.matched = equations.free
+    is_stuck = False
     if equations.names:
         pilot = equations.evaluate(equations.start, batch_size(equations, far=True))
         # At a wild start, a sound model can look collinear, and simulations can be slow.
@@ -60,13 +77,29 @@ def estimate(
         if wild:
             require_identified(equations, solution.last)
         last, fault = solution.last, failure(equations, solution)
+        is_stuck = bool((solution.runaway | on_boundary(equations, last)).any())
     else:
         last, fault = equations.evaluate(equations.start, max(n_sims, check_size(0))), None
+    # Further statistics can identify what the parameters' own leave open, so a fault may not last.
+    if further and not is_stuck:
+        last, later = _generalize(equations, further, last.point, n_sims)
+        fault = later and (fault or later)
     stretch = np.ones(len(start))
     if conditional:
         durations = np.tile(last.durations, len(engine.layout.dependents))
         stretch[engine.is_rate] = durations ** (1 / engine.powers)
     return Point(equations.theta(last.point) * stretch, fault, equations, last, timed, stretch)
+
+
+def _generalize(
+    equations: Equations, further: Sequence[int], start: Floats, n_sims: int
+) -> tuple[Evaluation, str | None]:
+    equations.matched, count = np.append(equations.free, further), check_size(len(start))
+    equations.run.progress.stage("weighing the statistics", count)
+    first = equations.evaluate(start, count)
+    require_informative(equations, first, is_pilot=False)
+    solution = GeneralizedSolver(equations, first, on_trial=False).solve(n_sims)
+    return solution.last, generalized_failure(equations, solution)
 
 
 def _require_time(engine: Engine, free: Flags, conditional: bool | str) -> None:

@@ -27,6 +27,7 @@ from netdyn.saom.estimation.moments.equations import (
     t_ratios,
 )
 from netdyn.saom.estimation.moments.explosions import RARE
+from netdyn.saom.estimation.moments.weights import combined
 from netdyn.saom.simulation.moments import Moments, pooled
 
 MAX_ROUNDS = 6
@@ -186,7 +187,8 @@ class Solver:
 
     def _move(self, found: Evaluation) -> None:
         self._current = found
-        short = (found.point >= self._equations.high) & (t_ratios(found.moments) < -MAX_T_RATIO)
+        ratios = t_ratios(combined(found.moments))
+        short = (found.point >= self._equations.high) & (ratios < -MAX_T_RATIO)
         self._falling_short = np.where(short, self._falling_short + 1, 0)
 
     def _average(self, count: int) -> list[Evaluation]:

@@ -81,6 +81,16 @@ pub enum Parameter {
 pub const PLAIN_OR_ROOT: Parameter = Parameter::OneOf(&[1.0, 2.0]);
 pub const ROOT_OR_PLAIN: Parameter = Parameter::OneOf(&[2.0, 1.0]);
 
+/// What a line of the registry stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    Effect,
+    /// A statistic for generalized moments, which is no term of a model.
+    Statistic,
+    /// Such a statistic, which reads the other dependent variables at the end of the period.
+    Contemporaneous,
+}
+
 pub struct Entry {
     /// RSiena's short name.
     pub name: &'static str,
@@ -104,6 +114,7 @@ pub struct Entry {
     pub two_paths: Option<[Direction; 2]>,
     /// Whether it is a rate effect that suits no network's rate.
     pub is_for_behaviors: bool,
+    pub usage: Usage,
     pub formula: &'static str,
     pub meaning: &'static str,
 }
@@ -128,6 +139,7 @@ pub const fn entry(
         center: None,
         two_paths: None,
         is_for_behaviors: false,
+        usage: Usage::Effect,
         formula,
         meaning,
     }
@@ -152,6 +164,14 @@ impl Entry {
 
     pub const fn for_behaviors(self) -> Self {
         Self { is_for_behaviors: true, ..self }
+    }
+
+    pub const fn statistic(self) -> Self {
+        Self { usage: Usage::Statistic, ..self }
+    }
+
+    pub const fn contemporaneous(self) -> Self {
+        Self { usage: Usage::Contemporaneous, ..self }
     }
 
     /// How far from ego its change statistic looks.

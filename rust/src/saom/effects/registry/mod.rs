@@ -7,12 +7,13 @@ mod behaviors;
 mod continuous;
 mod covariates;
 pub mod entry;
+mod generalized;
 mod multiplex;
 mod rates;
 mod structure;
 mod topics;
 
-pub use entry::{Definition, Entry, Parameter};
+pub use entry::{Definition, Entry, Parameter, Usage};
 
 const TABLES: &[&[Entry]] = &[
     structure::ENTRIES,
@@ -20,6 +21,7 @@ const TABLES: &[&[Entry]] = &[
     multiplex::ENTRIES,
     rates::ENTRIES,
     behaviors::ENTRIES,
+    generalized::ENTRIES,
     // These come last, so that `find` gives the other effect of a name that two have.
     continuous::ENTRIES,
 ];
