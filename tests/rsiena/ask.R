@@ -126,6 +126,21 @@ answer <- function(question) {
 
   reply <- list()
   theta <- unlist(question$theta)
+  # The statistics of generalized moments come last, and have no parameters.
+  further <- effects$type[rows] == "gmm"
+  if (any(further) && is.null(theta)) {
+    # As the manual advises: a short run for the weights, and then full ones.
+    fit <- run(effects, 1, cond = question$conditional, nsub = 2, n3 = 5000)
+    for (step in 2:6) {
+      fit <- run(effects, step, cond = question$conditional, previous = fit,
+                 nsub = 1, n2start = 3000, firstg = 0.05, n3 = 20000)
+      if (fit$tconv.max < 0.2) break
+    }
+    if (fit$tconv.max >= 0.2) stop("the fit did not converge")
+    own <- rank(rows[!further])
+    theta <- signif(c(fit$rate, fit$theta)[own], 5)
+    reply <- list(theta = theta, se = c(fit$vrate, fit$se)[own])
+  }
   if (is.null(theta)) {
     given <- !vapply(question$start, is.null, NA)
     if (any(given)) effects$initialValue[rows[given]] <- unlist(question$start)
@@ -146,7 +161,7 @@ answer <- function(question) {
     reply <- list(theta = theta, se = as_asked(c(fit$vrate, fit$se)))
   }
 
-  effects$initialValue[rows] <- theta
+  effects$initialValue[rows[!further]] <- theta
   sims <- run(effects, 0, cond = FALSE, nsub = 0, n3 = question$n_sims, simOnly = TRUE, dolby = FALSE)
   statistics <- apply(sims$sf2, c(1, 3), sum) # sf2 is simulations x periods x parameters
   c(reply, list(

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from netdyn.saom.specification.registry import STATISTICS
 from rsiena import cases, models
 
 VERSION = "1.5.0"  # of RSiena, for all stored answers
@@ -81,6 +82,8 @@ def parameter_for_r(variable, term):
     if term.startswith("rate["):
         return {"variable": variable, "factors": []}
     role, factors = models.parse(term)
+    if factors[0]["effect"] in STATISTICS:
+        return {"variable": variable, "type": "gmm", "factors": factors}
     is_rate = cases.CATALOG.kind[factors[0]["effect"]] == "rate"
     kind = "rate" if is_rate else role or "eval"
     return {"variable": variable, "type": kind, "factors": factors}
@@ -96,9 +99,13 @@ def question(case):
         settings["modelType"] = {first: MODEL_TYPES[options["model_type"]]}
     if "max_degree" in options:
         settings["MaxDegree"] = {first: options["max_degree"]}
+    if "statistics" in case:
+        settings["gmm"] = True
     return {
         "groups": [group_for_r(group) for group in models.groups_of(case)],
-        "parameters": [parameter_for_r(*pair) for pair in models.parameters(case)],
+        "parameters": [
+            parameter_for_r(*pair) for pair in [*models.parameters(case), *models.statistics(case)]
+        ],
         "settings": settings,
         "theta": case.get("theta"),
         "start": [case.get("base", {}).get(".".join(pair)) for pair in models.parameters(case)],

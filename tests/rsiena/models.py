@@ -2,7 +2,8 @@
 
 A case has a `name`, a `panel`, and a `formula` for each dependent variable, networks first. It may
 have `options`, which are those of `saom.Model`; and `base`, the values of some parameters by
-their names, from which a fit starts.
+their names, from which a fit starts. Its `statistics` are formulas of further ones, for
+generalized moments.
 """
 
 import json
@@ -40,7 +41,9 @@ def parse(term):
 
 def groups_of(case):
     """The case's data: the dependent variables in its order, and the covariates that it uses."""
-    words = re.findall(r"\w+", " ".join(case["formula"].values()))
+    words = re.findall(
+        r"\w+", " ".join([*case["formula"].values(), *case.get("statistics", {}).values()])
+    )
     return panels.select(case["panel"], [*case["formula"], *words])
 
 
@@ -54,6 +57,12 @@ def parameters(case):
         for variable, formula in case["formula"].items()
         for term in [*rates, *formula.split(" + ")]
     ]
+
+
+def statistics(case):
+    """The same for the further statistics, which follow the parameters."""
+    formulas = case.get("statistics", {}).items()
+    return [(variable, term) for variable, formula in formulas for term in formula.split(" + ")]
 
 
 def probed(case):
