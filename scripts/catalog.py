@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from netdyn import saom
+from netdyn.saom.specification import registry
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/effects.md"
 GENERATED = "<!-- Written by scripts/catalog.py. -->"
@@ -60,6 +61,11 @@ TITLES = {
         "of the effects above."
     ),
 }
+STATISTICS = """## Statistics for generalized moments
+
+These have no parameter, and go in `fit(method="gmm", statistics=...)`. o_ij is the tie at the start
+of the period. All else is as at its end, also the behaviors and the other networks.
+"""
 
 
 def catalog():
@@ -77,7 +83,16 @@ def catalog():
                 f"| {row.cost} |"
             )
         lines.append("")
-    return "\n".join(lines)
+    lines += [
+        STATISTICS,
+        "| Statistic | Of a | Formula | Meaning | Networks |",
+        "|---|---|---|---|---|",
+    ]
+    for row in registry.catalog(registry.STATISTICS).itertuples():
+        lines.append(
+            f"| `{row.term}` | {row.kind} | `{row.formula}` | {row.meaning} | {row.networks} |"
+        )
+    return "\n".join([*lines, ""])
 
 
 if __name__ == "__main__":

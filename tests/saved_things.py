@@ -94,6 +94,7 @@ def things():
     }
     fit = saom.Model(panel(), formulas, model_type="initiative", max_degree={"t": 8}).fit(seed=1)
     small = [saom.Model(Panel({"x": random_waves(k, 15)}), "density").fit(seed=1) for k in (1, 2)]
+    generalized = small[0].model.fit(method="gmm", statistics="newrecip", seed=1)
     graph, queue = nx.gnp_random_graph(12, 0.3, seed=1), ctmc.Model.queue(3)
     paths = queue.simulate([1, 1.5], np.arange(80), initial=0, seed=1)
     visits = ctmc.Observations(paths.visits)
@@ -115,6 +116,8 @@ def things():
         "grid_fit": saom.Model(Panel({"x": random_waves(1, 15, 2)}), "density").fit(
             method="grid_cls", n_sims=40, seed=1
         ),
+        "generalized_fit": generalized,
+        "overidentification": generalized.overidentification,
         "score_test": small[0].score_test("recip", n_sims=200, seed=1),
         "influence_table": fit.influence_table(),
         "dependent_ergm_fit": ergm.fit(

@@ -57,6 +57,7 @@ def test_each_format_version_has_a_file_of_every_kind(version):
             *(kind for kind in kinds.BY_NAME if kind.startswith("rsiena.")),
             "saom.RelativeImportance",
             "saom.MarginalEffects",
+            "saom.Overidentification",
             "reading",
         }
         if version == 1
