@@ -10,6 +10,7 @@ import numpy as np
 from netdyn._inference.kinds import ESTIMATES
 from netdyn.ctmc import families
 from netdyn.ctmc.results import Fit, Paths
+from netdyn.ctmc.transitions import Transitions
 from netdyn.errors import InputError
 from netdyn.storage import fields as f
 from netdyn.storage.kinds import register, require
@@ -32,7 +33,7 @@ def _check_pairs(pairs: Any, states: int) -> None:
     )
 
 
-def _check_transitions(family: families.Transitions) -> None:
+def _check_transitions(family: Transitions) -> None:
     _check_pairs(family.pairs, len(family.states))
     count = len(family.pairs)
     require(
@@ -72,7 +73,7 @@ register(
 )
 register(
     "ctmc.transitions",
-    families.Transitions,
+    Transitions,
     {**_FAMILY, "pairs": f.integers(None, 2), "effects": f.sequence(f.sequence(f.LABEL, 2))},
     check=_check_transitions,
 )
