@@ -89,7 +89,7 @@ def ascend(objective: Objective, point: Point, method: str, tol: float, max_iter
                     )
                 break
         if method in ("dfp", "bfgs"):
-            matrix = _updated(matrix, found.theta - point.theta, gradient - found.gradient, method)
+            matrix = updated(matrix, found.theta - point.theta, gradient - found.gradient, method)
         point = found
     assert hessian is not None
     return Ascent(point, hessian, statistic, iteration, fault)
@@ -124,7 +124,7 @@ def _line_search(
     return best, length
 
 
-def _updated(matrix: Floats, step: Floats, fall: Floats, method: str) -> Floats:
+def updated(matrix: Floats, step: Floats, fall: Floats, method: str) -> Floats:
     """The DFP or BFGS update of the approximation to the inverse of minus the Hessian.
 
     `fall` is the gradient before `step` minus the gradient after it (Train 2009, section 8.3.5).

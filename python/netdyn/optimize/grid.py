@@ -53,6 +53,7 @@ class Problem:
     # Takes a point, and returns the covariance of an observation in each cell. It is given if the
     # cells have too few observations to estimate that from the residuals.
     covariances: Callable[[Floats], Floats] | None = None
+    weights: Floats | None = None  # how often each observation counts; by default once
 
     def __post_init__(self) -> None:
         require_few(self.names)
@@ -114,8 +115,13 @@ class Search:
     trace: list[dict[str, Any]] = field(default_factory=list)
 
     @property
-    def counts(self) -> Ints:
-        return np.bincount(self.problem.cell_of)
+    def weights(self) -> Floats:
+        given = self.problem.weights
+        return np.ones(len(self.problem.cell_of)) if given is None else given
+
+    @property
+    def counts(self) -> Floats:
+        return np.bincount(self.problem.cell_of, self.weights).astype(float)
 
     def _simulate(self, point: Floats, sizes: Ints, stream: int) -> Floats:
         self.work += int(sizes.sum())
@@ -145,13 +151,15 @@ class Search:
         grid = np.array(list(itertools.product(np.linspace(-1, 1, levels), repeat=len(center))))
         self.run.progress.stage(f"grid {len(self.trace) + 1}", 2 * len(grid))
         self.streams += 2
-        sizes = self.counts * -(-replicates // 2)
+        sizes = np.ceil(self.counts).astype(np.int64) * -(-replicates // 2)
         means = [
             [self._simulate(center + axes @ z, sizes, self.streams - h) for z in grid]
             for h in (0, 1)
         ]
         return (
-            Surface(grid, np.array(means), self.problem.observed, self.problem.cell_of),
+            Surface(
+                grid, np.array(means), self.problem.observed, self.problem.cell_of, self.weights
+            ),
             center,
             axes,
         )
@@ -249,7 +257,8 @@ class Search:
         """
         problem, size = self.problem, len(self.problem.names)
         counts, width, best = self.counts, problem.high - problem.low, np.zeros(size)
-        sums = np.array([np.bincount(problem.cell_of, column) for column in problem.observed.T]).T
+        weighted = self.weights[:, None] * problem.observed
+        sums = np.array([np.bincount(problem.cell_of, column) for column in weighted.T]).T
         offsets = np.array(
             list(itertools.product(range(-schedule.side, schedule.side + 1), repeat=size))
         )
@@ -265,7 +274,7 @@ class Search:
                 )
                 values.append(np.sum(counts @ means**2 - 2 * (sums * means).sum(axis=0)))
             best = grid[np.argmin(values)]
-            objective = (min(values) + np.square(problem.observed).sum()) / counts.sum()
+            objective = (min(values) + np.sum(weighted * problem.observed)) / counts.sum()
             self._note(
                 "refine",
                 problem.low + width * best,

@@ -17,17 +17,14 @@ from netdyn._utils.checks import (
     one_of,
     whole_number,
 )
-from netdyn._utils.linalg import scales
 from netdyn._utils.messages import warn
-from netdyn._utils.types import Flags, Floats
+from netdyn._utils.types import Floats
 from netdyn.errors import ConvergenceWarning, InputError
 from netdyn.optimize.ascent import METHODS, Ascent, ascend, is_positive_definite
+from netdyn.optimize.flatness import flat_parameters
 from netdyn.optimize.objective import LogLikelihood, Objective
 from netdyn.optimize.results import COV_TYPES, Maximum, covariance_of
 
-# A parameter is unbounded if moving it by one standard error lowers the log-likelihood by less than
-# this. A quadratic log-likelihood would fall by 0.5.
-_FLAT = 1e-3
 # Maxima less than this many standard errors apart count as the same one.
 _SAME = 0.01
 
@@ -164,7 +161,14 @@ def search(
     runs.sort(key=lambda run: -run.point.value)
     peaks = [run for run in runs if run.fault is None and is_positive_definite(-run.hessian)]
     best = peaks[0] if peaks and peaks[0].point.value > runs[0].point.value - 1e-6 else runs[0]
-    flat = np.zeros(len(names), dtype=bool) if best.fault else _flat(objective, best)
+
+    def change(shift: Floats) -> float:
+        end = objective.at(best.point.theta + shift)
+        return end.value - best.point.value if end else -np.inf
+
+    flat = np.zeros(len(names), dtype=bool)
+    if not best.fault:
+        flat = flat_parameters(change, best.point.theta, best.hessian)
     unbounded, fault = tuple(np.array(names)[flat].tolist()), best.fault
     if unbounded:
         fault = (
@@ -203,26 +207,6 @@ def _starts(start: Any, bounds: Any, n_starts: int | None, seed: int | None) -> 
     count = 20 if n_starts is None else whole_number("n_starts", n_starts, 1, 100_000)
     levels = draws.uniform(count, len(box), method="halton", seed=seed)
     return np.vstack([*given, box[:, 0] + levels * (box[:, 1] - box[:, 0])])
-
-
-def _flat(objective: Objective, found: Ascent) -> Flags:
-    """Flag the parameters along which the log-likelihood does not fall.
-
-    They are those in which the Hessian is singular, and those that can move by a standard error at
-    almost no loss while the others are adjusted to match.
-    """
-    scale, point = scales(-found.hessian), found.point
-    values, vectors = np.linalg.eigh(-found.hessian / np.outer(scale, scale))
-    flat: Flags = np.abs(vectors[:, values < 1e-8]).max(axis=1, initial=0) > 0.01
-    covariance = (vectors / np.where(values < 1e-8, np.inf, values)) @ vectors.T
-    for k in np.flatnonzero(~flat):
-        shift = covariance[k] / scale / np.sqrt(covariance[k, k])
-        # Where the curvature is near zero a standard error is huge, so try a shorter step too.
-        short = min(1.0, 10 * max(abs(point.theta[k]), 1) / abs(shift[k]))
-        for size in {1.0, short}:
-            ends = (objective.at(point.theta + sign * size * shift) for sign in (1, -1))
-            flat[k] |= any(end.value > point.value - _FLAT * size**2 - 1e-9 for end in ends if end)
-    return flat
 
 
 def _distinct(peaks: list[Ascent], names: tuple[str, ...]) -> pd.DataFrame:

@@ -28,18 +28,21 @@ class SandwichCovariance:
 
 
 class Surface:
-    def __init__(self, grid: Floats, means: Floats, observed: Floats, cell_of: Ints) -> None:
+    def __init__(
+        self, grid: Floats, means: Floats, observed: Floats, cell_of: Ints, weights: Floats
+    ) -> None:
         """Fit a quadratic in the coordinates to each half, cell and function.
 
         `grid` is points x coordinates, within ±1. `means` is halves x points x cells x functions.
+        `weights` says how often each observation counts.
         """
         self.grid, self._observed, self._cell_of = grid, observed, cell_of
-        self._counts = np.bincount(cell_of)
+        self._weights, self._counts = weights, np.bincount(cell_of, weights)
         centers = (
-            np.array([np.bincount(cell_of, column) for column in observed.T]).T
+            np.array([np.bincount(cell_of, weights * column) for column in observed.T]).T
             / self._counts[:, None]
         )
-        self._within = float(np.square(observed - centers[cell_of]).sum())
+        self._within = float((weights[:, None] * np.square(observed - centers[cell_of])).sum())
         self._pairs = np.triu_indices(grid.shape[1])
         self._centers, self._errors = centers, means - centers
         basis = np.linalg.pinv(np.array([self._basis(z)[0] for z in grid]))
@@ -56,7 +59,7 @@ class Surface:
         return np.concatenate([[1], z, z[i] * z[j]]), slopes
 
     def _objective(self, total: float) -> float:
-        return (total + self._within) / len(self._observed)
+        return (total + self._within) / float(self._weights.sum())
 
     def best_point(self) -> tuple[Floats, float]:
         totals = np.einsum("pck,pck,c->p", self._errors[0], self._errors[1], self._counts)
@@ -131,7 +134,7 @@ class Surface:
             residuals = self._observed - (self._centers + errors)[self._cell_of]
             residuals /= np.sqrt(1 + 1 / (replicates * self._counts[self._cell_of, None]))
             scores = np.einsum("ik,ika->ia", residuals, slopes[self._cell_of])
-            middle = scores.T @ scores
+            middle = scores.T @ (self._weights[:, None] * scores)
         else:
             middle = self._gram(slopes, covariances @ slopes)
         pulls = np.einsum("c,ck,cka->ca", self._counts, errors, (first - second) / 2)
