@@ -140,3 +140,16 @@ class Chain:
     def means(
         self, keys: Pairs, times: Floats, values: Floats | None, max_jumps: int, threads: int
     ) -> _Means: ...
+
+@final
+class Histories:
+    def __new__(
+        cls,
+        states: int,
+        heads: Pairs,
+        weights: Floats,
+        keys: Pairs,
+        durations: Floats,
+        design: Floats,
+    ) -> Self: ...
+    def evaluate(self, law: tuple[object, ...], output: str, threads: int) -> Floats: ...

@@ -36,6 +36,7 @@ class Purpose(Enum):
     PANEL_GRID = range(3, 4)
     DIAGNOSTICS = range(4, 5)  # goodness of fit and score tests of a panel model
     BOOTSTRAP_DATA = range(5, 6)
+    MISCLASSIFY = range(20, 21)  # what the visits of a simulated chain record
     BOOTSTRAP_FITS = _block(1)  # a number for each simulated data set
     ERGM_FIT = _block(2)  # a number for each batch of draws
     FITTED_ERGM = _block(3)  # the same, for simulations from a fit and its goodness of fit

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netdyn._utils.messages import listing, show
+from netdyn._utils.messages import show
 from netdyn._utils.types import Floats, Ints
 
 _LIKE_A_SUBJECT = re.compile(
@@ -75,24 +74,4 @@ def subject_advice(name: Hashable, reason: str) -> str:
     return (
         f"All rows are taken as one series, but the column {show(name)} looks like the subjects': "
         f"{reason}. If it is, give subject={show(name)}."
-    )
-
-
-def category_note(name: Hashable, column: pd.Series[Any], used: Ints) -> str | None:
-    """A warning if a covariate of numbers has categories that one slope cannot tell apart.
-
-    `used` holds the positions of the rows whose values enter the fit.
-    """
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        return None
-    levels = list(column.iloc[used].cat.remove_unused_categories().cat.categories)
-    if len(levels) <= 2:
-        return None
-    dummies = listing(f"{name}_{level}" for level in levels[1:])
-    gaps = f", set to NaN where {show(name)} is missing" if column.isna().any() else ""
-    return (
-        f"The covariate {show(name)} has the categories {listing(levels)}, which are taken as "
-        "amounts, with one slope. For an effect of each, make columns with "
-        f"pandas.get_dummies(frame, columns=[{show(name)}], dtype=float), and use the covariates "
-        f"{dummies}{gaps}. If they are amounts, use frame[{show(name)}].astype(float)."
     )

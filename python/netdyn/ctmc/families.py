@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,11 @@ import pandas as pd
 from netdyn._core import Chain
 from netdyn._runtime.executors import Parcel
 from netdyn._runtime.run import Run
-from netdyn._utils.messages import listing, show
+from netdyn._utils.messages import listing, show, suggestion
 from netdyn._utils.types import Flags, Floats, Ints, Pairs
+from netdyn.ctmc.covariates import Levels, column_names, distinct
 from netdyn.ctmc.observations import Intervals
-from netdyn.data.labels import Labels
+from netdyn.data.labels import Labels, as_labels, find
 from netdyn.errors import InputError
 
 
@@ -37,9 +39,19 @@ class Table:
     rates: Floats  # groups x transitions
     gradients: Floats  # groups x transitions x parameters
 
-    def core(self) -> Chain:
+    def check(self) -> None:
         if not ((self.rates >= 0) & (self.rates < 1e200)).all():
             raise OutsideDomainError("A rate is negative, infinite or NaN at these parameters.")
+
+    def matrix(self, rates: Floats) -> Floats:
+        """The dense generator with these rates, or its derivative with these derivatives."""
+        matrix = np.zeros((self.states,) * 2)
+        matrix[self.pairs[:, 0], self.pairs[:, 1]] = rates
+        np.fill_diagonal(matrix, 0 - matrix.sum(axis=1))
+        return matrix
+
+    def core(self) -> Chain:
+        self.check()
         return Chain.table(self.states, self.pairs, self.rates, self.gradients)
 
     def exits(self) -> tuple[Floats, Floats]:
@@ -49,6 +61,20 @@ class Table:
         np.add.at(rates.T, self.pairs[:, 0], self.rates.T)
         np.add.at(gradients.swapaxes(0, 1), self.pairs[:, 0], self.gradients.swapaxes(0, 1))
         return rates, gradients
+
+
+class Rates(NamedTuple):
+    """The rates of all groups in a few numbers, as the core's `Histories` takes them.
+
+    An effect multiplies a rate by exp(coefficient * (covariate - center)).
+    """
+
+    pairs: Pairs
+    rates: Floats
+    slopes: Floats | None  # transitions x parameters; None if the rates are the parameters
+    effects: Pairs  # a transition and a column of the design
+    centers: Floats
+    coefficients: Floats
 
 
 class _Paths:
@@ -67,10 +93,76 @@ class Family(ABC):
     names: tuple[str, ...]
     positive: Flags  # these parameters are searched for on a log scale
     states: Labels
+    _: KW_ONLY
+    # Only `Transitions` has the rest.
+    categories: tuple[tuple[Hashable, tuple[Hashable, ...]], ...] = ()  # of those covariates
+    breaks: tuple[float, ...] = ()
+    alive_at_breaks: bool = False
+    equal: tuple[tuple[str, ...], ...] = ()
+    errors: tuple[tuple[int, int], ...] = ()  # a true state, and one that is recorded for it
+    # The states in which a subject may begin. Without `first_chances`, the probabilities of all but
+    # the first are parameters.
+    first_states: tuple[int, ...] = ()
+    first_chances: tuple[float, ...] = ()
 
     @property
     def covariates(self) -> tuple[Hashable, ...]:
         return ()
+
+    @property
+    def levels(self) -> Levels:
+        return dict(self.categories)
+
+    @property
+    def columns(self) -> list[Hashable]:
+        """The columns of a design: those of the covariates, then those of the later periods."""
+        own = [column for name in self.covariates for column in column_names(name, self.levels)]
+        return own + period_names(self.breaks)
+
+    @property
+    def effect_places(self) -> Pairs:
+        """For each log hazard ratio, its transition and its column of the design."""
+        return np.zeros((0, 2), dtype=np.uint32)
+
+    @property
+    def n_chances(self) -> int:
+        """How many of the parameters, at their end, are probabilities."""
+        return len(self.errors) + max(len(self.first_states) - len(self.first_chances) - 1, 0)
+
+    @property
+    def effect_slice(self) -> slice:
+        """Where the log hazard ratios stand among the parameters."""
+        end = len(self.names) - self.n_chances
+        return slice(end - len(self.effect_places), end)
+
+    @property
+    def distributions(self) -> list[list[int]]:
+        """The sets of probabilities among the parameters whose sum is at most 1."""
+        first, sets = len(self.names) - self.n_chances, dict[int, list[int]]()
+        for k in range(self.n_chances):
+            sets.setdefault(self.errors[k][0] if k < len(self.errors) else -1, []).append(first + k)
+        return list(sets.values())
+
+    def with_levels(self, levels: Levels) -> Self:
+        """The family with an effect for each category but the first of these covariates."""
+        return self
+
+    def with_periods(self, design: Floats, groups: Ints, periods: Ints) -> tuple[Floats, Ints]:
+        """Add the periods' columns to a design. Returns it, with the new groups."""
+        if not self.breaks:
+            return design, groups
+        firsts, combined = distinct([groups, periods], len(groups))
+        dummies = np.eye(len(self.breaks) + 1)[periods[firsts], 1:]
+        return np.hstack([design[groups[firsts]], dummies]), combined
+
+    def places(self, what: str, name: object) -> list[int]:
+        """The parameters that a name stands for."""
+        if name not in self.names:
+            raise InputError(
+                f"{what} names {show(name)}, which is no parameter of this model. "
+                + suggestion(name, self.names)
+            )
+        return [self.names.index(name)]
 
     @property
     def labels(self) -> Sequence[str]:
@@ -83,30 +175,57 @@ class Family(ABC):
     @abstractmethod
     def start(self, data: Intervals) -> Floats: ...
 
-    def recentering(self, means: Floats) -> Floats:
-        """The matrix that turns parameters for centered covariates into those for raw ones.
+    def rates(self, theta: Floats, centers: Floats) -> Rates:
+        table, none = self.table(theta, np.zeros((1, 0))), np.zeros(0)
+        table.check()
+        return Rates(
+            table.pairs, table.rates[0], table.gradients[0], self.effect_places, none, none
+        )
 
-        It acts on the scale of the search, where rates are logarithms.
-        """
-        return np.eye(len(self.names))
-
-    def codes(self, states: Any) -> Ints:
+    def codes(self, states: Any, censored: Sequence[Hashable] = ()) -> Ints:
+        """The positions of states. The codes of `censored` states come after the model's own."""
         if np.ndim(states) != 1:
             raise InputError("This model's state is one column, but the data give several.")
-        codes = self.states.get_indexer(pd.Index(states))
+        if self._is_numbering(states) and not censored:
+            return np.asarray(states - self.states[0], dtype=np.int64)
+        which, seen = pd.factorize(np.asarray(states), use_na_sentinel=False)
+        codes = find(as_labels(seen), self.states)
+        if censored:
+            extra = find(as_labels(seen), as_labels(censored))
+            codes = np.where(extra >= 0, len(self.states) + extra, codes)
         if (codes < 0).any():
-            unknown = pd.unique(np.asarray(states)[codes < 0])
             raise InputError(
-                f"The model has no state {listing(unknown)}. It has {listing(self.states[:11])}."
+                f"The model has no state {listing(seen[codes < 0])}. It has "
+                f"{listing(self.states[:11])}."
             )
-        return codes
+        found: Ints = codes[which]
+        return found
+
+    def seen(self, data: Intervals) -> tuple[Ints, Ints, Flags]:
+        """The codes before and after the intervals that have no censored state, and which those
+        are."""
+        before, after = (self.codes(x, [*data.source._censored]) for x in (data.before, data.after))
+        seen = np.maximum(before, after) < len(self.states)
+        return before[seen], after[seen], seen
+
+    def _is_numbering(self, states: Any) -> bool:
+        """Whether the model's states are consecutive whole numbers, and these are among them."""
+        own = self.states
+        return bool(
+            isinstance(states, np.ndarray)
+            and states.dtype.kind == own.dtype.kind == "i"
+            and own.is_monotonic_increasing
+            and own[-1] - own[0] == len(own) - 1
+            and states.size
+            and own[0] <= states.min() <= states.max() <= own[-1]
+        )
 
     def stepper(self, theta: Floats, design: Floats, run: Run) -> Callable[..., tuple[Any, Floats]]:
         """Make a function that simulates paths at `theta`.
 
-        It takes each path's first state and group, the times between visits as paths x intervals,
-        the purpose of the random numbers, the number of the first path, and whether to compute
-        scores. It returns the states at the ends of the intervals, path by path, and the scores.
+        It takes each path's first state; the groups and the lengths of its legs, as paths x legs;
+        the purpose of the random numbers; the number of the first path; and whether to compute
+        scores. It returns the states at the ends of the legs, path by path, and the scores.
         """
         parcel = Parcel(partial(_Paths, self._simulator(theta, design)))
 
@@ -144,6 +263,12 @@ class Family(ABC):
         return scores
 
 
+def period_names(breaks: Sequence[float]) -> list[Hashable]:
+    """The names of the periods after the first, as msm has them."""
+    edges = [*map(show, breaks), "Inf"]
+    return [f"timeperiod[{low},{high})" for low, high in pairwise(edges)]
+
+
 @dataclass(frozen=True)
 class BirthDeath(Family):
     servers: int
@@ -164,9 +289,11 @@ class BirthDeath(Family):
 
     def start(self, data: Intervals) -> Floats:
         """Rates that would give the observed mean square change."""
-        before, after = self.codes(data.before), self.codes(data.after)
-        size = before.mean() + 0.5
-        activity = (np.square(after - before).sum() + 1) / data.durations.sum()
+        before, after, seen = self.seen(data)
+        size = before.sum() / max(len(before), 1) + 0.5
+        activity = (np.square(after - before).sum() + 1) / (
+            data.durations[seen].sum() or data.durations.mean()
+        )
         rises = activity / 2 / (len(self.used) - 1)
         rates = np.array([rises, rises / size, activity / 2 / min(size, self.servers)])
         return rates[list(self.used)]

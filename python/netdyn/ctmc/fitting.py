@@ -11,42 +11,90 @@ import numpy as np
 from netdyn._runtime.run import Run
 from netdyn._utils.messages import warn
 from netdyn._utils.types import Flags, Floats
-from netdyn.ctmc import exact, simulated
-from netdyn.ctmc.families import Family, FromSimulator
+from netdyn.ctmc import remarks, simulated
+from netdyn.ctmc.families import FromSimulator, OutsideDomainError
+from netdyn.ctmc.likelihood import Likelihood
 from netdyn.ctmc.observations import Intervals
+from netdyn.ctmc.parameters import Free
 from netdyn.ctmc.results import Fit
-from netdyn.errors import ConvergenceWarning, DataWarning, InputError
+from netdyn.ctmc.squares import Squares, require_snapshots
+from netdyn.errors import ConvergenceWarning, DataWarning, InputError, SimulationError
 from netdyn.optimize import grid
+from netdyn.optimize.nonnegative import Climber, Summit, Value
 
 
 @dataclass(frozen=True)
 class Fitter:
-    family: Family
+    free: Free
     data: Intervals
-    start: Floats
+    given: dict[int, float]  # the user's starting values, by position
     run: Run
 
     def exact(self, method: str, f: Any, optimizer: str) -> Fit:
-        """Fit by "ml" or "cls". Covariates are centered, so that their means do not slow it."""
-        family, means = self.family, self.data.design[self.data.groups].mean(axis=0)
-        raw = family.recentering(means)
-        start = _rescaled(self.start, np.linalg.inv(raw), family.positive)
-        problem = exact.Exact(family, self.data, self.data.design - means, start, self.run)
-        if method == "ml":
-            found = exact.solve(family, problem.likelihood, problem.counts, start, optimizer)
-        else:
-            self._require_visits()
+        """Fit by "ml" or "cls"."""
+        free, family, data = self.free, self.free.family, self.data
+        if method == "cls":
+            require_snapshots(family, data)
+        usual = free.start(family.start(data), {})
+        family.rates(usual, free.centers)  # A model that has no generator says so here.
+        likelihood = Likelihood(family, data, usual, self.run)
+        free.center(likelihood.histories.design, likelihood.histories.groups)
+        squares = None
+        if method == "cls":
+            likelihood.require_possible(usual)
             values = simulated.outcome_function(family, f)(family.states.to_numpy())
-            found = exact.solve(family, problem.squares(values), problem.counts, start, "newton")
-        theta = _rescaled(found.theta, raw, family.positive)
-        unknown = np.isnan(np.diag(found.covariance))
-        unidentified = (raw[:, found.unidentified] != 0).any(axis=1) & ~found.boundary
-        chain = np.where(family.positive, theta, 1)[:, None] * raw
-        covariance = chain @ np.nan_to_num(found.covariance) @ chain.T
+            squares = Squares(
+                family, likelihood.steps, data.design, values, self.run, likelihood.max_jumps
+            )
+        found = self._climb(squares or likelihood, usual, optimizer)
+        if found is None:
+            likelihood.require_possible(usual)
+            raise InputError(
+                "The likelihood is zero or not finite at the starting values, and at any that are "
+                "fixed. Give others."
+            )
+        inverse = found.inverse
+        if squares and not found.fault:
+            centered, slopes = free.centered(found.x)
+            middle = slopes.T @ squares.outer_product(centered, free.centers) @ slopes
+            inverse = inverse @ middle @ inverse
+        theta, slopes = free.natural(found.x)
+        boundary = free.matrix @ found.boundary > 0
+        unidentified = (slopes[:, found.unidentified] != 0).any(axis=1) & ~boundary
+        doubts, lines = remarks.about(family, data, likelihood.records, usual, method)
         fit = self._result(
-            method, theta, covariance, found.fault, found.boundary & unknown, unidentified
+            method, theta, slopes @ inverse @ slopes.T, found.fault, boundary, unidentified, doubts
         )
-        return replace(fit, llf=found.value) if method == "ml" else fit
+        llf = found.value if method == "ml" else np.nan
+        return replace(fit, llf=llf, interrupted=found.interrupted, _remarks=lines)
+
+    def _climb(self, objective: Likelihood | Squares, usual: Floats, method: str) -> Summit | None:
+        free, progress = self.free, self.run.progress
+        nothing = np.zeros((0, 0))
+
+        def function(x: Floats, informed: bool) -> Value | None:
+            try:
+                with progress.batch(1):
+                    theta, slopes = free.centered(x)
+                    value, gradient, information = objective(theta, free.centers, informed)
+            except (OutsideDomainError, SimulationError):
+                return None
+            if not free.is_whole:
+                gradient = gradient @ slopes
+                information = None if information is None else slopes.T @ information @ slopes
+            return Value(x, value, gradient, nothing if information is None else information)
+
+        others = []
+        if self.given:
+            # A rate that the user leaves out is the usual one for typical covariates, not at 0.
+            theta = free.start(usual, self.given)
+            is_given = free.matrix[list(self.given)].any(axis=0)
+            starts = (free.point(theta, centered=each) for each in (False, True))
+            others.append(np.where(is_given, *starts))
+        progress.stage("fitting", None)
+        count = objective.count if isinstance(objective, Likelihood) else None
+        climber = Climber(function, free.positive, free.units, method, count)
+        return climber.highest(free.point(usual, centered=True), others)
 
     def on_grids(
         self,
@@ -57,35 +105,39 @@ class Fitter:
         max_work: int,
         quiet: bool,
     ) -> Fit:
-        family, start = self.family, self.start
-        self._require_visits()
-        grid.require_few(family.names)
+        free, family, data = self.free, self.free.family, self.data
+        require_snapshots(family, data)
+        grid.require_few(free.names)
+        if not free.names:
+            raise InputError("All parameters are fixed, so there is no grid to search.")
         if not isinstance(family, FromSimulator):
-            family.codes(self.data.after)
+            family.codes(data.after)
+        start = free.start(family.start(data), self.given)[free.places]
         # By default a covariate may multiply a rate by up to e³.
-        largest = np.abs(
-            family.recentering(np.abs(self.data.design).max(axis=0)) - np.eye(len(start))
-        ).max(axis=0)
+        largest = np.append(np.abs(data.design).max(axis=0), np.ones(len(family.breaks)))
+        reach = np.full(len(family.names), np.nan)
+        reach[family.effect_slice] = 3 / largest[family.effect_places[:, 1]]
         spread = np.where(
-            largest > 0, 3 / np.maximum(largest, 1e-100), np.maximum(np.abs(start), 1)
+            np.isnan(reach[free.places]), np.maximum(abs(start), 1), reach[free.places]
         )
         default = np.where(
-            family.positive, [start / 8, start * 8], [start - spread, start + spread]
+            free.positive, [start / 8, start * 8], [start - spread, start + spread]
         ).T
-        box = grid.box_of(bounds, family.names, default, family.positive)
+        box = grid.box_of(bounds, free.names, default, free.positive)
         # The grids of Ensor and Glynn are uniform in the parameters. Those of the practical
         # schedule are uniform in the logarithms of the rates.
-        logged = family.positive & (box[:, 0] > 0) & (schedule is None)
+        logged = free.positive & (box[:, 0] > 0) & (schedule is None)
 
         def natural(point: Floats) -> Floats:
             theta = grid.from_scale(point, logged)
-            return np.where(family.positive, np.maximum(theta, 0), theta)
+            return np.where(free.positive, np.maximum(theta, 0), theta)
 
         scaled = grid.to_scale(box.T, logged).T
         outcome = simulated.outcome_function(family, f)
-        search = grid.Search(
-            simulated.grid_problem(family, self.data, outcome, scaled, natural, self.run), self.run
+        problem = simulated.grid_problem(
+            family, free.names, data, outcome, scaled, lambda x: free.filled(natural(x)), self.run
         )
+        search = grid.Search(problem, self.run)
         if schedule is None:
             found = search.practical(replicates)
         else:
@@ -101,27 +153,23 @@ class Fitter:
             if not quiet:
                 print(statement, file=sys.stderr)
             found = search.paper(schedule, replicates)
-        theta = natural(found.point)
-        chain = np.where(logged, theta, 1)
-        fault = found.fault and f"The search failed: {found.fault}."
-        covariance = found.covariance * np.outer(chain, chain)
+        values = natural(found.point)
+        slopes = free.matrix * np.where(logged, values, 1)
+        fit = self._result(
+            "grid_cls",
+            free.filled(values),
+            slopes @ found.covariance @ slopes.T,
+            found.fault and f"The search failed: {found.fault}.",
+            np.zeros(len(family.names), dtype=bool),
+            free.matrix @ found.unidentified > 0,
+        )
         return replace(
-            self._result(
-                "grid_cls", theta, covariance, fault, np.zeros_like(logged), found.unidentified
-            ),
-            _mc_se=found.mc_se * chain,
-            trace=grid.trace_frame(found, family.names, natural),
+            fit,
+            _mc_se=slopes @ found.mc_se,
+            trace=grid.trace_frame(found, free.names, natural),
             work=found.work,
             seed=self.run.seed,
         )
-
-    def _require_visits(self) -> None:
-        """Least squares needs times of observation that do not depend on the chain's own jumps."""
-        if self.data.continuous:
-            raise InputError(
-                "Least squares is for states seen at visits, and is badly biased if each row is a "
-                "jump. With continuous=True, use method='ml'."
-            )
 
     def _result(
         self,
@@ -131,41 +179,44 @@ class Fitter:
         fault: str | None,
         boundary: Flags,
         unidentified: Flags,
+        doubts: tuple[str, ...] = (),
     ) -> Fit:
-        names, notes = np.array(self.family.names), []
-        covariance[boundary | unidentified] = covariance[:, boundary | unidentified] = np.nan
+        family, notes = self.free.family, list(doubts)
+        names, unknown = np.array(family.names), boundary | unidentified | self.free.is_fixed
+        covariance[unknown] = covariance[:, unknown] = np.nan
         if boundary.any():
+            what = "jump or record" if boundary[family.effect_slice.stop :].any() else "jump"
             notes.append(
                 f"On the boundary: {', '.join(names[boundary])}. The data show no sign of such a "
-                "jump, so the estimate is 0, with no standard error."
+                f"{what}, so the estimate is 0, with no standard error."
             )
-            warn(notes[-1], DataWarning)
+        for note in notes:
+            warn(note, DataWarning)
         if unidentified.any():
             advice = "" if method == "ml" else ", or use an f that tells more states apart"
             fault = (
                 f"The data cannot identify {', '.join(names[unidentified])}: other values fit as "
                 f"well. Simplify the model{advice}."
             )
+            if unidentified[family.effect_slice].any():
+                fault += (
+                    " An effect is infinite if a category or a period shows no sign of that jump. "
+                    "Take it off that transition, or hold it with fixed= or equal=."
+                )
         if fault:
             notes.append(fault)
             warn(fault, ConvergenceWarning)
         return Fit(
-            *(self.family.names, theta, covariance, np.zeros(len(theta)), self.family),
+            *(family.names, theta, covariance, family),
+            _data=None if isinstance(family, FromSimulator) else self.data.source,
+            _mc_se=np.zeros(len(theta)),
             method=method,
             converged=not fault,
             llf=np.nan,
-            nobs=len(self.data.durations),
+            nobs=len(self.data.first),
             boundary=tuple(names[boundary].tolist()),
             unidentified=tuple(names[unidentified].tolist()),
+            fixed=tuple(names[self.free.is_fixed].tolist()),
             dropped=self.data.dropped,
             notes=tuple(notes),
         )
-
-
-def _rescaled(theta: Floats, linear: Floats, positive: Flags) -> Floats:
-    """Apply a matrix from `Family.recentering`, or its inverse, to parameters on their own scale.
-
-    Such a matrix only adds multiples of the other parameters to the logarithms of the rates.
-    """
-    shifts = (linear - np.eye(len(theta))) @ np.where(positive, 0, theta)
-    return theta * np.exp(np.clip(shifts, -600, 600))

@@ -5,32 +5,27 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from netdyn._runtime.run import Run
-from netdyn._runtime.seeds import Purpose
 from netdyn._utils.checks import (
     Parameters,
-    finite_array,
     is_named,
-    named_values,
     number_between,
     one_of,
     parameter_vector,
     whole_number,
 )
-from netdyn._utils.types import Floats
+from netdyn.ctmc.families import Family
 from netdyn.ctmc.fitting import Fitter
-from netdyn.ctmc.observations import Intervals, Observations
-from netdyn.ctmc.results import Fit, Paths, covariate_values
+from netdyn.ctmc.observations import Intervals, Observations, checked_data
+from netdyn.ctmc.parameters import Free, count_free, given_values
+from netdyn.ctmc.paths import Paths, simulate
+from netdyn.ctmc.remarks import require_varying
+from netdyn.ctmc.results import Fit
 from netdyn.ctmc.simulated import cells_of
 from netdyn.ctmc.specification import Specification
 from netdyn.errors import InputError
 from netdyn.optimize.ascent import METHODS
 from netdyn.optimize.grid import Schedule
-
-_MAX_VISITS = 2**28
 
 
 class Model(Specification):
@@ -38,13 +33,6 @@ class Model(Specification):
 
     Make one with `from_transitions`, `from_generator`, `from_simulator`, `queue` or `birth_death`.
     """
-
-    def _checked(self, theta: Floats, *, may_be_zero: bool) -> Floats:
-        if (wrong := self._family.positive & (theta < 0 if may_be_zero else theta <= 0)).any():
-            raise InputError(
-                f"{self.names[int(np.argmax(wrong))]} is {theta[wrong][0]:g}, but must be positive."
-            )
-        return theta
 
     def simulate(
         self,
@@ -67,9 +55,10 @@ class Model(Specification):
         times : array_like
             Two or more increasing times of visits: for all subjects, or a row for each.
         initial : state or list of states
-            The state at the first visit: one for all subjects, or a list with that of each.
+            The true state at the first visit: one for all subjects, or a list with that of each.
         covariates : dict, optional
-            By name, a value for all subjects or one for each; 0 where none is given.
+            By name, a value for all subjects or one for each; 0 where none is given. Text has an
+            effect for each category but the first, as in `fit`.
         seed : int, optional
             The seed of the random numbers. By default a new one, which the result keeps.
         threads : int, optional
@@ -91,41 +80,8 @@ class Model(Specification):
         >>> len(paths.visits), list(paths.visits.columns)
         (300, ['subject', 'time', 'state'])
         """
-        family, run = self._family, Run(seed, threads, progress, "paths", executor)
-        vector = self._checked(parameter_vector("theta", theta, self.names), may_be_zero=True)
-        clock, starts = np.atleast_2d(finite_array("times", times, (1, 2))), np.atleast_1d(initial)
-        count = max(len(clock), len(starts))
-        if (
-            {len(clock), len(starts)} - {1, count}
-            or clock.shape[1] < 2
-            or (np.diff(clock) <= 0).any()
-        ):
-            raise InputError(
-                "times must hold two or more increasing times: once, or for each subject."
-            )
-        whole_number("The number of visits", count * clock.shape[1], 2, _MAX_VISITS)
-        clock, starts = (np.broadcast_to(x, (count, *x.shape[1:])) for x in (clock, starts))
-        values = covariate_values(family, covariates, count)
-        design, groups = np.unique(values, axis=0, return_inverse=True)
-        with run:
-            run.progress.stage("simulating", count)
-            step = family.stepper(vector, design, run)
-            ends, scores = step(
-                starts, groups.ravel(), np.diff(clock), Purpose.SIMULATE.number(), 0, True
-            )
-        states = np.concatenate(
-            [starts[:, None], ends.reshape(count, -1, *starts.shape[1:])], axis=1
-        )
-        visits = pd.DataFrame(
-            {"subject": np.repeat(np.arange(count), clock.shape[1]), "time": clock.ravel()}
-        )
-        for k, column in enumerate(states.reshape(clock.size, -1).T):
-            visits["state" if starts.ndim == 1 else f"state{k}"] = column
-        for name, column in zip(family.covariates, values.T, strict=True):
-            visits[name] = np.repeat(column, clock.shape[1])
-        return Paths(
-            visits, pd.DataFrame(scores, columns=self.names) if scores.size else None, run.seed
-        )
+        with Run(seed, threads, progress, "paths", executor) as run:
+            return simulate(self._family, theta, times, initial, covariates, run)
 
     def grid_cost(
         self, data: Observations, *, delta: float | None = None, k: int | None = None
@@ -144,8 +100,9 @@ class Model(Specification):
         int
             An upper bound. It leaves out the further simulations for the standard errors.
         """
-        intervals = self._intervals(data)
-        return _schedule(intervals, delta, k).cost(len(self.names), len(cells_of(intervals)[0]))
+        family, intervals = self._beside(data)
+        cells = len(cells_of(family, intervals)[0])
+        return _schedule(intervals, delta, k).cost(count_free(family, ()), cells)
 
     def fit(
         self,
@@ -154,6 +111,7 @@ class Model(Specification):
         method: str = "ml",
         f: Any = None,
         start: Parameters | None = None,
+        fixed: Mapping[str, float] | None = None,
         optimizer: str = "bfgs",
         bounds: Any = None,
         n_sims: int = 32,
@@ -175,16 +133,20 @@ class Model(Specification):
         method : {"ml", "cls", "grid_cls"}, default "ml"
             "ml" maximizes the exact likelihood. "cls" is conditional least squares [1]_: it fits
             `f` of each state by its exact mean given the state before. "grid_cls" simulates those
-            means on grids, for any number of states and at most six parameters.
+            means on grids, for any number of states and at most six free parameters. Least squares
+            refuses exact times, censored states and misclassification.
         f : callable or dict, optional
             For least squares: a function from an array of states to a value or a row of values for
             each, or a mapping from states to those. By default the indicators of the states; or the
             state itself, if there are more than 50 or the model is from a simulator.
         start : array_like or dict, optional
             Starting values, for all parameters or by name for some. By default those that the model
-            was made with, or else rough estimates from the data.
+            was made with, or else rough estimates from the data. "ml" and "cls" search from those
+            too, and keep the higher maximum.
+        fixed : dict, optional
+            By name, parameters to hold at given values. A rate is that at covariates of 0.
         optimizer : str, default "bfgs"
-            For "ml", the `method` of `optimize.maximize`.
+            For "ml", how the search approximates the Hessian: a `method` of `optimize.maximize`.
         bounds : array_like or dict, optional
             For "grid_cls", the box to search: (low, high) for each parameter, or by name for some.
             By default a rate lies within a factor of 8 of its starting value.
@@ -200,12 +162,13 @@ class Model(Specification):
         max_work : int, default 10**9
             "paper" is refused if its `grid_cost` is above this.
         seed, threads, executor, progress : optional
-            As in `simulate`. "ml" and "cls" use only `threads`.
+            As in `simulate`. "ml" and "cls" use only `threads` and `progress`.
 
         Returns
         -------
         Fit
-            The estimates. A warning names any rate at zero, and any failure of the search.
+            The estimates. A warning names any rate at zero, and any failure of the search. Ctrl-C
+            ends "ml" or "cls" with the best point so far, as a fit that is `interrupted`.
 
         References
         ----------
@@ -231,15 +194,13 @@ class Model(Specification):
             raise InputError(
                 "bounds and schedule go with method='grid_cls'; delta and k with 'paper'."
             )
-        intervals = self._intervals(data)
-        theta = self._family.start(intervals).copy()
-        if is_named(start):
-            given = named_values("start", start, self.names)
-            theta[list(given)] = list(given.values())
-        elif start is not None:
-            theta = parameter_vector("start", start, self.names)
+        family, intervals = self._beside(data)
+        if start is None or is_named(start):
+            given = {} if start is None else given_values("start", start, family)
+        else:
+            given = dict(enumerate(parameter_vector("start", start, family.names).tolist()))
         with Run(seed, threads, progress, unit="points", executor=executor) as run:
-            fitter = Fitter(self._family, intervals, self._checked(theta, may_be_zero=False), run)
+            fitter = Fitter(Free(family, fixed), intervals, given, run)
             if method != "grid_cls":
                 return fitter.exact(method, f, one_of("optimizer", optimizer, METHODS))
             plan = _schedule(intervals, delta, k) if by_paper else None
@@ -248,10 +209,12 @@ class Model(Specification):
                 f, bounds, whole_number("n_sims", n_sims, 2), plan, limit, progress is False
             )
 
-    def _intervals(self, data: object) -> Intervals:
-        if not isinstance(data, Observations):
-            raise InputError(f"The data must be ctmc.Observations, not {type(data).__name__}.")
-        return data._intervals(self._family.covariates)
+    def _beside(self, data: object) -> tuple[Family, Intervals]:
+        """The family with the effects of the data's categories, and the data's intervals."""
+        family = self._family
+        intervals = checked_data(data)._intervals(family.covariates, hidden=bool(family.errors))
+        require_varying(family, intervals)
+        return family.with_levels(intervals.levels), intervals
 
 
 def _schedule(data: Intervals, delta: float | None, k: int | None) -> Schedule:

@@ -1,26 +1,24 @@
-"""What fits and simulations of chains return."""
+"""What a fit of a chain returns."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from netdyn._inference.estimates import Estimates, Summary
-from netdyn._utils.checks import finite_array, number_between
-from netdyn._utils.messages import listing
+from netdyn._inference.estimates import Summary
+from netdyn._inference.hypotheses import ChiSquaredTest
+from netdyn._utils.messages import listing, warn
 from netdyn._utils.types import Floats
-from netdyn.ctmc.exact import MAX_JUMPS
-from netdyn.ctmc.families import Family, Table
-from netdyn.errors import InputError
+from netdyn.ctmc.parameters import count_free
+from netdyn.ctmc.predictions import Predictions, logit_limits
+from netdyn.errors import ConvergenceWarning, DataWarning, InputError
 from netdyn.plots.trace import plot_refinement
-from netdyn.storage.saveable import Saveable
 
-_MAX_DENSE = 2000
 _TITLES = {
     "ml": "Maximum likelihood",
     "cls": "Conditional least squares",
@@ -28,64 +26,14 @@ _TITLES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Paths(Saveable):
-    """The simulated visits that `Model.simulate` returns.
-
-    Attributes
-    ----------
-    visits : pandas.DataFrame
-        A row for each visit, with the columns `subject`, `time` and `state`, and any covariates. A
-        state of several numbers has the columns `state0`, `state1` and so on.
-    scores : pandas.DataFrame or None
-        The complete-data scores: for each subject, the gradient of the log-density of its whole
-        path, with a column for each parameter. None for a model from a simulator.
-    seed : int
-        The seed of the simulation.
-    """
-
-    visits: pd.DataFrame
-    scores: pd.DataFrame | None
-    seed: int
-
-
-class Probabilities(NamedTuple):
-    """Transition probabilities with their confidence limits.
-
-    Each frame has a row for each state at the start, and a column for each at the end.
-
-    Attributes
-    ----------
-    estimate, lower, upper : pandas.DataFrame
-        The probabilities, and their lower and upper limits.
-    """
-
-    estimate: pd.DataFrame
-    lower: pd.DataFrame
-    upper: pd.DataFrame
-
-
-def covariate_values(
-    family: Family, given: Mapping[Hashable, Any] | None, count: int = 1
-) -> Floats:
-    """The values of the covariates in `count` rows, with 0 for one that is not given."""
-    values = np.zeros((count, len(family.covariates)))
-    for name, value in ({} if given is None else dict(given)).items():
-        if name not in family.covariates:
-            raise InputError(f"{name!r} is not among the covariates: {listing(family.covariates)}.")
-        column = finite_array(f"The covariate {name!r}", value, (0, 1))
-        if column.size not in (1, count):
-            raise InputError(f"The covariate {name!r} has {column.size} values, not 1 or {count}.")
-        values[:, family.covariates.index(name)] = column
-    return values
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit(Estimates):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(Predictions):
     """The estimates of a chain's parameters.
 
-    Rates are per unit of time, with all covariates at 0. `generator`, `transition_probabilities`
-    and `sojourn_times` need a model that has a generator, of at most 2,000 states.
+    Rates are per unit of time, with all covariates at 0 or in their first category. The tables
+    by state need a model that has a generator, of at most 2,000 states. Their confidence intervals
+    come from the delta method, on a log scale or for a probability on the logit scale. A limit is
+    NaN if it depends on a parameter that is not identified.
 
     Attributes
     ----------
@@ -100,9 +48,13 @@ class Fit(Estimates):
     nobs : int
         The number of intervals that were used.
     boundary : tuple of str
-        The rates that are estimated at zero. They have no standard error.
+        The rates and probabilities that are estimated at zero. They have no standard error.
     unidentified : tuple of str
         The parameters that the data cannot identify. They have no standard error.
+    fixed : tuple of str
+        The parameters that were held at given values.
+    interrupted : bool
+        Whether Ctrl-C ended the search, so that the estimates are only its best point so far.
     dropped : dict
         The number of rows that were not used, by reason.
     notes : tuple of str
@@ -116,18 +68,19 @@ class Fit(Estimates):
     """
 
     _mc_se: Floats
-    _family: Family
     method: str
     converged: bool
     llf: float
     nobs: int
     boundary: tuple[str, ...]
-    unidentified: tuple[str, ...]
     dropped: dict[str, int]
     notes: tuple[str, ...]
     trace: pd.DataFrame | None = None
     work: int = 0
     seed: int | None = None
+    fixed: tuple[str, ...] = ()
+    interrupted: bool = False
+    _remarks: tuple[str, ...] = ()  # further lines of the summary
 
     @property
     def mc_se(self) -> pd.Series[float]:
@@ -137,10 +90,14 @@ class Fit(Estimates):
     @property
     def aic(self) -> float:
         """Akaike's information criterion; NaN for least squares."""
-        return 2 * len(self.names) - 2 * self.llf
+        return 2 * self._n_free - 2 * self.llf
+
+    @property
+    def _n_free(self) -> int:
+        return count_free(self._family, self.fixed)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Give normal confidence intervals, computed on a log scale for the rates.
+        """Give normal confidence intervals, on a log scale for rates and logit for probabilities.
 
         Parameters
         ----------
@@ -154,103 +111,91 @@ class Fit(Estimates):
         """
         limits, logged = super().conf_int(alpha), self._family.positive & (self._params > 0)
         rates = self._params[logged, None]
-        limits.loc[logged] = rates * np.exp(np.minimum(limits.to_numpy()[logged] / rates - 1, 700))
+        logs = np.log(rates) + limits.to_numpy()[logged] / rates - 1
+        limits.loc[logged] = np.exp(np.minimum(logs, 700))
+        chances = slice(self._family.effect_slice.stop, None)
+        margins = self._margin(np.eye(len(self.names))[chances], alpha)
+        limits.iloc[chances] = np.column_stack(logit_limits(self._params[chances], margins))
+        limits.loc[self.bse.isna()] = np.nan
         return limits
 
-    @property
-    def generator(self) -> pd.DataFrame:
-        """The estimated generator, with covariates at 0. A row holds the rates out of a state."""
-        table = self._table(None)
-        matrix = np.diag(-table.exits()[0][0])
-        matrix[table.pairs[:, 0], table.pairs[:, 1]] = table.rates[0]
-        return self._by_state(matrix)
+    def hazard_ratios(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Give the factor by which a unit of each covariate multiplies each rate.
 
-    def transition_probabilities(
-        self,
-        time: float = 1.0,
-        *,
-        covariates: Mapping[Hashable, float] | None = None,
-        alpha: float = 0.05,
-    ) -> Probabilities:
-        """Give the probability of being in each state after some time.
-
-        The confidence intervals come from the delta method, on the logit scale.
+        That of a category or a period is against the first one.
 
         Parameters
         ----------
-        time : float, default 1.0
-            The time that passes.
-        covariates : dict, optional
-            The value of each covariate, by name; 0 where none is given.
-        alpha : float, default 0.05
-            One minus the confidence level.
-
-        Returns
-        -------
-        tuple of pandas.DataFrame
-            A named tuple of `estimate`, `lower` and `upper`. Each frame has a row for each state at
-            the start, and a column for each at the end. A limit is NaN if it depends on a parameter
-            that is not identified.
-        """
-        table, size = self._table(covariates), len(self._family.states)
-        ends, starts = np.divmod(np.arange(size * size), size)
-        keys = np.column_stack([0 * ends, ends, starts]).astype(np.uint32)
-        times = np.full(len(keys), number_between("time", time, 0))
-        found = table.core().means(keys, times, None, MAX_JUMPS, 1)
-        chances, margin = np.clip(found["means"], 0, 1), self._margin(found["gradients"], alpha)
-        margin = margin / np.maximum(chances * (1 - chances), 1e-12)
-        limits = (special.expit(special.logit(chances) + sign * margin) for sign in (-1, 1))
-        return Probabilities(*(self._by_state(x.reshape(size, size).T) for x in (chances, *limits)))
-
-    def sojourn_times(
-        self, *, covariates: Mapping[Hashable, float] | None = None, alpha: float = 0.05
-    ) -> pd.DataFrame:
-        """Give the mean length of a stay in each state that can be left.
-
-        The confidence intervals come from the delta method, on a log scale.
-
-        Parameters
-        ----------
-        covariates : dict, optional
-            The value of each covariate, by name; 0 where none is given.
         alpha : float, default 0.05
             One minus the confidence level.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each such state, with the columns `estimate`, `se`, `lower` and `upper`.
+            A row for each effect, with the columns `estimate`, `lower` and `upper`. It is empty
+            for a model without covariates and breaks.
         """
-        (exits,), (slopes,) = self._table(covariates).exits()
-        left = exits > 0
-        means, relative = 1 / exits[left], slopes[left] / exits[left, None]
-        factors = np.exp(np.minimum(self._margin(relative, alpha), 700))
-        errors = means * self._margin(relative, 2 * special.ndtr(-1))
-        columns = {
-            "estimate": means,
-            "se": errors,
-            "lower": means / factors,
-            "upper": means * factors,
-        }
-        return pd.DataFrame(columns, index=self._family.states[left])
+        logs = pd.concat([self.params, self.conf_int(alpha)], axis=1)
+        return logs.iloc[self._family.effect_slice].clip(upper=700).apply(np.exp)
 
-    def _margin(self, slopes: Floats, alpha: float) -> Floats:
-        """The delta-method half-width of an interval, for each row of gradients in `slopes`.
+    def lr_test(self, smaller: Fit) -> ChiSquaredTest:
+        """Test a smaller model that is nested in this one, by the ratio of their likelihoods.
 
-        It is NaN for a quantity that depends on a parameter that is not identified.
+        The test is conservative if the smaller model has a rate or a probability at zero.
+
+        Parameters
+        ----------
+        smaller : Fit
+            A fit by maximum likelihood to the same visits, with fewer free parameters.
+
+        Returns
+        -------
+        ChiSquaredTest
+            Twice the difference in log-likelihood, its degrees of freedom and its p-value.
         """
-        variances = ((slopes @ np.nan_to_num(self._covariance)) * slopes).sum(axis=1)
-        unknown = slopes[:, np.isin(self.names, self.unidentified)].any(axis=1)
-        quantile = special.ndtri(1 - number_between("alpha", alpha, 0, 1) / 2)
-        return np.where(unknown, np.nan, quantile * np.sqrt(np.maximum(variances, 0)))
+        if not isinstance(smaller, Fit) or {self.method, smaller.method} != {"ml"}:
+            raise InputError("lr_test compares two fits of chains by maximum likelihood.")
+        if self.nobs != smaller.nobs or not self._has_data_of(smaller):
+            raise InputError(
+                f"The two fits have different data or options for them ({self.nobs:,} and "
+                f"{smaller.nobs:,} intervals), so their likelihoods cannot be compared. If a "
+                "covariate is missing in some rows, leave those out of both fits."
+            )
+        if self._family.alive_at_breaks != smaller._family.alive_at_breaks:
+            raise InputError("With alive_at_breaks in one model only, neither is nested.")
+        if self.interrupted or smaller.interrupted:
+            raise InputError("An interrupted fit has no maximum of the likelihood to test by.")
+        if self._n_free <= smaller._n_free:
+            raise InputError(
+                f"This fit has {self._n_free} free parameters and the other {smaller._n_free}. "
+                "Call lr_test on the larger fit, with the smaller one as its argument."
+            )
+        if self.llf < smaller.llf - 1e-5:
+            raise InputError(
+                "The smaller model has the higher likelihood. Either it is not nested in this "
+                "one, or this fit missed its maximum: try the smaller fit's estimates as start=."
+            )
+        if own := sorted(set(smaller.names) - set(self.names) - set(smaller.fixed)):
+            warn(
+                f"Only the smaller model has {listing(own, 5)}. The test holds only if that model "
+                "is a special case of this one.",
+                DataWarning,
+            )
+        if not (self.converged and smaller.converged):
+            warn("A fit did not converge, so the p-value is doubtful.", ConvergenceWarning)
+        return ChiSquaredTest(
+            max(2 * (self.llf - smaller.llf), 0.0), self._n_free - smaller._n_free
+        )
 
-    def _table(self, covariates: Mapping[Hashable, float] | None) -> Table:
-        if len(self._family.states) > _MAX_DENSE:
-            raise InputError(f"This takes a dense table, so at most {_MAX_DENSE:,} states.")
-        return self._family.table(self._params, covariate_values(self._family, covariates))
-
-    def _by_state(self, matrix: Floats) -> pd.DataFrame:
-        return pd.DataFrame(matrix, index=self._family.states, columns=self._family.states)
+    def _has_data_of(self, other: Fit) -> bool:
+        if self._data is None or other._data is None:  # It is from a file that has no visits.
+            return True
+        mine, theirs = self._intervals(None), other._intervals(None)
+        parts = ("before", "after", "begins", "ends", "kinds", "weights")
+        sets = [{x: set(own) for x, own in f.source._censored.items()} for f in (mine, theirs)]
+        return all(np.array_equal(getattr(mine, x), getattr(theirs, x)) for x in parts) and all(
+            sets[0][code] == sets[1][code] for code in sets[0].keys() & sets[1].keys()
+        )
 
     def plot_trace(self) -> Any:
         """Plot the estimate and the extent of each grid, for a fit by "grid_cls".
@@ -287,5 +232,7 @@ class Fit(Estimates):
         if self.work:
             below.append(f"{self.work:,} intervals simulated; seed {self.seed}.")
         below += [f"Rows dropped, {reason}: {count:,}." for reason, count in self.dropped.items()]
+        below += [f"Held equal: {', '.join(names)}." for names in self._family.equal]
+        below += [textwrap.fill(line, 80) for line in self._remarks]
         extra = {"MC error": self._mc_se} if self.work else {}
-        return self._summary(above, below, self.notes, extra=extra)
+        return self._summary(above, below, self.notes, fixed=self.fixed, extra=extra)

@@ -15,6 +15,7 @@ from netdyn._utils.messages import show
 from netdyn._utils.types import Floats, Ints
 from netdyn.ctmc.families import Family, FromSimulator
 from netdyn.ctmc.observations import Intervals
+from netdyn.ctmc.paths import Legs
 from netdyn.errors import InputError
 from netdyn.optimize.grid import Problem
 
@@ -55,45 +56,49 @@ def outcome_function(family: Family, f: Any) -> Callable[[Any], Floats]:
     return evaluate
 
 
-def cells_of(data: Intervals) -> tuple[Ints, Ints]:
+def cells_of(family: Family, data: Intervals) -> tuple[Ints, Ints]:
     """Group the intervals into cells with the same first state, length and covariates.
 
+    If the rates change at breaks, the intervals of a cell also begin together.
     Returns the position of one interval in each cell, and the cell of every interval.
     """
     columns = np.reshape(data.before, (len(data.before), -1)).T
-    keys = np.column_stack(
-        [data.groups, data.durations, *(pd.factorize(c, sort=True)[0] for c in columns)]
-    )
+    times = [data.begins, data.ends] if family.breaks else [data.durations]
+    keys = np.column_stack([data.groups, *times, *(pd.factorize(c, sort=True)[0] for c in columns)])
     _, first, cell_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return first, cell_of.ravel()
 
 
 def grid_problem(
     family: Family,
+    names: tuple[str, ...],
     data: Intervals,
     f: Callable[[Any], Floats],
     box: Floats,
     natural: Callable[[Floats], Floats],
     run: Run,
 ) -> Problem:
-    first, cell_of = cells_of(data)
+    first, cell_of = cells_of(family, data)
+    clock = np.column_stack([data.begins[first], data.ends[first]])
+    legs = Legs.of(family, clock, data.design, data.groups[first])
     observed, quiet = f(data.after), run.without_progress()
 
     def means(point: Floats, sizes: Ints, stream: int) -> Floats:
-        step, ends = family.stepper(natural(point), data.design, quiet), np.cumsum(sizes)
+        step, ends = family.stepper(natural(point), legs.design, quiet), np.cumsum(sizes)
         sums = np.zeros((len(first), observed.shape[1]))
         for done in range(0, int(ends[-1]), _CHUNK):
             shares: Any = np.diff(np.clip(ends, done, done + _CHUNK), prepend=done)
-            which, used = np.repeat(first, shares), np.flatnonzero(shares)
+            which, used = np.repeat(np.arange(len(first)), shares), np.flatnonzero(shares)
             found, _ = step(
-                data.before[which],
-                data.groups[which],
-                data.durations[which, None],
+                data.before[first[which]],
+                legs.groups[which],
+                legs.durations[which],
                 Purpose.CHAIN_GRID.number(stream),
                 done,
                 False,
             )
-            sums[used] += np.add.reduceat(f(found), (np.cumsum(shares) - shares)[used])
+            last = found[legs.durations.shape[1] - 1 :: legs.durations.shape[1]]
+            sums[used] += np.add.reduceat(f(last), (np.cumsum(shares) - shares)[used])
         return sums / sizes[:, None]
 
-    return Problem(family.names, box[:, 0], box[:, 1], observed, cell_of, means)
+    return Problem(names, box[:, 0], box[:, 1], observed, cell_of, means, weights=data.weights)

@@ -16,10 +16,9 @@ from netdyn._utils.checks import (
     named_values,
     whole_number,
 )
-from netdyn._utils.messages import show
 from netdyn._utils.types import Flags, Floats
 from netdyn.ctmc import families
-from netdyn.ctmc.transitions import Transitions
+from netdyn.ctmc.transitions import specified
 from netdyn.data.labels import as_labels, require_unique
 from netdyn.errors import InputError
 
@@ -44,6 +43,11 @@ class Specification:
         *,
         covariates: Iterable[Hashable]
         | Mapping[Hashable, Iterable[tuple[Hashable, Hashable]]] = (),
+        breaks: Sequence[float] = (),
+        alive_at_breaks: bool = False,
+        equal: Iterable[Iterable[str]] = (),
+        misclassification: Iterable[tuple[Hashable, Hashable]] = (),
+        initial: Iterable[Hashable] | Mapping[Any, float] | None = None,
     ) -> Self:
         """Make a chain with a free rate `q[a,b]` for each allowed transition (a, b).
 
@@ -53,13 +57,31 @@ class Specification:
             The allowed pairs (from, to) of states.
         covariates : list or dict, optional
             Columns of the data that act log-linearly on all rates; or a mapping from each to the
-            transitions that it acts on. They add log hazard ratios such as `sex[a,b]`. Each is a
-            slope, so `fit` warns of a column with more than two categories. Use dummy columns.
+            transitions that it acts on. They add log hazard ratios such as `sex[a,b]`. A column
+            of text or categories has one for each category but the first, such as `site.Oslo[a,b]`.
+        breaks : list of float, optional
+            Times at which the rates change. Each later period has log hazard ratios against the
+            first, such as `timeperiod[5,10)[a,b]`. To let only some rates change, list them in
+            `covariates` under "timeperiod".
+        alive_at_breaks : bool, default False
+            Whether to assume, as msm 1.7 does, that nobody is in an absorbing state at a break
+            between two visits. It biases the fit if such a state is seen as a snapshot, and serves
+            only to reproduce msm.
+        equal : list of lists, optional
+            Sets of parameters that are held equal, by name. Rates are so at covariates of 0.
+        misclassification : list of tuple, optional
+            The pairs (true, recorded) of states that can be confused. Each adds the probability
+            `e[a,b]` that the state a is recorded as b, and the model is a hidden Markov model.
+        initial : list or dict, optional
+            With misclassification, the true states at a first visit that is not `known`. A mapping
+            gives their probabilities. For a list, those of all but the first are estimated, as
+            `initial[a]`. By default all begin in the lowest state; or if the states are text, in
+            the first that `transitions` names.
 
         Returns
         -------
         Model
-            Its parameters are the rates, and then the log hazard ratios.
+            Its parameters are the rates, the log hazard ratios, and then the probabilities.
 
         Examples
         --------
@@ -67,28 +89,8 @@ class Specification:
         >>> ctmc.Model.from_transitions([(1, 2), (2, 1)], covariates={"age": [(1, 2)]}).names
         ['q[1,2]', 'q[2,1]', 'age[1,2]']
         """
-        allowed = _pairs(transitions)
-        labels = pd.Series([state for pair in allowed for state in pair], dtype=object)
-        states = as_labels(pd.factorize(labels, sort=True)[1])
-        names, effects = [f"q[{a},{b}]" for a, b in allowed], []
-        if not isinstance(covariates, Mapping):
-            covariates = dict.fromkeys(
-                [covariates] if isinstance(covariates, str) else covariates, allowed
-            )
-        for name, chosen in covariates.items():
-            for pair in _pairs(chosen):
-                if pair not in allowed:
-                    raise InputError(
-                        f"{show(name)} acts on {pair}, which is not an allowed transition."
-                    )
-                effects.append((name, allowed.index(pair)))
-                names.append(f"{name}[{pair[0]},{pair[1]}]")
-        require_unique(pd.Index(names), "The list of parameters")
-        pairs = np.array(
-            [[states.get_loc(state) for state in pair] for pair in allowed], dtype=np.uint32
-        )
-        positive = np.arange(len(names)) < len(allowed)
-        return cls(Transitions(tuple(names), positive, states, pairs, tuple(effects)))
+        options = breaks, alive_at_breaks, equal, misclassification, initial
+        return cls(specified(transitions, covariates, *options))
 
     @classmethod
     def from_generator(
@@ -221,25 +223,11 @@ class Specification:
 
     @property
     def names(self) -> list[str]:
-        """The names of the parameters, in order."""
+        """The names of the parameters, in order. A fit has one for each category of a covariate."""
         return list(self._family.names)
 
     def __repr__(self) -> str:
         return f"<Markov chain: {', '.join(self.names)}>"
-
-
-def _pairs(transitions: Any) -> list[tuple[Hashable, Hashable]]:
-    try:
-        pairs = [(a, b) for a, b in transitions]
-        valid = pairs and len(set(pairs)) == len(pairs) and all(a != b for a, b in pairs)
-    except (TypeError, ValueError):
-        valid = False
-    if not valid:
-        raise InputError(
-            "Transitions are different pairs (from, to) of different states, not "
-            f"{show(transitions)}."
-        )
-    return pairs
 
 
 def _parameters(

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netdyn._utils.messages import show, warn_notes
+from netdyn._utils.messages import listing, show, warn_notes
 from netdyn._utils.types import PathLike
 from netdyn.ctmc.observations import Observations
 from netdyn.data.doubts import alike_notes
+from netdyn.data.labels import as_labels, find, plain
 from netdyn.errors import InputError
 from netdyn.readers.codes import code_list
 from netdyn.readers.columns import Columns
 from netdyn.readers.options import Options
 from netdyn.readers.records import read_records
 from netdyn.readers.table import MISSING_WORDS
+
+_TRUTHS = dict.fromkeys(["true", "t", "yes", "y"], 1) | dict.fromkeys(["false", "f", "no", "n"], 0)
 
 
 def read_visits(
@@ -28,7 +31,12 @@ def read_visits(
     time: str | int = "time",
     state: str | int = "state",
     missing: Iterable[float] | float = (),
-    continuous: bool = False,
+    continuous: bool | str = False,
+    exact_entry: Iterable[Hashable] | str | None = None,
+    censored: Mapping[Any, Iterable[Hashable]] | None = None,
+    known: str | int | None = None,
+    weights: str | int | None = None,
+    categories: Iterable[str] | Mapping[str, Iterable[Hashable]] = (),
     date_format: str | None = None,
     skip_rows: int | Iterable[int] | None = None,
     name: str | int | None = None,
@@ -54,8 +62,11 @@ def read_visits(
         The column of the states.
     missing : float or list of float, optional
         The codes that mean a missing state or covariate, besides NA and empty fields.
-    continuous : bool, default False
+    continuous, exact_entry, censored, known, weights : optional
         As in `ctmc.Observations`.
+    categories : list or dict, optional
+        The columns whose numbers are codes of categories; or a mapping from columns to their
+        categories in order, of which the first is the baseline. Text always counts as categories.
     date_format : str, optional
         For dates that are not written as 2024-01-31: a format such as "%d/%m/%Y".
     skip_rows, name, format, decimal, sheet, encoding : optional
@@ -98,9 +109,47 @@ def read_visits(
         if role == "state":
             labels = _states(columns, places[role], labels)
         frame[names[role]] = pd.Series([None if x in absent else x for x in labels], dtype=object)
+    _make_categories(frame, columns, categories)
     warn_notes(columns.table.log.notes)
     names = {"subject": subject} | names
-    return Observations(frame.set_axis(columns.lines.tolist()), continuous=continuous, **names)
+    names |= {"continuous": continuous, "exact_entry": exact_entry, "censored": censored}
+    flags = {"known": known, "weights": weights}
+    flags |= {"continuous": continuous} if isinstance(continuous, str) else {}
+    flags |= (
+        {"exact_entry": exact_entry}
+        if isinstance(exact_entry, str) and exact_entry in frame
+        else {}
+    )
+    for option, column in flags.items():
+        if column is not None:
+            names[option] = columns.name(columns.find(column, option))
+            frame[names[option]] = _truths(frame[names[option]])
+    return Observations(frame.set_axis(columns.lines.tolist()), **names)
+
+
+def _truths(column: pd.Series[Any]) -> pd.Series[Any]:
+    """Words such as TRUE and no become 1 and 0. Any other is left, to be refused."""
+    if column.dtype.kind in "biuf":
+        return column
+    return column.astype(object).map(lambda cell: _TRUTHS.get(str(cell).lower(), cell))
+
+
+def _make_categories(frame: pd.DataFrame, columns: Columns, given: Any) -> None:
+    if not isinstance(given, Iterable):
+        raise InputError(f"categories is a list of columns, or a mapping, not {show(given)}.")
+    for column in [given] if isinstance(given, str) else given:
+        name = columns.name(columns.find(column, "categories"))
+        codes, seen = pd.factorize(frame[name].to_numpy(), sort=True)
+        order = given[column] if isinstance(given, Mapping) else seen
+        if isinstance(order, str) or not isinstance(order, Iterable):
+            raise InputError(f"The categories of {show(name)} must be a list, not {show(order)}.")
+        levels = plain(as_labels(order)).unique()
+        if ((places := find(as_labels(seen), levels)) < 0).any():
+            raise InputError(
+                f"The column {show(name)} also holds {listing(seen[places < 0])}. Add that to its "
+                "categories, or to missing."
+            )
+        frame[name] = pd.Categorical.from_codes(np.append(places, -1)[codes], levels.astype(str))
 
 
 def _states(columns: Columns, place: int, labels: list[Any]) -> list[Any]:

@@ -14,8 +14,8 @@ const MAX_JUMPS_PER_LEG: u64 = 100_000_000;
 
 pub struct Request<'a> {
     pub starts: &'a [u32],
+    /// The groups and the lengths of the legs, path after path.
     pub groups: &'a [u32],
-    /// The lengths of the legs, path after path.
     pub durations: &'a [f64],
     pub key: Key,
     /// The number of the first path's stream.
@@ -32,7 +32,7 @@ pub fn simulate(
 ) -> Result<(Vec<u32>, Vec<f64>)> {
     let (paths, durations) = (request.starts.len(), request.durations);
     let whole = paths > 0 && !durations.is_empty() && durations.len().is_multiple_of(paths);
-    require(whole && request.groups.len() == paths, "each path takes a group and some legs")?;
+    require(whole && request.groups.len() == durations.len(), "each path takes the same legs")?;
     require(
         request.starts.iter().all(|&state| (state as usize) < chain.states()),
         "no such state",
@@ -57,10 +57,10 @@ pub fn simulate(
             let mut scores = scores.chunks_mut(width);
             for (path, ends) in (job * each..).zip(ends.chunks_mut(legs)) {
                 let mut rng = request.key.stream(request.first + path as u64, 0);
-                let (group, score) =
-                    (request.groups[path] as usize, scores.next().unwrap_or_default());
+                let score = scores.next().unwrap_or_default();
                 let mut state = request.starts[path] as usize;
-                for (end, &duration) in ends.iter_mut().zip(&durations[path * legs..]) {
+                for (end, index) in ends.iter_mut().zip(path * legs..) {
+                    let (group, duration) = (request.groups[index] as usize, durations[index]);
                     state = leg(chain, group, state, duration, &mut rng, score, pulse)?;
                     *end = state as u32;
                 }

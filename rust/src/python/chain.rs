@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
 use super::detach::detached;
 use crate::chain::generator::{BirthDeath, Table};
+use crate::chain::histories::{self, Effect, History, Kind, Law, Output, Step};
 use crate::chain::simulate::{Request, simulate};
 use crate::chain::uniformize::{self, Function, Job, Query};
 use crate::error::{Error, require};
@@ -64,7 +65,7 @@ impl Chain {
         &self,
         py: Python<'py>,
         starts: PyReadonlyArray1<u32>,
-        groups: PyReadonlyArray1<u32>,
+        groups: PyReadonlyArray2<u32>,
         durations: PyReadonlyArray2<f64>,
         seed: u64,
         purpose: u64,
@@ -129,5 +130,86 @@ impl Chain {
             means: means.into_pyarray(py),
             gradients: matrix(py, gradients, table.parameters),
         })
+    }
+}
+
+/// The fields of `netdyn.ctmc.families.Rates` in their order, then the records and their slopes.
+#[derive(FromPyObject)]
+struct LawInput<'py>(
+    Pairs<'py>,
+    PyReadonlyArray1<'py, f64>,
+    Option<PyReadonlyArray2<'py, f64>>,
+    Pairs<'py>,
+    PyReadonlyArray1<'py, f64>,
+    PyReadonlyArray1<'py, f64>,
+    PyReadonlyArray2<'py, f64>,
+    PyReadonlyArray3<'py, f64>,
+);
+
+/// Data whose likelihood is wanted at many parameters.
+#[pyclass(frozen, module = "netdyn._core")]
+pub struct Histories(histories::Histories);
+
+#[pymethods]
+impl Histories {
+    /// A row of `heads` is a history's first code and its number of steps. A row of `keys` is a
+    /// step's group, kind and code.
+    #[new]
+    fn new(
+        states: usize,
+        heads: Pairs,
+        weights: PyReadonlyArray1<f64>,
+        keys: PyReadonlyArray2<u32>,
+        durations: PyReadonlyArray1<f64>,
+        design: PyReadonlyArray2<f64>,
+    ) -> PyResult<Self> {
+        const KINDS: [Kind; 4] = [Kind::Snapshot, Kind::Entry, Kind::Exact, Kind::Stay];
+        let (heads, keys, mut done) = (to_vec(&heads), to_vec(&keys), 0);
+        let (heads, keys) = (heads.as_chunks().0, keys.as_chunks::<3>().0);
+        require(states > 0 && keys.iter().all(|key| key[1] < 4), "no such kind of step")?;
+        let histories = heads.iter().zip(to_vec(&weights)).map(|(&[first, length], weight)| {
+            done += length as usize;
+            History { first, steps: done - length as usize..done, weight }
+        });
+        let steps = keys.iter().zip(to_vec(&durations)).map(|(&[group, kind, code], duration)| {
+            Step { duration, group, code, kind: KINDS[kind as usize] }
+        });
+        let (values, columns) = (to_vec(&design), design.as_array().ncols());
+        let (histories, steps) = (histories.collect(), steps.collect());
+        Ok(Self(histories::Histories::new(states, histories, steps, values, columns)?))
+    }
+
+    /// The rows of the `output` "totals", "outer", "each" or "ends", one after another.
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        law: LawInput,
+        output: &str,
+        threads: usize,
+    ) -> PyResult<Vector<'py>> {
+        let output = match output {
+            "each" => Output::Each,
+            "ends" => Output::Ends,
+            _ => Output::Totals { outer: output == "outer" },
+        };
+        let LawInput(pairs, rates, slopes, effects, centers, coefficients, records, changes) = law;
+        let (places, numbers) = (to_vec(&effects), to_vec(&centers).into_iter());
+        let effects = places.as_chunks().0.iter().zip(numbers.zip(to_vec(&coefficients)));
+        let effects = effects.map(|(&[transition, column], (center, coefficient))| Effect {
+            transition: transition as usize,
+            column: column as usize,
+            center,
+            coefficient,
+        });
+        let law = Law {
+            pairs: to_pairs(&pairs, self.0.states)?,
+            rates: to_vec(&rates),
+            rate_slopes: slopes.as_ref().map(to_vec).unwrap_or_default(),
+            effects: effects.collect(),
+            records: to_vec(&records),
+            record_slopes: to_vec(&changes),
+        };
+        let rows = detached(py, None, |observer| self.0.evaluate(&law, output, threads, observer))?;
+        Ok(rows.into_pyarray(py))
     }
 }

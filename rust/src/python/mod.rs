@@ -18,6 +18,7 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<chain::Chain>()?;
+    module.add_class::<chain::Histories>()?;
     module.add_class::<exact::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
