@@ -1,6 +1,4 @@
-"""Warnings about a forgotten column of subjects, and about categories that are used as a slope."""
-
-import re
+"""Warnings about a forgotten column of subjects, and categories that are written as numbers."""
 
 import numpy as np
 import pandas as pd
@@ -120,23 +118,23 @@ def fitted(frame, covariates):
 
 
 @pytest.mark.parametrize("categories", [[1, 2, 3], [0.5, 10.0, 20.0, 30.0]])
-def test_numbered_categories_are_doubted_and_the_advice_works(categories):
+def test_numbered_categories_have_an_effect_each_unless_made_amounts(categories):
     frame = clinics(categories)
-    with pytest.warns(DataWarning, match="'clinic' has the categories") as seen:
-        slope = fitted(frame, ["clinic"])
-    message, names = str(seen[0].message), {"pandas": pd, "frame": frame}
-    dummies = eval(re.search(r"pandas\.get_dummies\(.*?\)", message)[0], names)
-    fit = fitted(dummies, re.findall(r"'(clinic_.*?)'", message))
+    fit = fitted(frame, ["clinic"])
     assert np.all(np.abs(fit.params - [0.2, 0.2, 1, 1, 0, 0]) < 4 * fit.bse)
-    amounts = eval(re.search(r"frame\[.*\)", message)[0], names)
-    assert_allclose(fitted(frame.assign(clinic=amounts), ["clinic"]).params, slope.params)
+    dummies = pd.get_dummies(frame, columns=["clinic"], dtype=float)
+    assert_allclose(fitted(dummies, list(dummies.columns[-2:])).params, fit.params, rtol=1e-6)
+    slope = fitted(frame.assign(clinic=frame["clinic"].astype(float)), ["clinic"])
+    assert slope.names[2:] == ("clinic[1,2]", "clinic[2,1]")
+    assert slope.llf < fit.llf - 20
 
 
-def test_the_advice_minds_missing_categories():
+def test_a_missing_category_is_not_taken_for_the_first():
     frame = clinics([1, 2, 3])
     frame.loc[0, "clinic"] = np.nan
-    with pytest.warns(DataWarning, match="NaN where 'clinic' is missing"):
-        fitted(frame, ["clinic"])
+    fit = fitted(frame, ["clinic"])
+    assert fit.dropped == {"starts an interval without a covariate": 1}
+    assert_allclose(fit.params, fitted(frame.iloc[1:], ["clinic"]).params)
 
 
 def test_two_categories_in_use_and_other_columns_are_not_doubted():
