@@ -94,4 +94,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return INTERRUPTED
     if failures:
         return BAD_INPUT if isinstance(failures[0], InputError) else FAILED
+    if outcome.interrupted:
+        return INTERRUPTED
     return 0 if outcome.converged else NOT_CONVERGED

@@ -19,6 +19,7 @@ from netdyn._loading import load
 from netdyn._runtime.progress import is_interactive
 from netdyn._utils.files import replacing
 from netdyn._utils.messages import suggestion
+from netdyn.cli import chains
 from netdyn.cli import demo as demonstration
 from netdyn.cli.output import File, Outcome
 from netdyn.cli.panels import model_of, panels_of
@@ -26,7 +27,7 @@ from netdyn.cli.report import page
 from netdyn.cli.study import Section, Study, keywords
 from netdyn.ergm.observed import observe
 from netdyn.errors import InputError
-from netdyn.readers import read_attributes, read_network, read_visits
+from netdyn.readers import read_attributes, read_network
 from netdyn.report.table import Table, checked_labels, table_suffix
 from netdyn.saom.rsiena.model import ImportedModel
 
@@ -141,17 +142,8 @@ def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], 
         return lambda: section.call(observe, graph, formula, **shape)[0].names, partial(
             settings.call, ergm.fit, graph, formula, **shape | _running(options, settings)
         )
-    section = study.section(
-        "chain", ["file", "transitions", *keywords(read_visits, ctmc.Model.from_transitions)]
-    )
     settings = study.section("fit", keywords(ctmc.Model.fit))
-    chain = section.call(ctmc.Model.from_transitions, section.needed("transitions"))
-    return lambda: chain.names, partial(
-        settings.call,
-        chain.fit,
-        section.call(read_visits, section.file()),
-        **_running(options, settings),
-    )
+    return chains.fitter(study, settings, _running(options, settings))
 
 
 def _labels(study: Study, names: Callable[[], list[str]]) -> dict[str, str]:
@@ -194,16 +186,22 @@ def fit(options: Namespace) -> Outcome:
     _require_writable(study, options.save, report, options.checkpoint, *options.table)
     found = run()
     table = Table(found, labels=labels)
+    extras = chains.extras(study, found, _running(options)) if "chain" in study.content else []
 
     def write_report(path: Path) -> None:
-        text = page(study.path.stem, found, table, _checks(found, options), study.text)
+        text = page(study.path.stem, found, table, _checks(found, options), study.text, extras)
         with replacing(path) as file:
             file.write(text.encode())
 
     files = [File(Path(name), table.write) for name in options.table]
     files += [File(report, write_report)] if report else []
     return Outcome(
-        found.summary(), _fit_data(found), found.converged, _saving(options, found), files
+        "\n\n".join([found.summary(), *(extra.text for extra in extras)]),
+        _fit_data(found) | _plain({extra.name: extra.table for extra in extras}),
+        found.converged,
+        _saving(options, found),
+        files,
+        getattr(found, "interrupted", False),
     )
 
 

@@ -20,6 +20,19 @@ class File(NamedTuple):
     write: Callable[[Path], object]
 
 
+class Extra(NamedTuple):
+    """A table that follows from a fit, for the printed result, the JSON and the report."""
+
+    name: str
+    title: str
+    table: Any  # a frame
+    plot: Callable[[], Any] | None = None
+
+    @property
+    def text(self) -> str:
+        return f"{self.title}\n{self.table.to_string(float_format='{:.4g}'.format)}"
+
+
 @dataclass(frozen=True)
 class Outcome:
     text: str
@@ -27,6 +40,7 @@ class Outcome:
     converged: bool = True
     saved: File | None = None  # the result itself, from which all else can be made again
     files: Sequence[File] = ()
+    interrupted: bool = False  # whether Ctrl-C cut the work short
 
 
 def deliver(outcome: Outcome, *, as_json: bool) -> list[NetdynError]:

@@ -15,6 +15,7 @@ from netdyn._core import __version__
 from netdyn._inference.estimates import Estimates
 from netdyn._inference.goodness import GoodnessOfFit
 from netdyn._utils.optional import require
+from netdyn.cli.output import Extra
 from netdyn.errors import MissingExtraError
 from netdyn.report.table import Table
 
@@ -88,7 +89,12 @@ def _convergence(fit: saom.Fit) -> list[str]:
 
 
 def page(
-    title: str, fit: Estimates, table: Table, checks: Sequence[GoodnessOfFit], study: str
+    title: str,
+    fit: Estimates,
+    table: Table,
+    checks: Sequence[GoodnessOfFit],
+    study: str,
+    extras: Sequence[Extra] = (),
 ) -> str:
     converged, seed = getattr(fit, "converged", True), getattr(fit, "seed", None)
     verdict = (
@@ -101,6 +107,7 @@ def page(
         f"<p>{escape(fit.summary().splitlines()[0])}. netdyn "
         f"{__version__}{'' if seed is None else f', seed {seed}'}.</p>",
         f'<p class="{"good" if converged else "bad"}">{verdict}</p>',
+        *(f"<p>{escape(remark)}</p>" for remark in getattr(fit, "_remarks", ())),
         *(f"<p>Note: {escape(note)}</p>" for note in getattr(fit, "notes", ())),
         *(_data(fit) if isinstance(fit, saom.Fit) else []),
         "<h2>Estimates</h2>",
@@ -108,6 +115,9 @@ def page(
         _figure(table.plot, "The estimates, with their 95% intervals"),
         *(_convergence(fit) if isinstance(fit, saom.Fit) else []),
     ]
+    for extra in extras:
+        parts += [f"<h2>{escape(extra.title)}</h2>", _table(extra.table)]
+        parts += [_figure(extra.plot, extra.title)] if extra.plot else []
     if checks:
         parts.append(
             "<h2>Goodness of fit</h2><p>A small p means that the model does not reproduce that "
