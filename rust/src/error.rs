@@ -9,6 +9,11 @@ pub enum Error {
     TooManySteps { period: usize, limit: u64 },
     #[error("the rates of period {} or its objective function overflowed", period + 1)]
     Overflow { period: usize },
+    /// Python reads the three indices from the end of this message.
+    #[error("no ministeps lead to the end of period {}: {variable} {ego} {alter}", period + 1)]
+    NoPath { period: usize, variable: i32, ego: u32, alter: u32 },
+    #[error("the sampler lost track of the likelihood in period {}", period + 1)]
+    Inconsistent { period: usize },
     #[error("one interval would take more than {limit} jumps: use smaller rates")]
     TooManyJumps { limit: u64 },
     #[error("the bounding chains did not meet within the depth allowed")]

@@ -35,6 +35,11 @@ impl SumTree {
         &self.totals
     }
 
+    #[inline(always)]
+    pub fn weight(&self, member: usize) -> f64 {
+        self.levels[0][member / LANES * self.columns].0[member % LANES]
+    }
+
     /// Prefetches a member's nodes in the two lowest levels.
     #[inline(always)]
     pub fn prefetch(&self, member: usize) {

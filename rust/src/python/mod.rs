@@ -10,6 +10,7 @@ mod saom_dyadic;
 mod saom_foreign;
 mod saom_input;
 mod saom_output;
+mod saom_paths;
 mod saom_registry;
 
 use pyo3::prelude::*;
@@ -22,6 +23,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<exact::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
+    module.add_class::<saom_paths::SaomPaths>()?;
     module.add_function(wrap_pyfunction!(saom_choices::saom_choices, module)?)?;
     module.add_function(wrap_pyfunction!(saom_registry::saom_effects, module)?)
 }

@@ -12,7 +12,7 @@ use crate::batch::{self, Pulse};
 use crate::error::{Error, Result, require};
 use crate::saom::choice::Overflow;
 use crate::saom::choice::behavior::Stepper;
-use crate::saom::choice::network::chooser;
+use crate::saom::choice::network::{Shortcuts, chooser};
 use crate::saom::model::Model;
 use crate::saom::state::State;
 
@@ -101,8 +101,13 @@ impl Request<'_> {
         let period = &model.periods[index];
         let view = &state.view(period, dependent);
         let (plan, data) = (&model.networks[dependent].plans[index], &period.networks[dependent]);
-        let mut chooser =
-            chooser(plan, (data, dependent, view), beta, model.options.allow_no_change, true);
+        let mut chooser = chooser(
+            plan,
+            (data, dependent, view),
+            beta,
+            model.options.allow_no_change,
+            Shortcuts::None,
+        );
         chooser.reset(view);
         let mut table = vec![EMPTY; 2 * view.graph.n().next_power_of_two()];
         let mut changes = vec![0.0; beta.len()];

@@ -3,6 +3,7 @@
 
 use super::links::{Span, hull};
 use crate::graph::Direction;
+use crate::graph::bits::for_each_bit;
 use crate::numeric::real::Real;
 use crate::saom::data::StateView;
 use crate::saom::effects::expression::{Attribute, Input};
@@ -15,7 +16,7 @@ pub struct Stored {
     pub span: Span,
     /// The attribute's inputs that can change within a period. A network is always named by its
     /// index here.
-    inputs: Vec<Input>,
+    pub inputs: Vec<Input>,
     /// The nodes' values at the start of the period.
     pub values: Vec<f64>,
 }
@@ -143,6 +144,30 @@ impl<'a, R: Real> Attributes<'a, R> {
         for k in 0..self.renewed.len() {
             let (attribute, node) = self.renewed[k];
             self.renew(view, attribute, node);
+        }
+    }
+
+    /// Whether a value depends on ties of this network that are not the node's own.
+    pub fn reads_far_ties(&self, network: usize) -> bool {
+        let inputs = self.inputs.iter().map(|(input, _)| *input);
+        inputs
+            .into_iter()
+            .any(|input| [Input::Triads(network), Input::Senders(network)].contains(&input))
+    }
+
+    /// Recomputes the values that depend on the nodes' own ties in a network. `stale` has a bit for
+    /// each node whose outgoing ties have changed, and for each whose incoming ties have.
+    #[inline(always)]
+    pub fn catch_up(&mut self, view: &StateView, network: usize, stale: &[Vec<u64>; 2]) {
+        self.renewed.clear();
+        for k in 0..self.of_ties.get(network).map_or(0, Vec::len) {
+            let (direction, attribute) = self.of_ties[network][k];
+            for_each_bit(&stale[direction as usize], |node| {
+                if self.stored[attribute].span.contains(&node) {
+                    self.renew(view, attribute, node);
+                    self.renewed.push((attribute, node));
+                }
+            });
         }
     }
 

@@ -80,6 +80,10 @@ impl<'a> Stepper<'a> {
         self.gains[(step + 1) as usize] - self.total.ln()
     }
 
+    pub fn probability(&self, step: i32) -> f64 {
+        self.weights[(step + 1) as usize] / self.total
+    }
+
     /// Writes the gradient of the step's log-probability.
     pub fn score(&self, step: i32, score: &mut [f64]) {
         let [down, _, up] = self.weights.map(|weight| weight / self.total);

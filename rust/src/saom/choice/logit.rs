@@ -159,6 +159,29 @@ impl<'a, R: Real> Logit<'a, R> {
         log_weight - self.total.ln()
     }
 
+    /// As [`Self::log_probability`], without the logarithm.
+    #[inline(always)]
+    pub fn probability(&self, rows: &Rows<R>, slot: Option<usize>) -> f64 {
+        let signed = |slot: usize| self.blocks[slot / BLOCK].signed.0.as_flattened()[slot % BLOCK];
+        let weight = slot.map_or(self.stay, |slot| signed(slot).wide().abs());
+        // An extreme weight may have been clamped, and the slot of the far alters has all theirs.
+        if weight > 1e-20 && slot.is_none_or(|slot| rows.get(self.program.open, slot) == R::one()) {
+            weight / self.total
+        } else {
+            self.log_probability(rows, slot).exp()
+        }
+    }
+
+    /// Writes the probability of each slot, negative where the toggle dissolves a tie.
+    #[inline(always)]
+    pub fn signed_probabilities(&self, out: &mut [f32]) {
+        let scale = R::narrow(self.total).recip();
+        for (out, block) in out.chunks_mut(BLOCK).zip(&self.blocks) {
+            let weights = block.signed.0.as_flattened();
+            out.iter_mut().zip(weights).for_each(|(out, &w)| *out = (w * scale).wide() as f32);
+        }
+    }
+
     /// The slot that a uniform number picks, or None for no change. Rounding never makes it pick a
     /// slot of weight zero.
     #[inline(always)]

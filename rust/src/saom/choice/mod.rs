@@ -22,17 +22,19 @@
 //! rows, and a [`plan`] picks one of three ways to use it:
 //!
 //! - A `sweep` computes the rows for all alters. It keeps the `links` of a small network in
-//!   `tables`.
+//!   `tables`, or reads them `bitwise`.
 //! - If all far alters have the same weight, the rows are computed for the `near` alters, which a
 //!   `roster` lists, and for one further slot that stands for all the far ones.
 //! - If the far alters differ, the near ones are weighed in the same way, and `thinning` draws a
 //!   far one by rejection from an `envelope`. `strata` and `tails` keep the envelope tight.
 //!
 //! All three read the nodes' `attributes`, multiply the `rows` by their `coefficients`, and pass
-//! the result to the `logit`. [`network`] puts these parts together.
+//! the result to the `logit`. [`network`] puts these parts together, and [`reach`] tells from a
+//! program whose choices a change can affect.
 
 mod attributes;
 pub mod behavior;
+mod bitwise;
 mod coefficients;
 mod compile;
 mod conditions;
@@ -43,6 +45,7 @@ mod near;
 pub mod network;
 pub mod plan;
 mod program;
+pub mod reach;
 mod roster;
 mod rows;
 mod strata;

@@ -44,6 +44,10 @@ pub trait Chooser {
     fn follow(&mut self, view: &StateView, change: &Change);
     /// Updates the chooser after any of the behaviors' values have changed, but no tie.
     fn follow_all(&mut self, view: &StateView);
+    /// Whether [`Self::catch_up`] can take the place of following the toggles in a network.
+    fn can_catch_up(&self, network: usize) -> bool;
+    /// Updates the chooser after any number of those. See [`Attributes::catch_up`].
+    fn catch_up(&mut self, view: &StateView, network: usize, stale: &[Vec<u64>; 2]);
     /// Prefetches the memory that a ministep of this actor will read.
     fn prefetch(&self, ego: usize);
 
@@ -67,25 +71,39 @@ pub trait Chooser {
     /// without it, whichever way the toggle goes.
     fn add_changes(&self, toggle: Toggle, scale: f64, changes: &mut [f64]);
 
-    /// Weighs ego's options, for the two methods below. The chooser must have been made `exact`.
+    /// Weighs ego's options, for the methods below. The chooser must not use thinning.
     fn weigh(&mut self) -> Result<(), Overflow>;
     fn log_probability(&self, choice: Option<Toggle>) -> f64;
+    /// Returns the choice's probability. In a sweep, `all` can take the probability of toggling the
+    /// tie to each alter, negative where that dissolves it; otherwise it must be empty.
+    fn probability(&self, choice: Option<Toggle>, all: &mut [f32]) -> f64;
     /// Adds the gradient of the choice's log-probability. This uses up the weights.
     fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]);
 }
 
+/// Which shortcuts a chooser may take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shortcuts {
+    /// Thinning, and single precision.
+    All,
+    /// Single precision, and a sweep that is bitwise.
+    Stepping,
+    None,
+}
+
 /// Makes the chooser for one network at the parameters `beta`. If `may_stay`, changing nothing is
-/// one of ego's options. An `exact` chooser never uses thinning, and works in double precision.
+/// one of ego's options.
 pub fn chooser<'a>(
     plan: &'a Plan,
     (data, network, view): (&'a Network, usize, &StateView),
     beta: &'a [f64],
     may_stay: bool,
-    exact: bool,
+    shortcuts: Shortcuts,
 ) -> Box<dyn Chooser + 'a> {
-    let path = if exact { plan.exact_path() } else { plan.path };
-    let setup = Setup { plan, data, network, beta, may_stay };
-    if !exact && plan.allows_single_precision(beta) {
+    let path = if shortcuts == Shortcuts::All { plan.path } else { plan.exact_path() };
+    let setup =
+        Setup { plan, data, network, beta, may_stay, bitwise: shortcuts == Shortcuts::Stepping };
+    if shortcuts != Shortcuts::None && plan.allows_single_precision(beta) {
         Box::new(Weigher::<f32>::new(setup, path, view))
     } else {
         Box::new(Weigher::<f64>::new(setup, path, view))
@@ -99,6 +117,7 @@ struct Setup<'a> {
     network: usize,
     beta: &'a [f64],
     may_stay: bool,
+    bitwise: bool,
 }
 
 /// Which alters get slots: all, or the near ones.
@@ -134,7 +153,7 @@ impl<'a, R: Real> Weigher<'a, R> {
         let coefficients = Coefficients::new(program, beta);
         let columns = program.nodes + if path == Path::Sweep { 0 } else { SPARE };
         let slots = if path == Path::Sweep {
-            Slots::All(Sweep::new(program, network, view))
+            Slots::All(Sweep::new(program, network, view, setup.bitwise))
         } else {
             let envelope = || Box::new(Envelope::new(program, &coefficients, &attributes));
             Slots::Near(
@@ -193,6 +212,7 @@ impl<'a, R: Real> Weigher<'a, R> {
             attributes: &self.attributes,
         };
         match &mut self.slots {
+            Slots::All(sweep) if sweep.bitwise => sweep::fill_bitwise(sweep, at, &mut self.rows),
             Slots::All(sweep) => sweep::fill_all(sweep, at, &mut self.rows),
             Slots::Near(near, _) => near::find(near, at, &mut self.rows),
         }
@@ -338,6 +358,21 @@ impl<R: Real> Chooser for Weigher<'_, R> {
         }
     }
 
+    fn can_catch_up(&self, network: usize) -> bool {
+        !self.attributes.reads_far_ties(network)
+            && match &self.slots {
+                Slots::All(sweep) => !sweep.tables.follows(network),
+                Slots::Near(_, envelope) => envelope.is_none(),
+            }
+    }
+
+    fn catch_up(&mut self, view: &StateView, network: usize, stale: &[Vec<u64>; 2]) {
+        self.attributes.catch_up(view, network, stale);
+        if let Slots::All(sweep) = &self.slots {
+            sweep.copy_renewed(&self.attributes, &mut self.rows);
+        }
+    }
+
     fn prefetch(&self, ego: usize) {
         self.attributes.prefetch(ego);
     }
@@ -394,6 +429,11 @@ impl<R: Real> Chooser for Weigher<'_, R> {
 
     fn log_probability(&self, choice: Option<Toggle>) -> f64 {
         self.logit.log_probability(&self.rows, choice.map(|toggle| toggle.slot as usize))
+    }
+
+    fn probability(&self, choice: Option<Toggle>, all: &mut [f32]) -> f64 {
+        self.logit.signed_probabilities(all);
+        self.logit.probability(&self.rows, choice.map(|toggle| toggle.slot as usize))
     }
 
     fn score(&mut self, choice: Option<Toggle>, score: &mut [f64]) {

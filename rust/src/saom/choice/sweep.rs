@@ -9,6 +9,7 @@ use std::hint::black_box;
 use num_traits::WrappingAdd;
 
 use super::attributes::Attributes;
+use super::bitwise::BitLink;
 use super::links::{Link, Middles};
 use super::program::{Op, Program, Row, Through};
 use super::rows::{EgoContext, Rows, RowsMut, derive, fill, write};
@@ -30,6 +31,8 @@ enum Way<'a> {
     TwoTies(usize, usize),
     /// The row counts the walks along a table of ties and then by shared senders.
     Counts(usize),
+    /// The row is a step, or a walk, that is read from the bits of networks.
+    Bits(BitLink, Option<BitLink>),
     Derived(&'a Op),
     /// The row is any other step or walk, or a user's function.
     Other,
@@ -41,7 +44,8 @@ pub struct Sweep<'a, R> {
     ways: Vec<(Way<'a>, (usize, usize))>,
     /// The row of each attribute.
     attribute_rows: Vec<usize>,
-    tables: Tables<'a, R>,
+    pub tables: Tables<'a, R>,
+    pub bitwise: bool,
     middles: Middles<R>,
     foreign: Vec<f64>,
     /// The slot of the latest ego, which is set to 0 in the row of [`Op::Alters`] because ego is
@@ -50,8 +54,10 @@ pub struct Sweep<'a, R> {
 }
 
 impl<'a, R: Real> Sweep<'a, R> {
-    pub fn new(program: &'a Program, network: usize, view: &StateView) -> Self {
-        let tables = Tables::new(program, network, view);
+    pub fn new(program: &'a Program, network: usize, view: &StateView, bitwise: bool) -> Self {
+        let tables = Tables::new(program, network, view, bitwise);
+        let bits =
+            |link: usize| BitLink::of(&program.links[link], network, view).filter(|_| bitwise);
         let (mut ways, mut attribute_rows) = (Vec::new(), vec![0; program.attributes.len()]);
         for &row in &program.order {
             let Row { op, span, .. } = &program.rows[row];
@@ -64,13 +70,16 @@ impl<'a, R: Real> Sweep<'a, R> {
                 Op::Step { link } => match tables.kept[link] {
                     Kept::Ties(table) => Way::Ties(table),
                     Kept::Weights(table) => Way::Weights(table),
-                    _ => Way::Other,
+                    _ => bits(link).map_or(Way::Other, |link| Way::Bits(link, None)),
                 },
                 Op::Walk { through: Through::Link(first), link } => {
                     match (tables.kept[first], tables.kept[link]) {
                         (Kept::Ties(first), Kept::Ties(second)) => Way::TwoTies(first, second),
                         (Kept::Ties(first), Kept::Counts) => Way::Counts(first),
-                        _ => Way::Other,
+                        _ => match (bits(first), bits(link)) {
+                            (Some(first), second @ Some(_)) => Way::Bits(first, second),
+                            _ => Way::Other,
+                        },
                     }
                 }
                 Op::Walk { .. } | Op::WideWalk { .. } | Op::Foreign { .. } => Way::Other,
@@ -84,6 +93,7 @@ impl<'a, R: Real> Sweep<'a, R> {
             ways,
             attribute_rows,
             tables,
+            bitwise,
             middles: Middles::default(),
             foreign,
             closed: None,
@@ -118,13 +128,19 @@ impl<'a, R: Real> Sweep<'a, R> {
         attributes: &Attributes<R>,
         rows: &mut Rows<R>,
     ) {
+        self.copy_renewed(attributes, rows);
+        if let Change::Tie { network, from, to, created } = *change {
+            self.tables.follow(view, network, [from, to], created);
+        }
+    }
+
+    /// Writes the values that `attributes` has just recomputed to their rows.
+    #[inline(always)]
+    pub fn copy_renewed(&self, attributes: &Attributes<R>, rows: &mut Rows<R>) {
         for &(attribute, node) in &attributes.renewed {
             let slot = node - self.program.attributes[attribute].span.start;
             *rows.edit().cell(self.attribute_rows[attribute], slot) =
                 attributes.get(attribute, node);
-        }
-        if let Change::Tie { network, from, to, created } = *change {
-            self.tables.follow(view, network, [from, to], created);
         }
     }
 
@@ -142,7 +158,7 @@ impl<'a, R: Real> Sweep<'a, R> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, at: &EgoContext<R>, all: &mut Rows<R>) {
+    fn fill<const BITWISE: bool>(&mut self, at: &EgoContext<R>, all: &mut Rows<R>) {
         let (program, ego) = (self.program, at.ego);
         if program.alters.start == 0 {
             let last = self.closed.replace(ego).unwrap_or(ego);
@@ -178,6 +194,10 @@ impl<'a, R: Real> Sweep<'a, R> {
                 Way::Counts(first) if neighbors(first).len() * GROUP * at.view.actors < 1 << 16 => {
                     add_small(rows, target, neighbors(first), &tables.counts);
                 }
+                Way::Bits(link, None) if BITWISE => link.steps(rows, target, at.view, ego),
+                Way::Bits(first, Some(second)) if BITWISE && first.is_short(at.view, ego) => {
+                    first.walks(second, rows, target, at.view, ego)
+                }
                 Way::Derived(op) => derive(rows, target, op, at),
                 _ => {
                     other(program, tables, (&mut self.middles, &mut self.foreign), target, at, all)
@@ -190,7 +210,14 @@ impl<'a, R: Real> Sweep<'a, R> {
 vectorized! {
     /// Computes ego's rows.
     pub fn fill_all<R: Real>(sweep: &mut Sweep<R>, at: &EgoContext<R>, rows: &mut Rows<R>) {
-        sweep.fill(at, rows);
+        sweep.fill::<false>(at, rows);
+    }
+}
+
+vectorized! {
+    /// The same, for a sweep that is `bitwise`.
+    pub fn fill_bitwise<R: Real>(sweep: &mut Sweep<R>, at: &EgoContext<R>, rows: &mut Rows<R>) {
+        sweep.fill::<true>(at, rows);
     }
 }
 

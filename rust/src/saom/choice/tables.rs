@@ -149,8 +149,9 @@ pub struct Tables<'a, R> {
 }
 
 impl<'a, R: Real> Tables<'a, R> {
-    /// `view` is about the network with this index. Reset the tables before use.
-    pub fn new(program: &'a Program, network: usize, view: &StateView) -> Self {
+    /// `view` is about the network with this index. Reset the tables before use. If `bitwise`,
+    /// ties get no tables.
+    pub fn new(program: &'a Program, network: usize, view: &StateView, bitwise: bool) -> Self {
         let (links, first_links) = (&program.links[..], program.first_links());
         let (kept, ties, weights) = (Vec::new(), Vec::new(), Vec::new());
         let mut tables = Self {
@@ -187,6 +188,7 @@ impl<'a, R: Real> Tables<'a, R> {
                     tables.weights.push(table);
                     Kept::Weights(tables.weights.len() - 1)
                 }
+                _ if bitwise && *step != Step::Frozen => Kept::Not,
                 _ => {
                     let neighbors = Neighbors::new(
                         if first_links.contains(&index) { lines } else { 0 },
@@ -252,6 +254,12 @@ impl<'a, R: Real> Tables<'a, R> {
                 }
             }
         }
+    }
+
+    /// Whether a table depends on the ties of this network.
+    pub fn follows(&self, network: usize) -> bool {
+        !self.followers[network].is_empty()
+            || self.first_counted.is_some() && self.network == network
     }
 
     /// Updates the tables after a tie has been toggled.

@@ -13,7 +13,7 @@ use crate::error::{Error, Result, require};
 use crate::numeric::outer::OuterSum;
 use crate::saom::choice::Overflow;
 use crate::saom::choice::behavior::Stepper;
-use crate::saom::choice::network::{Chooser, chooser};
+use crate::saom::choice::network::{Chooser, Shortcuts, chooser};
 use crate::saom::data::{ModelType, Period};
 use crate::saom::model::Model;
 use crate::saom::state::{Change, State, for_each_tie_of};
@@ -45,6 +45,8 @@ pub enum Task {
     SimulateWithVariation,
     /// To compute the likelihood of given events, exactly and in double precision.
     Replay,
+    /// To weigh given ministeps in any order; see [`super::stepping`].
+    Step,
 }
 
 /// How a ministep is decided.
@@ -60,7 +62,7 @@ pub(super) enum Decision {
 /// What the chain keeps for one dependent variable.
 pub(super) struct Variable<'a> {
     pub rates: Rates<'a>,
-    beta: &'a [f64],
+    pub beta: &'a [f64],
     /// The positions of the variable's parameters in θ.
     place: Range<usize>,
     /// How many of those parameters, at the front, belong to the rate function.
@@ -71,11 +73,11 @@ pub(super) struct Variable<'a> {
 }
 
 pub struct Chain<'a> {
-    pub(super) index: usize,
+    pub index: usize,
     pub(super) period: &'a Period,
     pub(super) variables: Vec<Variable<'a>>,
     pub(super) choosers: Vec<Box<dyn Chooser + 'a>>,
-    steppers: Vec<Stepper<'a>>,
+    pub(super) steppers: Vec<Stepper<'a>>,
     sde: Option<Sde<'a>>,
     /// The time of the continuous behavior's next step, which is infinite if there is none.
     pub(super) next_drift: f64,
@@ -83,13 +85,13 @@ pub struct Chain<'a> {
     /// How many of the period's composition changes have been made.
     pub(super) composition_changes: usize,
     /// Whether the actors' rates differ in any variable. If not, no rate ever changes.
-    pub(super) rates_differ: bool,
+    pub rates_differ: bool,
     /// The score of the waiting times so far.
     exposure: Vec<f64>,
     /// The time that has passed but is not yet included in `exposure`.
     unscored: f64,
     /// The signed change statistics of a tie that awaits confirmation.
-    pending: Vec<f64>,
+    pub(super) pending: Vec<f64>,
 }
 
 impl<'a> Chain<'a> {
@@ -98,6 +100,11 @@ impl<'a> Chain<'a> {
         let period = &model.periods[index];
         let (mut variables, mut choosers, mut steppers) = (Vec::new(), Vec::new(), Vec::new());
         let (state, mut place) = (State::new(period), 0..0);
+        let shortcuts = match task {
+            Task::Replay => Shortcuts::None,
+            Task::Step => Shortcuts::Stepping,
+            _ => Shortcuts::All,
+        };
         for (k, [rate_width, effects]) in model.widths().enumerate() {
             place = place.end..place.end + rate_width + effects;
             let beta = &theta[place.start + rate_width..place.end];
@@ -107,7 +114,7 @@ impl<'a> Chain<'a> {
                 let (plan, may_stay) =
                     (&model.networks[k].plans[index], model.options.allow_no_change);
                 let network = (&period.networks[k], k, &state.view(period, k));
-                choosers.push(chooser(plan, network, beta, may_stay, task == Task::Replay));
+                choosers.push(chooser(plan, network, beta, may_stay, shortcuts));
             }
             let rates = Rates::new(model, index, k, &theta[place.clone()]);
             let scores = OuterSum::new(place.len(), task == Task::SimulateWithVariation);
@@ -228,7 +235,7 @@ impl<'a> Chain<'a> {
 
     /// Updates the choosers and the rates after a change in the state.
     #[inline(always)]
-    fn announce(&mut self, change: Change) {
+    pub(super) fn announce(&mut self, change: Change) {
         for (k, chooser) in self.choosers.iter_mut().enumerate() {
             chooser.follow(&self.state.view(self.period, k), &change);
         }
@@ -240,7 +247,7 @@ impl<'a> Chain<'a> {
 
     /// Toggles one direction of a tie.
     #[inline(always)]
-    fn flip(&mut self, network: usize, from: usize, to: usize, created: bool) {
+    pub(super) fn flip(&mut self, network: usize, from: usize, to: usize, created: bool) {
         self.state.toggle(network, from, to, created);
         self.announce(Change::Tie { network, from, to, created });
     }
@@ -250,8 +257,8 @@ impl<'a> Chain<'a> {
     /// if it is drawn.
     #[inline(always)]
     pub(super) fn ministep(&mut self, event: &mut Event, decision: Decision) -> Result<f64> {
-        let (variable, ego) = (event.variable as usize, event.ego as usize);
-        let (behavior, period) = (variable.checked_sub(self.choosers.len()), self.index);
+        let behavior = (event.variable as usize).checked_sub(self.choosers.len());
+        let period = self.index;
         let log_probability = match behavior {
             None => self.decide_tie(event, decision),
             Some(behavior) => self.decide_step(behavior, event, decision),
@@ -259,7 +266,15 @@ impl<'a> Chain<'a> {
         let log_probability = log_probability.map_err(|Overflow| Error::Overflow { period })?;
         let possible = behavior.is_none() || log_probability > f64::NEG_INFINITY;
         require(possible, "a behavior cannot take that step")?;
-        match behavior {
+        self.carry_out(event);
+        Ok(log_probability)
+    }
+
+    /// Makes the change of a ministep whose outcome is known.
+    #[inline(always)]
+    pub fn carry_out(&mut self, event: &Event) {
+        let (variable, ego) = (event.variable as usize, event.ego as usize);
+        match variable.checked_sub(self.choosers.len()) {
             _ if event.step == 0 => {}
             None => {
                 let mut ends = (ego, event.alter as usize);
@@ -275,7 +290,6 @@ impl<'a> Chain<'a> {
                 self.announce(Change::Level { behavior, actor: ego });
             }
         }
-        Ok(log_probability)
     }
 
     #[inline(always)]
@@ -356,19 +370,22 @@ impl<'a> Chain<'a> {
 
     /// Carries out a composition change. An actor who leaves loses all its ties. An actor who joins
     /// gets back the ties that it had at the start of the period, with those who are present.
-    pub(super) fn change_composition(&mut self, actor: usize, joins: bool) {
+    /// Returns the ties that were toggled, each as its network, sender and receiver.
+    pub fn change_composition(&mut self, actor: usize, joins: bool) -> Vec<[usize; 3]> {
+        let mut toggled = Vec::new();
         self.state.present[actor] = joins;
         self.announce(Change::Presence { actor });
         for (k, data) in self.period.networks.iter().enumerate() {
-            let (mut ties, view) = (Vec::new(), self.state.view(self.period, k));
+            let (first, view) = (toggled.len(), self.state.view(self.period, k));
             for_each_tie_of(if joins { &data.start } else { view.graph }, actor, |i, j| {
                 if !joins || view.is_present(i) && view.is_present(j) && !view.graph.has(i, j) {
-                    ties.push((i, j));
+                    toggled.push([k, i, j]);
                 }
             });
-            ties.into_iter().for_each(|(i, j)| self.flip(k, i, j, joins));
+            toggled[first..].iter().for_each(|&[k, i, j]| self.flip(k, i, j, joins));
         }
         self.composition_changes += 1;
+        toggled
     }
 
     /// Carries out a step in the continuous behavior.

@@ -4,9 +4,11 @@
 //! functions, [`super::choice`] for their choices, and `confirmation` for undirected ties. `sde`
 //! moves a continuous behavior.
 //! [`trajectory`] runs a chain through a period, by drawing events or by replaying given ones.
+//! [`stepping`] lets the sampler of paths weigh single ministeps, and go back and forth.
 
 pub mod chain;
 mod confirmation;
 mod rates;
 mod sde;
+pub mod stepping;
 pub mod trajectory;

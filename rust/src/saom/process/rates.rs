@@ -132,6 +132,11 @@ impl<'a> Rates<'a> {
         self.tree.is_some()
     }
 
+    /// Whether the actors' rates depend on ties.
+    pub fn read_ties(&self) -> bool {
+        self.moving.contains(&true) || !self.exposures.is_empty()
+    }
+
     /// Whether a parameter of the objective function also bears on the rates.
     pub fn shares_parameters(&self) -> bool {
         matches!(self.law, Law::IndependentArcs { .. })
@@ -190,12 +195,11 @@ impl<'a> Rates<'a> {
         self.tree.iter().for_each(|tree| tree.prefetch(actor));
     }
 
-    /// The log of the rate of an opportunity for `ego`, who under a pairwise model type meets
-    /// `alter`.
-    pub fn log_rate(&mut self, view: &StateView, ego: usize, alter: usize) -> f64 {
-        let log_rate =
-            |&actor| (self.basic * self.law.factor(view, actor, &mut self.gradient)).ln();
-        [ego, alter][..1 + usize::from(self.paired)].iter().map(log_rate).sum()
+    /// The rate of an opportunity for `ego`, who under a pairwise model type meets `alter`.
+    #[inline(always)]
+    pub fn rate(&self, ego: usize, alter: usize) -> f64 {
+        let of = |actor| self.basic * self.tree.as_ref().map_or(1.0, |tree| tree.weight(actor));
+        if self.paired { of(ego) * of(alter) } else { of(ego) }
     }
 
     /// Adds the score of a waiting time (Schweinberger and Snijders 2007, equations A.4, A.6 and

@@ -71,7 +71,7 @@ impl Clock {
 
 /// The variable and the ego that an opportunity falls on, at the present rates.
 #[inline(always)]
-fn resolve(chain: &Chain, total: f64, [variable, ego]: Opportunity) -> (usize, usize) {
+pub(super) fn resolve(chain: &Chain, total: f64, [variable, ego]: Opportunity) -> (usize, usize) {
     let variable =
         if chain.variables.len() > 1 { chain.variable_at(total * uniform_of(variable)) } else { 0 };
     (variable, chain.variables[variable].rates.draw(ego))
@@ -210,6 +210,21 @@ pub fn advance(
     Ok(true)
 }
 
+/// Fails unless every event names an actor, a variable and a step that the chain has.
+pub fn require_valid(chain: &Chain, events: &[Event]) -> Result<()> {
+    let (period, first) = (chain.period, -i32::from(!chain.state.present.is_empty()));
+    let valid = |event: &Event| {
+        let nodes = period.networks.get(event.variable as usize).map(|data| data.start.n());
+        let alters =
+            nodes.filter(|&n| n > period.actors).map_or(0..period.actors, |n| period.actors..n);
+        (event.variable == DRIFT || (first..chain.variables.len() as i32).contains(&event.variable))
+            && (event.ego as usize) < period.actors
+            && (event.alter == event.ego || alters.contains(&(event.alter as usize)))
+            && (-1..=1).contains(&event.step)
+    };
+    require(events.iter().all(valid), "an event names no actor, variable or step")
+}
+
 /// Resets the chain, carries out the given events and a last waiting time, and returns their
 /// log-likelihood (Schweinberger and Snijders 2007, equation A.1). `after` is called after each
 /// event and after the last waiting time. In a directed network an event's step is not read.
@@ -223,18 +238,19 @@ pub fn replay(
     after: &mut dyn FnMut(&mut Chain),
     pulse: &mut Pulse,
 ) -> Result<f64> {
-    let (period, first) = (chain.period, -i32::from(!chain.state.present.is_empty()));
-    let valid = |event: &Event| {
-        let nodes = period.networks.get(event.variable as usize).map(|data| data.start.n());
-        let alters =
-            nodes.filter(|&n| n > period.actors).map_or(0..period.actors, |n| period.actors..n);
-        (event.variable == DRIFT || (first..chain.variables.len() as i32).contains(&event.variable))
-            && (event.ego as usize) < period.actors
-            && (event.alter == event.ego || alters.contains(&(event.alter as usize)))
-            && (-1..=1).contains(&event.step)
-    };
-    require(events.iter().all(valid), "an event names no actor, variable or step")?;
+    require_valid(chain, events)?;
     chain.reset();
+    replay_from_here(chain, events, last_wait, after, pulse)
+}
+
+/// As [`replay`], for valid events, from the state that the chain is in.
+pub fn replay_from_here(
+    chain: &mut Chain,
+    events: &[Event],
+    last_wait: f64,
+    after: &mut dyn FnMut(&mut Chain),
+    pulse: &mut Pulse,
+) -> Result<f64> {
     let (mut log_likelihood, mask) = (0.0, pulse_mask(chain));
     for (steps, mut event) in (1..).zip(events.iter().copied()) {
         if steps & mask == 0 {
@@ -247,9 +263,7 @@ pub fn replay(
         } else if event.variable == DRIFT {
             chain.drift()?;
         } else {
-            let (rates, view) =
-                (&mut chain.variables[event.variable as usize].rates, chain.state.view(period, 0));
-            log_likelihood += rates.log_rate(&view, event.ego as usize, event.alter as usize);
+            log_likelihood += chain.rate(&event).ln();
             log_likelihood += chain.ministep(&mut event, Decision::Given)?;
         }
         after(chain);
