@@ -3,7 +3,16 @@ from typing import Any, Self, TypedDict, final, type_check_only
 
 from netdyn._utils.types import Floats, Ints, Pairs
 
-__all__ = ["Chain", "Ergm", "Sampler", "Saom", "__version__", "saom_choices", "saom_effects"]
+__all__ = [
+    "Chain",
+    "Ergm",
+    "Sampler",
+    "Saom",
+    "SaomPaths",
+    "__version__",
+    "saom_choices",
+    "saom_effects",
+]
 __version__: str
 
 @type_check_only
@@ -153,3 +162,25 @@ class Histories:
         design: Floats,
     ) -> Self: ...
     def evaluate(self, law: tuple[object, ...], output: str, threads: int) -> Floats: ...
+
+@final
+class SaomPaths:
+    def __new__(cls, core: Saom, gaps: Sequence[Any]) -> Self: ...
+    def sample(
+        self,
+        periods: Sequence[int],
+        theta: Floats,
+        paths: Sequence[Floats | None],
+        *,
+        seed: int,
+        purpose: int,
+        replicates: Sequence[int],
+        draws: int,
+        sweeps: Any,
+        max_steps: int,
+        threads: int,
+        flawed: bool = False,
+    ) -> list[tuple[Floats, Floats, Ints]]: ...
+    def weigh(
+        self, periods: Sequence[int], theta: Floats, paths: Sequence[Floats | None], *, threads: int
+    ) -> Floats: ...

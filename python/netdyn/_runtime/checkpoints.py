@@ -23,6 +23,7 @@ from netdyn.storage import archive
 from netdyn.storage.codec import Encoder
 
 Arrays: TypeAlias = dict[str, Floats]
+# A length of -1 stands for any.
 Shapes: TypeAlias = Mapping[str, tuple[int, ...]]
 
 # Writing takes at most about one part in so many of the time.
@@ -36,6 +37,12 @@ def digest(thing: object, *, notes: bool = False) -> str:
     for array in encoder.arrays:
         found.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
     return found.hexdigest()[:32]
+
+
+def _has_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> bool:
+    return len(found) == len(expected) and all(
+        wanted in (length, -1) for length, wanted in zip(found, expected, strict=True)
+    )
 
 
 class Checkpoint:
@@ -119,7 +126,7 @@ class Checkpoint:
     def _checked(self, arrays: Arrays, shapes: Shapes) -> Arrays:
         found = {name: array.shape for name, array in arrays.items()}
         for name in sorted({*found, *shapes}):
-            if found.get(name) != shapes.get(name):
+            if name not in found or name not in shapes or not _has_shape(found[name], shapes[name]):
                 raise archive.damaged(
                     self._path,
                     f"its array {name!r} has shape {found.get(name)}, not {shapes.get(name)}",

@@ -37,6 +37,10 @@ class Purpose(Enum):
     DIAGNOSTICS = range(4, 5)  # goodness of fit and score tests of a panel model
     BOOTSTRAP_DATA = range(5, 6)
     MISCLASSIFY = range(20, 21)  # what the visits of a simulated chain record
+    LIKELIHOOD_FIT = range(30, 31)  # the paths between the waves
+    PATH_SAMPLING = range(31, 32)  # the same, for a likelihood-ratio test
+    POSTERIOR = range(32, 33)
+    IMPUTATION = range(33, 34)
     BOOTSTRAP_FITS = _block(1)  # a number for each simulated data set
     ERGM_FIT = _block(2)  # a number for each batch of draws
     FITTED_ERGM = _block(3)  # the same, for simulations from a fit and its goodness of fit

@@ -104,5 +104,7 @@ def _frequencies(values: Ints, traits: Ints, wanted: Ints, levels: int) -> Float
         alike = np.ones(len(values), dtype=bool)
         for trait in np.flatnonzero(kind != _UNKNOWN):
             alike &= traits[:, trait] == kind[trait]
-            chances[:] = (np.bincount(values[alike], minlength=levels) + chances) / (alike.sum() + 1)
+            chances[:] = (np.bincount(values[alike], minlength=levels) + chances) / (
+                alike.sum() + 1
+            )
     return found[kind_of.ravel()]
