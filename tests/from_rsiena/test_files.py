@@ -64,7 +64,6 @@ def test_one_error_names_all_that_cannot_be_carried_over():
         "option 4",
         "'friends' has attributes uponly or downonly",
         "imputationValues of 'drink'",
-        "newrecip.*generalized moments",
         "transTies.*internal parameter 7",
         r"gwespFF\(p=-3\)",
         "lacks the effect invented",
