@@ -171,6 +171,20 @@ def test_a_saved_fit_keeps_the_defaults(fit, tmp_path):
     assert again.model.fit(n_sims=3000, seed=1).summary() == fit.summary()
 
 
+@pytest.mark.parametrize("effects", ["effects", "fit"])
+def test_the_statistics_of_generalized_moments(effects, tmp_path):
+    model = imported("generalized", effects=effects)
+    statistics = {"friends": "realrecip + simX_gmm(drink)", "drink": "avAlt_gmm(friends)"}
+    assert (model.defaults["method"], model.defaults["statistics"]) == ("gmm", statistics)
+    fit = model.fit(seed=1)
+    assert fit.converged
+    observed = fit.overidentification.statistics["observed"]
+    np.testing.assert_allclose(sorted(observed), sorted(answers("generalized")["targets"]))
+    fit.save(tmp_path / "fit")
+    assert load(tmp_path / "fit").model.defaults == model.defaults
+    assert model.fit(method="moments", seed=1).overidentification is None
+
+
 def test_a_checkpoint(fit, tmp_path):
     first = fit.model.fit(n_sims=100, seed=1, checkpoint=tmp_path / "kept")
     again = fit.model.fit(n_sims=100, seed=1, checkpoint=tmp_path / "kept")

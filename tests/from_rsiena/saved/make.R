@@ -276,6 +276,12 @@ cases <- list(
          early = sienaDataCreate(friends = sienaDependent(friends[, , 1:2])),
          plain = settings(), likelihood = settings(maxlike = TRUE), waves = friends)
   },
+  generalized = function() {
+    data <- sienaDataCreate(friends = sienaDependent(ties(25)), drink = sienaDependent(scores(25), type = "behavior"))
+    effects <- getEffects(data) |> set("simX", "drink") |> set("realrecip", type = "gmm") |>
+      set("simX_gmm", "drink", type = "gmm") |> set("avAlt_gmm", "friends", on = "drink", type = "gmm")
+    list(data = data, effects = effects, fit = run(settings(gmm = TRUE, nsub = 1, n3 = 200), data, effects))
+  },
   refused = function() {
     n <- 10
     allies <- sienaDependent(ties(n, symmetric = TRUE))

@@ -93,6 +93,13 @@ def _close_values(use: Use) -> bool:
     return _missing_values(use) or any((each < 1 - 1e-9).any() for each in gaps)
 
 
+def _unobserved_ties(use: Use) -> bool:
+    """Whether a network that it reads at the end has missing or structural values."""
+    names = [*use.factor.networks, *[use.term.dependent] * (use.factor.effect.name == "to_gmm")]
+    waves = (wave for panel in use.groups for name in names for wave in panel._networks[name].waves)
+    return any(len(wave.missing) or len(wave.structural) for wave in waves)
+
+
 def _centered_in_groups(use: Use) -> list[Covariate]:
     """Its centered covariates whose size matters, if there are several groups."""
     kinds = dict(zip(use.factor.variables, use.factor.effect.takes, strict=False))
@@ -233,6 +240,12 @@ DIFFERENCES = (
         _STATISTIC,
     ),
     Difference("avSim totSim", _root, "takes no notice of p in the statistic", _STATISTIC),
+    Difference(
+        "avSim_gmm avAlt_gmm totAlt_gmm maxAlt_gmm minAlt_gmm crprod_gmm from_gmm to_gmm",
+        _unobserved_ties,
+        "counts missing and structural ties as imputed in the data, but as changed in simulations",
+        _STATISTIC,
+    ),
     Difference("transTrip2", _one_way_or_interaction, "weighs a tie as in transTrip1", _STATISTIC),
     Difference(
         "altDist2 totDist2 altInDist2 totInDist2 simEgoDist2 simEgoInDist2 altDist2W totDist2W "

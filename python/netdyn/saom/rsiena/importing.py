@@ -16,9 +16,10 @@ from netdyn.saom.rsiena.differences import differences, differences_of_networks
 from netdyn.saom.rsiena.findings import Findings
 from netdyn.saom.rsiena.model import ImportedModel
 from netdyn.saom.rsiena.objects import Analysis, analysis_in, is_fit
-from netdyn.saom.rsiena.parameters import Parameter, parameters_of
+from netdyn.saom.rsiena.parameters import Parameter, parameters_of, statistics_of
 from netdyn.saom.rsiena.rows import rows_of
 from netdyn.saom.rsiena.settings import Settings, settings_of
+from netdyn.saom.specification.terms import as_formulas
 
 
 def from_rsiena(
@@ -48,9 +49,9 @@ def from_rsiena(
     Returns
     -------
     Model
-        Its `fit` by default has RSiena's fixed effects, initial values and conditioning, and makes
-        the score tests that were asked for. `model.defaults` shows those arguments, and
-        `model.formula` and `model.options` those of `Model`.
+        Its `fit` by default has RSiena's fixed effects, initial values, conditioning and statistics
+        of generalized moments, and makes the score tests that were asked for. `model.defaults`
+        shows those arguments, and `model.formula` and `model.options` those of `Model`.
 
     Examples
     --------
@@ -80,6 +81,7 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     if not data.panels:
         findings.stop_at_problems(analysis.source)
     parameters = parameters_of(rows, data, findings, of_fit=is_fit(analysis.effects))
+    statistics = statistics_of(rows, data, findings)
     settings = settings_of(analysis, data, findings)
     model = _model(data, parameters, settings, findings)
     named = _by_name(model, parameters) if model and not findings.problems else {}
@@ -89,9 +91,14 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     for name, cause in data.left_out.items():
         findings.note(f"{name!r}, which no effect uses, is left out: {cause}")
     _compare(model, named, findings)
+    for term in statistics:
+        for note in differences(term, model._groups, beside_time_dummies=False):
+            findings.note(note)
     if model._engine.layout.dependents == (defaults["conditional"],):
         defaults["conditional"] = True
-    return ImportedModel(model, **defaults, notes=tuple(findings.notes))
+    return ImportedModel(
+        model, **defaults, statistics=as_formulas(statistics), notes=tuple(findings.notes)
+    )
 
 
 def _model(

@@ -59,11 +59,14 @@ register(
         "conditional": f.FLAG | f.TEXT,
         "fixed": f.by_name(f.NUMBER),
         "start": f.by_name(f.NUMBER),
+        "statistics": (f.by_name(f.TEXT) | f.NONE).optional(None),
         "tested": f.TEXTS,
         "notes": f.TEXTS,
     },
     parts=lambda model: (
-        model.defaults | {"model": model._plain, "tested": model._tested, "notes": model._own_notes}
+        {"statistics": None}
+        | model.defaults
+        | {"model": model._plain, "tested": model._tested, "notes": model._own_notes}
     ),
     check=_check_model,
 )

@@ -12,6 +12,7 @@ from netdyn.errors import NetdynError
 from netdyn.saom.model import Model
 from netdyn.saom.results import Fit
 from netdyn.saom.specification.constraints import as_triples
+from netdyn.saom.specification.terms import as_formulas
 
 _RUNNING = ("threads", "executor", "progress")
 
@@ -26,12 +27,15 @@ class ImportedModel(Model):
         conditional: bool | str,
         fixed: Mapping[str, float],
         start: Mapping[str, float],
+        statistics: Mapping[str, str] | None,
         tested: tuple[str, ...],
         notes: tuple[str, ...],
     ) -> None:
         vars(self).update(vars(model))
         self._plain, self._tested, self._own_notes = model, tested, notes
         self._defaults = {"conditional": conditional, "fixed": dict(fixed), "start": dict(start)}
+        if statistics:
+            self._defaults |= {"method": "gmm", "statistics": dict(statistics)}
         self._notes = (*model._notes, *notes)
 
     @property
@@ -51,14 +55,18 @@ class ImportedModel(Model):
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """The arguments `conditional`, `fixed` and `start`, as `fit` has them unless given."""
+        """The arguments `conditional`, `fixed` and `start`, as `fit` has them unless given. For
+        generalized moments, also `method` and `statistics`."""
         return copy.deepcopy(self._defaults)
 
     # Its signature and its docstring are those of `Model.fit`, for `help` and the study file.
     @wraps(Model.fit)
     def fit(self, **options: Any) -> Fit:
         defaults = self.defaults
-        if options.get("method", "moments") != "moments":
+        method = (defaults | options).get("method", "moments")
+        if method != "gmm":
+            defaults.pop("statistics", None)
+        if method not in ("moments", "gmm"):
             defaults["conditional"] = False
         options = defaults | options
         return self._with_tests(super().fit(**options), options)
@@ -66,12 +74,9 @@ class ImportedModel(Model):
     def _with_tests(self, fit: Fit, options: Mapping[str, Any]) -> Fit:
         """Adds to the notes the score tests that RSiena's `test=TRUE` asks for."""
         terms = dict(zip(self.names, self._engine.layout.terms, strict=True))
-        names, formulas = [name for name in self._tested if name in fit.fixed], dict[str, str]()
-        for term in filter(None, map(terms.get, names)):
-            formulas[term.dependent] = f"{formulas.get(term.dependent, '')} + {term.label}"
-        if not formulas:
+        names = [name for name in self._tested if name in fit.fixed]
+        if not (formulas := as_formulas([term for name in names if (term := terms[name])])):
             return fit
-        formulas = {name: text.removeprefix(" + ") for name, text in formulas.items()}
         running = {key: options[key] for key in _RUNNING if key in options}
         try:
             test = fit.score_test(formulas, seed=fit.seed, **running)

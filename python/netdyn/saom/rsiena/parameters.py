@@ -18,7 +18,8 @@ from netdyn.saom.rsiena.data import Data
 from netdyn.saom.rsiena.findings import Findings
 from netdyn.saom.rsiena.rows import DUMMY, Row
 from netdyn.saom.specification.continuous import resolve_terms
-from netdyn.saom.specification.registry import CONTINUOUS_EFFECTS, EFFECTS, Entry
+from netdyn.saom.specification.registry import CONTINUOUS_EFFECTS, EFFECTS, STATISTICS, Entry
+from netdyn.saom.specification.statistics import statistics_in
 from netdyn.saom.specification.terms import Term
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
@@ -67,6 +68,7 @@ def parameters_of(
         replace(row, dependent=continuous[0]) if row.dependent == "sde" and continuous else row
         for row in rows
         if of_fit or not row.is_dummy  # A fit makes these anew.
+        if row.type != "gmm"
     ]
     if unknown := {row.dependent: None for row in rows if row.included}.keys() - {*data.dependents}:
         findings.refuse(
@@ -95,6 +97,14 @@ def parameters_of(
         translated = [translator.parameter(*each) for each in terms]
         found += sorted(filter(None, translated), key=translator.rank)
     return found
+
+
+def statistics_of(rows: Sequence[Row], data: Data, findings: Findings) -> list[Term]:
+    """The further statistics of generalized moments."""
+    translator = _Translator(rows, data, findings)
+    asked = (row for row in rows if row.type == "gmm" and row.included)
+    found = (translator.parameter(row, 0) for row in asked if row.dependent not in data.left_out)
+    return [each.term for each in found if each and each.term]
 
 
 class _Translator:
@@ -180,12 +190,12 @@ class _Translator:
         return Parameter(row, term)
 
     def _resolved(self, text: str, row: Row) -> list[Term]:
+        if row.type == "gmm":
+            return statistics_in({row.dependent: text}, [], self._groups, EFFECTS)
         return resolve_terms({row.dependent: text}, self._groups, EFFECTS)
 
     def _text(self, row: Row, period: int) -> str:
-        if row.type == "gmm":
-            raise InputError("it is a statistic of generalized moments, which netdyn lacks.")
-        if row.type not in ("rate", "eval", "endow", "creation"):
+        if row.type not in ("rate", "eval", "endow", "creation", "gmm"):
             raise InputError(f"netdyn has no effects of the type {row.type!r}.")
         parts = [row]
         if row.effect in _INTERACTIONS:
@@ -236,6 +246,7 @@ class _Translator:
     def _call(self, row: Row) -> str:
         name = row.effect.removesuffix(" (#)")
         known = EFFECTS | CONTINUOUS_EFFECTS if row.dependent in self.continuous else EFFECTS
+        known = known | STATISTICS if row.type == "gmm" else known
         if name not in known:
             raise InputError(
                 f"netdyn lacks the effect {name}. {_LEAVE_OUT} It can then be written in Python, "

@@ -27,7 +27,7 @@ _UNDIRECTED = {
 }
 _LACKING = {**dict.fromkeys(range(7, 11), "double steps"), 11: "contemporaneous statistics"}
 _OF_THE_MODEL = ("modelType", "behModelType", "MaxDegree", "UniversalOffset")
-_FLAGS = ("maxlike", "gmm", "simOnly", "useStdInits")
+_FLAGS = ("maxlike", "simOnly", "useStdInits")
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,11 @@ def settings_of(analysis: Analysis, data: Data, findings: Findings) -> Settings:
             "The algorithm has targets of its own, and netdyn's are the observed ones. Pass over "
             "it with algorithm=False."
         )
-    for key, method in (("maxlike", "maximum likelihood"), ("gmm", "generalized moments")):
-        if given.get(key):
-            findings.note(
-                f"RSiena was set to estimate by {method}. The model is the same, but fit() uses "
-                "the method of moments, and so gives other estimates."
-            )
+    if given.get("maxlike"):
+        findings.note(
+            "RSiena was set to estimate by maximum likelihood. The model is the same, but fit() "
+            "uses the method of moments, and so gives other estimates."
+        )
     if given.get("simOnly"):
         findings.note(
             'RSiena was set only to simulate: use model.simulate(model.defaults["start"]).'

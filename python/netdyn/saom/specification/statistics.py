@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from netdyn._utils.messages import show
+from netdyn.data.groups import Groups
 from netdyn.errors import InputError
 from netdyn.saom.specification.continuous import is_wiener, suited
 from netdyn.saom.specification.model import Specification
@@ -24,16 +25,22 @@ def resolve_statistics(
             f"statistics={{{model.networks[0]!r}: 'realrecip + realtrans'}}, not {show(formula)}. "
             "Without any, use method='moments'."
         )
-    terms = resolve_formulas(formula, model.networks, model.groups, {**STATISTICS, **known})
-    for term in (terms := suited(terms, model.groups)):
+    return statistics_in(formula, model.networks, model.groups, known)
+
+
+def statistics_in(
+    formula: Formulas, networks: Sequence[str], groups: Groups, known: Mapping[str, Entry]
+) -> list[Term]:
+    terms = suited(resolve_formulas(formula, networks, groups, {**STATISTICS, **known}), groups)
+    for term in terms:
         if is_wiener(term):
             raise InputError("wiener has the statistic of the scales, which is matched. Drop it.")
         if any(factor.effect.is_statistic for factor in term.factors):
-            _require_plain(term, model)
+            _require_plain(term, groups)
     return terms
 
 
-def _require_plain(term: Term, model: Specification) -> None:
+def _require_plain(term: Term, groups: Groups) -> None:
     if term.effect_type or term.factors[1:]:
         raise InputError(
             f"{term.label}: a statistic of generalized moments has no interaction, endowment or "
@@ -41,7 +48,7 @@ def _require_plain(term: Term, model: Specification) -> None:
         )
     (factor,) = term.factors
     for name in factor.covariates:
-        covariate = model.groups.first._covariates.get(name)
+        covariate = groups.first._covariates.get(name)
         if covariate and covariate.values.shape[1] > 1:
             raise InputError(
                 f"{term.label} reads {name!r} at the end of each period, where a changing "
