@@ -57,7 +57,7 @@ class GeneralizedSolver(Solver):
             size = int(np.clip(1.1 * wanted - count, least, min(2 * count, LARGEST_SAMPLE * least)))
             # Far from the solution, noise in the weights does not matter yet.
             is_far = ratio > NEAR + 2 * np.sqrt(last.noise.sum())
-            size = least if is_far else max(size, n_sims)
+            size = max(size, n_sims) if is_solved(found) else least if is_far else size
             equations.run.progress.stage("weighing the statistics", size)
             point = self._step(_center(near), pooled([e.moments for e in near]), gain, TRUST)
             if (trial := self._try(point, size)) is None:
