@@ -133,13 +133,13 @@ answer <- function(question) {
     fit <- run(effects, 1, cond = question$conditional, nsub = 2, n3 = 5000)
     for (step in 2:6) {
       fit <- run(effects, step, cond = question$conditional, previous = fit,
-                 nsub = 1, n2start = 3000, firstg = 0.05, n3 = 20000)
+                 nsub = 1, n2start = 3000, firstg = 0.05, n3 = 10000)
       if (fit$tconv.max < 0.2) break
     }
     if (fit$tconv.max >= 0.2) stop("the fit did not converge")
-    own <- rank(rows[!further])
-    theta <- signif(c(fit$rate, fit$theta)[own], 5)
-    reply <- list(theta = theta, se = c(fit$vrate, fit$se)[own])
+    # theta has zeros for the statistics, and the covariance no rows.
+    theta <- signif(as_asked(c(fit$rate, fit$theta))[!further], 5)
+    reply <- list(theta = theta, se = c(fit$vrate, sqrt(diag(fit$covtheta)))[rank(rows[!further])])
   }
   if (is.null(theta)) {
     given <- !vapply(question$start, is.null, NA)

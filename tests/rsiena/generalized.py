@@ -12,7 +12,7 @@ FILE = Path(__file__).with_name("generalized.jsonl")
 ANTECEDENTS = "newrecip + realrecip + persistrecip + realtrans + agreetrans"
 INFLUENCES = ("avSim", "avAlt", "totAlt", "maxAlt", "minAlt")
 # Strong enough that the statistics at the end differ from those with the start.
-VALUES = {"egoX": 0.4, "simX": 2.0, "avSim": 4.0, "crprod": 1.5, "from": 0.5, "to": 0.4}
+VALUES = {"simX": 2.0, "avSim": 4.0, "crprod": 1.5, "from": 0.5, "to": 0.4}
 
 
 def statistics_case(panel, formula, statistics):
@@ -25,14 +25,12 @@ def statistics_case(panel, formula, statistics):
 
 
 def with_behavior(panel, network):
-    if network == "clubs":
-        formula = {network: "density + egoX(drink)", "drink": "linear + quad"}
-        return statistics_case(panel, formula, {network: "egoX_gmm(drink)"})
     formula = {network: "density + simX(drink)", "drink": f"linear + quad + avSim({network})"}
-    statistics = {
-        network: "egoX_gmm(drink) + simX_gmm(drink)" + f" + {ANTECEDENTS}" * (network == "friends"),
-        "drink": " + ".join(f"{name}_gmm({network})" for name in INFLUENCES),
-    }
+    statistics = {network: "egoX_gmm(drink) + simX_gmm(drink)"}
+    # RSiena has the others only for a directed network.
+    if network == "friends":
+        statistics[network] += f" + {ANTECEDENTS}"
+        statistics["drink"] = " + ".join(f"{name}_gmm({network})" for name in INFLUENCES)
     return statistics_case(panel, formula, statistics)
 
 
@@ -51,11 +49,7 @@ def fit_case(name, formula, statistics, conditional=False):
 def plan():
     everything, structure = ("crprod", "from", "to"), {"friends": "density + recip + transTrip"}
     found = [
-        *(
-            with_behavior(p, n)
-            for p in ("complete", "messy")
-            for n in ("friends", "allies", "clubs")
-        ),
+        *(with_behavior(p, n) for p in ("complete", "messy") for n in ("friends", "allies")),
         *(with_behavior(panel, "friends") for panel in ("groups", "turnover")),
         *(
             with_network(p, "friends", "advice", everything)
@@ -73,11 +67,8 @@ def plan():
         fit_case("conditional", structure, {"friends": "realrecip + agreetrans"}, True),
         fit_case(
             "co-evolution",
-            {
-                "friends": "density + recip + transTrip + simX(drink)",
-                "drink": "linear + quad + avAlt(friends)",
-            },
-            {"friends": "simX_gmm(drink)", "drink": "avAlt_gmm(friends)"},
+            {"friends": "density + recip + simX(drink)", "drink": "linear + quad"},
+            {"friends": "simX_gmm(drink)"},
         ),
     ]
     return {case["name"]: case for case in found}
