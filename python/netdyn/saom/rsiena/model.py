@@ -33,7 +33,11 @@ class ImportedModel(Model):
     ) -> None:
         vars(self).update(vars(model))
         self._plain, self._tested, self._own_notes = model, tested, notes
-        self._defaults = {"conditional": conditional, "fixed": dict(fixed), "start": dict(start)}
+        self._defaults: dict[str, Any] = {
+            "conditional": conditional,
+            "fixed": dict(fixed),
+            "start": dict(start),
+        }
         if statistics:
             self._defaults |= {"method": "gmm", "statistics": dict(statistics)}
         self._notes = (*model._notes, *notes)
