@@ -1,9 +1,10 @@
-"""Markov chains: speed beside msm, coverage on a queue, the grids' work, and a huge chain.
+"""Markov chains: wild starts, a large cohort, coverage on a queue, the grids' work, a huge chain.
 
 All data but the heart transplants are simulated.
 """
 
 import argparse
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from tqdm import trange
 
 import common
+from chains_msm import CAV
 from netdyn import ctmc
 
 QUEUE = ctmc.Model.queue(8)
@@ -22,23 +24,39 @@ def series(n, seed):
     return ctmc.Observations(QUEUE.simulate(TRUTH, np.arange(n + 1), initial=3, seed=seed).visits)
 
 
-def speed():
-    path = common.shared("data/cav/cav.csv")
-    frame = pd.read_csv(path)
+def starts():
+    """Random starts on the heart transplants, with each rate log-uniform from 1e-8 to 100."""
+    frame = pd.read_csv(common.shared("data/cav/cav.csv"))
+    data, rng = ctmc.Observations(frame, subject="PTNUM", time="years"), np.random.default_rng(1)
+    for pairs in (CAV, [*CAV, (1, 3), (3, 1)]):
+        model = ctmc.Model.from_transitions(pairs)
+        runs = [
+            common.timed(partial(model.fit, data, start=start, threads=1))
+            for start in 10 ** rng.uniform(-8, 2, (100, len(pairs)))
+        ]
+        seconds, values = [run[0] for run in runs], [-2 * run[1].llf for run in runs]
+        print(
+            f"{len(pairs)} rates: {sum(run[1].converged for run in runs)} of 100 converged, at "
+            f"−2 log L from {min(values):.6f} to {max(values):.6f}; median "
+            f"{np.median(seconds):.2f} s, longest {max(seconds):.2f} s"
+        )
 
-    def fit():
-        allowed = [(1, 2), (1, 4), (2, 1), (2, 3), (2, 4), (3, 2), (3, 4)]
-        data = ctmc.Observations(frame, subject="PTNUM", time="years", state="state")
-        return ctmc.Model.from_transitions(allowed).fit(data, threads=1)
 
-    seconds, llf = np.median([common.timed(fit)[0] for _ in range(9)]), fit().llf
-    print(f"cav: netdyn {seconds:.3f} s, log-likelihood {llf:.4f}")
-    if common.has_r_package("msm"):
-        msm = common.run_r("msm.R", path, 5)
-        if abs(msm["llf"][0] - llf) > 1e-3:
-            raise SystemExit(f"msm reached another log-likelihood, {msm['llf'][0]}.")
-        theirs = np.median(msm["seconds"])
-        print(f"cav: msm {theirs:.3f} s; ratio {theirs / seconds:.1f} (required 5)")
+def cohort(subjects=100_000):
+    """Ten visits at uneven times, and two continuous covariates on each of seven rates."""
+    rng, model = np.random.default_rng(1), ctmc.Model.from_transitions(CAV, covariates=["x", "z"])
+    truth = np.append([0.13, 0.04, 0.22, 0.34, 0.04, 0.13, 0.3], rng.normal(0, 0.2, 14))
+    times = rng.uniform(0.5, 1.5, (subjects, 10)).cumsum(axis=1)
+    values = {name: rng.normal(size=subjects) for name in "xz"}
+    visits = model.simulate(truth, times, initial=1, covariates=values, seed=1).visits
+    for threads in (1, 2):
+        seconds, fit = common.timed(
+            lambda n=threads: model.fit(ctmc.Observations(visits, subject="subject"), threads=n)
+        )
+        print(
+            f"threads={threads}: {seconds:.1f} s; converged {fit.converged}; "
+            f"largest error {np.abs((fit.params - truth) / fit.bse).max():.1f} s.e."
+        )
 
 
 def coverage(first=0, last=500, n=1000):
@@ -99,7 +117,7 @@ def huge():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, coverage, work, huge)}
+    parts = {part.__name__: part for part in (starts, cohort, coverage, work, huge)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts)
     parser.add_argument("--seeds", type=int, nargs=2, default=[0, 500], help="for coverage")

@@ -139,10 +139,12 @@ def speed(names):
         gap = -2 * fit.llf - case["minus_two_log_likelihood"]
         line = f"{name:16} −2 log L {-2 * fit.llf:.3f} ({gap:+.0e}), {1000 * seconds:.1f} ms"
         if has_msm:
-            theirs = msm(frame, msm_arguments(fit, *given[1:4]), 5 if seconds < 0.008 else 2)
+            theirs = msm(frame, msm_arguments(fit, *given[1:4]), 3)
             taken = np.median(theirs["seconds"])
             line += f"; msm {-2 * theirs['llf'][0]:.3f}, {1000 * taken:.0f} ms"
             line += f"; ratio {taken / seconds:.0f}"
+            if abs(theirs["llf"][0] - fit.llf) > 0.01:
+                line += " (msm stopped short of the maximum)"
         print(line, flush=True)
 
 
@@ -199,6 +201,10 @@ def further_cases():
         "hidden, fixed": (cav, FORWARD, known, wrong, {"fixed": {"e[1,2]": 0.05}}),
         "given initial": (late, FORWARD, death, wrong | {"initial": {1: 0.8, 2: 0.15, 3: 0.05}}),
         "estimated initial": (late, FORWARD, death, wrong | {"initial": [1, 2, 3]}),
+        "initial, some known": (
+            *(late.assign(firstobs=1 * (late["time"] < 2.02)), CAV, known),
+            wrong | {"initial": [1, 2, 3]},
+        ),
         "psor, breaks": (
             *(psor, PSOR, {}),
             {"breaks": [8], "covariates": ["hieffusn"], "alive_at_breaks": True},

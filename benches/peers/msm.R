@@ -28,8 +28,10 @@ if (given[4] == "True") {
   by_row("errors_se", fit$EmatricesSE$baseline)
   by_row("next_state", pnext.msm(fit, covariates = 0, ci = "none")$estimates)
   by_row("probabilities", pmatrix.msm(fit, t = 7, covariates = 0))
-  by_row("stay", totlos.msm(fit, tot = 12, covariates = 0))
-  counts <- try(prevalence.msm(fit), silent = TRUE)
+  # With breaks, msm's defaults for these two disagree with its own transition probabilities.
+  only_periods <- length(effects) > 0 && all(startsWith(effects, "timeperiod"))
+  by_row("stay", totlos.msm(fit, tot = 12, covariates = 0, num.integ = !is.null(fit$pci)))
+  counts <- try(prevalence.msm(fit, covariates = if (only_periods) 0 else "population"), TRUE)
   by_row("observed", counts$Observed[, seq_len(fit$qmodel$nstates)])
   by_row("expected", counts$Expected[, seq_len(fit$qmodel$nstates)])
   if (is.null(fit$pci)) {

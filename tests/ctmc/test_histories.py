@@ -54,8 +54,9 @@ def study(features, subjects, seed=1):
     truth = reference.MultiState(3, **shared)
     frame = truth.simulate(theta, frame, rng)
     if "censored" in features:
-        later = frame["subject"].duplicated()
-        frame.loc[later & (frame["state"] < 2) & (rng.random(len(frame)) < 0.3), "state"] = 9
+        # Without initial probabilities, a censored first state has no distribution to recover.
+        may = frame["subject"].duplicated() | (subjects < 100)
+        frame.loc[may & (frame["state"] < 2) & (rng.random(len(frame)) < 0.3), "state"] = 9
     if "weights" in features:
         frame["weight"], data["weights"] = 0.5 + frame["subject"] % 3 / 2, "weight"
     observations = ctmc.Observations(frame, subject="subject", **data)

@@ -316,3 +316,14 @@ def test_a_file_with_words_for_states_and_truths(tmp_path):
     options = {"exact_entry": "dead", "censored": {"alive": ["well"]}, "continuous": "jump"}
     data = read_visits(tmp_path / "v.csv", subject="id", **options)
     assert_allclose(ctmc.Model.from_transitions([("well", "dead")]).fit(data).params, 2 / 8, 1e-5)
+
+
+def test_known_first_states_are_given_unless_the_model_has_initial_probabilities(visits):
+    later = visits[visits["time"] > 0].groupby("subject").filter(lambda x: x["state"].iloc[0] < 2)
+    counts = np.bincount(later.groupby("subject")["state"].first())
+    options = later.assign(sure=True), {"known": "sure"}, {"fixed": {"e[1,0]": 0.1}}
+    given = fitted(*options, misclassification=[(1, 0)])
+    modeled = fitted(*options, misclassification=[(1, 0)], initial=[0, 1])
+    assert given.llf == pytest.approx(fitted(later).llf)
+    assert modeled.llf == pytest.approx(given.llf + counts @ np.log(counts / counts.sum()))
+    assert modeled.params["initial[1]"] == pytest.approx(counts[1] / counts.sum(), abs=1e-5)

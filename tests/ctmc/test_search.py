@@ -141,3 +141,31 @@ def test_ctrl_c_keeps_the_best_point_so_far(data, monkeypatch):
     assert fit.sojourn_times()["lower"].isna().all()
     assert MODEL.fit(data, fixed=fit.params).llf == pytest.approx(fit.llf)
     assert MODEL.fit(data, start=fit.params).converged
+
+
+def test_a_rate_that_no_number_can_hold_is_nan_and_its_effect_stays(visits):
+    model = ctmc.Model.from_transitions(ILLNESS, covariates={"age": [(0, 1)]})
+    near = model.fit(ctmc.Observations(visits, subject="subject"))
+    with pytest.warns(DataWarning, match=r"q\[0,1\] is beyond the range"):
+        far = model.fit(
+            ctmc.Observations(visits.assign(age=visits["age"] + 1e4), subject="subject")
+        )
+    assert_allclose(far.hazard_ratios(), near.hazard_ratios(), rtol=1e-4)
+    assert far.to_frame().loc["q[0,1]"].isna().all()
+    with pytest.raises(InputError, match="Subtract a typical value"):
+        far.prevalence()
+
+
+def test_a_lower_maximum_on_the_boundary_is_left():
+    """The function falls from x = 0, where it is -1, and peaks again near x = 5."""
+
+    def function(x, informed):
+        bump = 3 * np.exp(-((x - 5) ** 2))
+        return Value(x, (bump - 1 - x / 10)[0], -2 * (x - 5) * bump - 0.1, np.ones((1, 1)))
+
+    def highest(level):
+        climber = Climber(function, np.ones(1, bool), np.full(1, np.nan), "bfgs", count=100)
+        return climber.highest(np.array([0.1]), [], np.array([level])).x[0]
+
+    assert highest(0.1) == 0
+    assert highest(4.0) == pytest.approx(5 - 1 / 60, abs=1e-3)

@@ -109,11 +109,11 @@ class MultiState:
 
     def joint(self, theta, rows):
         """For every sequence of true states, its probability together with one subject's rows."""
-        hidden, seen = any(name.startswith("e[") for name in theta), []
+        seen = []
         for row in rows:
             errors = np.eye(self.size) if row.get("known") else self.errors(theta)
             seen.append(errors[:, self.censored.get(row["state"], [row["state"]])].sum(axis=1))
-        if hidden and not rows[0].get("known"):
+        if any(name.startswith("initial[") for name in theta):
             seen[0] = seen[0] * self.initial(theta)
         passages = [self.passage(theta, *pair) for pair in itertools.pairwise(rows)]
         return {

@@ -15,7 +15,7 @@ from netdyn.cli.output import Extra
 from netdyn.cli.study import Section, Study, keywords
 from netdyn.ctmc.predictions import Probabilities
 from netdyn.ctmc.prevalence import Prevalence
-from netdyn.errors import DataWarning, InputError
+from netdyn.errors import DataWarning, NetdynError
 from netdyn.readers import read_visits
 
 # The methods of a fit that `[chain.tables]` may name.
@@ -87,7 +87,7 @@ def extras(study: Study, fit: ctmc.Fit, running: dict[str, Any]) -> list[Extra]:
                 result = pd.DataFrame(row, pd.Index([section.values["smaller"]], name="against"))
             else:
                 result = getattr(fit, name)(**section.values)
-        except InputError as error:
+        except NetdynError as error:
             warn(f"{section.where} is left out: {error}", DataWarning)
             continue
         plot = result.plot if isinstance(result, Prevalence) else None

@@ -204,7 +204,12 @@ class Family(ABC):
     def seen(self, data: Intervals) -> tuple[Ints, Ints, Flags]:
         """The codes before and after the intervals that have no censored state, and which those
         are."""
-        before, after = (self.codes(x, [*data.source._censored]) for x in (data.before, data.after))
+        codes = [*data.source._censored]
+        try:
+            before, after = (self.codes(x, codes) for x in (data.before, data.after))
+        except InputError as error:
+            hint = " If a code stands for a set of states, list it in censored=."
+            raise InputError(f"{error}{hint * (data.before.ndim == 1)}") from None
         seen = np.maximum(before, after) < len(self.states)
         return before[seen], after[seen], seen
 

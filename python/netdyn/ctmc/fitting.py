@@ -18,6 +18,7 @@ from netdyn.ctmc.observations import Intervals
 from netdyn.ctmc.parameters import Free
 from netdyn.ctmc.results import Fit
 from netdyn.ctmc.squares import Squares, require_snapshots
+from netdyn.ctmc.transitions import Transitions
 from netdyn.errors import ConvergenceWarning, DataWarning, InputError, SimulationError
 from netdyn.optimize import grid
 from netdyn.optimize.nonnegative import Climber, Summit, Value
@@ -62,9 +63,20 @@ class Fitter:
         boundary = free.matrix @ found.boundary > 0
         unidentified = (slopes[:, found.unidentified] != 0).any(axis=1) & ~boundary
         doubts, lines = remarks.about(family, data, likelihood.records, usual, method)
-        fit = self._result(
-            method, theta, slopes @ inverse @ slopes.T, found.fault, boundary, unidentified, doubts
-        )
+        if remote := np.array(family.names)[np.isnan(theta)].tolist():
+            doubts += (
+                f"At covariates of 0, {', '.join(remote)} is beyond the range of numbers, and is "
+                "given as NaN. Subtract a typical value from each covariate.",
+            )
+        fault = found.fault
+        if fault and not found.interrupted and (far := free.runaway(found.x, usual)):
+            fault += (
+                f" It ran away in {', '.join(far)}, which the data may not identify. Simplify the "
+                "model there, or use fixed=."
+            )
+        with np.errstate(all="ignore"):
+            covariance = slopes @ inverse @ slopes.T
+        fit = self._result(method, theta, covariance, fault, boundary, unidentified, doubts)
         llf = found.value if method == "ml" else np.nan
         return replace(fit, llf=llf, interrupted=found.interrupted, _remarks=lines)
 
@@ -94,7 +106,13 @@ class Fitter:
         progress.stage("fitting", None)
         count = objective.count if isinstance(objective, Likelihood) else None
         climber = Climber(function, free.positive, free.units, method, count)
-        return climber.highest(free.point(usual, centered=True), others)
+        level = usual.copy()
+        if isinstance(free.family, Transitions):
+            size = len(free.family.pairs)
+            level[:size] = usual[:size].mean()
+        return climber.highest(
+            free.point(usual, centered=True), others, free.point(level, centered=True)
+        )
 
     def on_grids(
         self,
@@ -183,6 +201,7 @@ class Fitter:
     ) -> Fit:
         family, notes = self.free.family, list(doubts)
         names, unknown = np.array(family.names), boundary | unidentified | self.free.is_fixed
+        unknown |= np.isnan(theta)
         covariance[unknown] = covariance[:, unknown] = np.nan
         if boundary.any():
             what = "jump or record" if boundary[family.effect_slice.stop :].any() else "jump"

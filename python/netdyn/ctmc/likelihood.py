@@ -97,7 +97,7 @@ class Likelihood:
         if not possible.any():
             return (
                 f"Row {data.source._row(data.first[intervals[0]])} begins in state "
-                f"{show(data.before[intervals[0]])}, which no initial state can be recorded as. "
+                f"{show(data.before[intervals[0]])}, which the initial probabilities rule out. "
                 "See the options initial and known"
             )
         for k, recorded in zip(intervals, allowed[1:], strict=True):

@@ -143,6 +143,12 @@ class Free:
         factors: Floats = np.exp(np.clip(logs, -600, 600))
         return factors
 
+    def runaway(self, x: Floats, usual: Floats) -> list[str]:
+        """The rates that are e¹⁰ times their usual start, and the effects that are as strong."""
+        first = self.point(usual, centered=True)
+        far = np.where(self.positive, x > np.exp(10) * first, np.abs(x - first) > 10 * self.units)
+        return [self.names[k] for k in np.flatnonzero(far)]
+
     def point(self, theta: Floats, *, centered: bool) -> Floats:
         """The `x` of some parameters, whose rates may already be those at the centers."""
         theta = theta * (1 if centered else self._shifts(theta))
@@ -169,9 +175,13 @@ class Free:
         return theta, slopes
 
     def natural(self, x: Floats) -> tuple[Floats, Floats]:
-        """All parameters in the user's terms, and their derivatives in `x`."""
+        """All parameters in the user's terms, and their derivatives in `x`.
+
+        A rate is NaN if at covariates of 0 it is so extreme that no number can hold its square.
+        """
         theta, slopes = self.centered(x)
         shifts = self._shifts(theta)
         theta, change = theta / shifts, np.diag(1 / shifts)
         change[self._transitions, self._effects] = -self.centers * theta[self._transitions]
+        theta[(np.abs(np.log(shifts)) > 330) & (theta > 0)] = np.nan
         return theta, change @ slopes

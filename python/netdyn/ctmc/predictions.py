@@ -130,6 +130,7 @@ class Predictions(Estimates):
         steps = Steps.snapshots(
             starts, ends, begins, begins + number_between("time", time, 0), 0 * ends
         )
+        self._periods(covariates, begins[0], time)
         means = Means(self._family, steps, design, None, Run(0, 1, False))
         chances, slopes = means(self._params, np.zeros(len(self._family.effect_places)))
         slopes = slopes.reshape(size, size, -1).swapaxes(0, 1)
@@ -161,7 +162,7 @@ class Predictions(Estimates):
         """
         table = self._table(covariates, at)
         (exits,), (changes,), (sources, targets) = *table.exits(), table.pairs.T
-        totals = np.where(exits > 0, exits, np.inf)[sources, None]
+        totals = np.where(exits == 0, np.inf, exits)[sources, None]
         shares = table.rates[0, :, None] / totals
         found = np.zeros((table.states, table.states, 1 + len(self.names)))
         found[sources, targets] = np.hstack(
@@ -193,7 +194,7 @@ class Predictions(Estimates):
             A row for each such state, with the columns `estimate`, `se`, `lower` and `upper`.
         """
         (exits,), (slopes,) = self._table(covariates, at).exits()
-        means = 1 / np.where(exits > 0, exits, np.inf)
+        means = 1 / np.where(exits == 0, np.inf, exits)
         return self._times(means, -slopes * means[:, None] ** 2, alpha).iloc[np.flatnonzero(exits)]
 
     def length_of_stay(
@@ -229,11 +230,10 @@ class Predictions(Estimates):
         """
         family, begin = self._family, self._since(since)
         length = np.inf if time in (None, np.inf) else number_between("time", time, 0)
-        edges = [begin, *(x for x in family.breaks if begin < x < begin + length), begin + length]
-        tables = [self._table(covariates, edge) for edge in edges[:-1]]
+        tables, lengths = self._periods(covariates, begin, length)
         if start is None:
             start = family.states[default_first_state(family)]
-        found = stays.total_times(tables, np.diff(edges), stays.distribution(family, start))
+        found = stays.total_times(tables, lengths, stays.distribution(family, start))
         return self._times(*found, alpha)
 
     def misclassification_probabilities(self, *, alpha: float = 0.05) -> Probabilities:
@@ -253,7 +253,7 @@ class Predictions(Estimates):
         return self._chances(*self._hidden(error_matrix), alpha)
 
     def initial_probabilities(self, *, alpha: float = 0.05) -> pd.DataFrame:
-        """Give the distribution of the true state at a first visit that may be misclassified.
+        """Give the distribution of the true state at a first visit, under misclassification.
 
         Parameters
         ----------
@@ -330,9 +330,19 @@ class Predictions(Estimates):
         """
         return decoding.decoded_frame(self._family, self._params, self._intervals(data))
 
-    def _intervals(self, data: Observations | None) -> Intervals:
-        family = self._family
+    def _require_forecast(self) -> None:
         self._design(None)
+        if np.isnan(self._params).any():
+            raise InputError(
+                "A rate is NaN. Subtract a typical value from each covariate, and fit."
+            )
+
+    def _intervals(self, data: Observations | None) -> Intervals:
+        self._require_forecast()
+        return self._visits(data)
+
+    def _visits(self, data: Observations | None) -> Intervals:
+        family = self._family
         if data is None and self._data is None:
             raise InputError("This fit does not hold its visits. Give them as data=.")
         return checked_data(self._data if data is None else data)._intervals(
@@ -385,6 +395,22 @@ class Predictions(Estimates):
         period = np.searchsorted(self._family.breaks, [moment], "right").astype(np.int64)
         design, _ = self._family.with_periods(self._design(covariates), 0 * period, period)
         return self._family.table(self._params, design)
+
+    def _periods(
+        self, covariates: Mapping[Hashable, Any] | None, begin: float, length: float
+    ) -> tuple[list[Table], Floats]:
+        """The rates in each period of a forecast, and the time that it spends in each."""
+        self._require_forecast()
+        breaks = (x for x in self._family.breaks if begin < x < begin + length)
+        edges = [begin, *breaks, begin + length]
+        tables = [self._table(covariates, edge) for edge in edges[:-1]]
+        span = length if length < np.inf else 1.0
+        if not all((table.rates * span < 1e25).all() for table in tables):
+            raise InputError(
+                "A rate is too large for a forecast. Give covariates= within the range of the "
+                "data, or a shorter time."
+            )
+        return tables, np.diff(edges)
 
     def _by_state(self, matrix: Floats) -> pd.DataFrame:
         return pd.DataFrame(matrix, index=self._family.states, columns=self._family.states)

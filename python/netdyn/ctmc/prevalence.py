@@ -73,7 +73,8 @@ class Counter:
 
         # The forecast starts from a subject's own first state, or else from the code `size + 1`.
         starts, entries = self._states[self._firsts], self._clock[self._firsts]
-        unknown = ~source._known[visits.positions[self._firsts]] & bool(family.errors)
+        known = source._known[visits.positions] & (visits.recorded < size)
+        unknown = ~known[self._firsts] & bool(family.errors)
         first, slopes = first_distribution(family)
         first = first + slopes @ theta[len(theta) - family.n_chances :]
         if flag("from_entry", from_entry):

@@ -73,12 +73,13 @@ class Records:
             return
         if size > _MAX_STATES:
             raise InputError(f"Censored states need a model of at most {_MAX_STATES:,} states.")
-        # A visit's stage is 0 if it records the true state, 1 if it may be wrong, and 2 if it is
-        # also the subject's first.
+        # A visit's stage has 1 if its record may be wrong, plus 2 if the initial probabilities
+        # apply. Unless the model states them, they spare a first state that is known.
         stages = np.zeros_like(self.recorded)
         if family.errors:
             stages += ~source._known[[data.first, data.last]]
-            stages[0, data.opens] *= 2
+            is_open = (stages[0] > 0) | (self.recorded[0] >= size) | bool(family.first_states)
+            stages[0] += 2 * (data.opens & is_open)
         width = size + len(censored)
         keys = self.recorded + width * stages
         used = np.flatnonzero(np.bincount(keys.ravel())[size:]) + size
@@ -91,10 +92,9 @@ class Records:
         sets[0] = ~absorbing_states(family, theta) if family.alive_at_breaks else 1
         self._constant, self._slopes = sets, np.zeros((*sets.shape, family.n_chances))
         if family.errors:
-            self._slopes[stage > 0] = np.einsum("tok,ro->rtk", error_matrix(family)[1], sets)[
-                stage > 0
-            ]
-            self._firsts, self._first = np.flatnonzero(stage == 2), first_distribution(family)
+            wrong = stage % 2 == 1
+            self._slopes[wrong] = np.einsum("tok,ro->rtk", error_matrix(family)[1], sets[wrong])
+            self._firsts, self._first = np.flatnonzero(stage >= 2), first_distribution(family)
 
     def at(self, theta: Floats) -> tuple[Floats, Floats]:
         """The rows, as records x true states, and their derivatives in the probabilities."""

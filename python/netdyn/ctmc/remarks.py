@@ -44,10 +44,18 @@ def about(
             f"exact, as a death's is, give exact_entry=[{states}] with the data"
             + ("." if method == "ml" else ", and use method='ml'.")
         )
+    if seen.any() and family.breaks:
+        lines.append(
+            "With alive_at_breaks, nobody is taken to be absorbed before a break, which biases the "
+            "rates."
+            if family.alive_at_breaks
+            else "It may have been entered before a break. msm 1.7 assumes that it was not, and so "
+            "gives another fit, which alive_at_breaks=True reproduces."
+        )
     if family.errors and not family.first_states:
         first = default_first_state(family)
-        unknown = data.opens & ~data.source._known[data.first]
-        if others := int(np.sum(unknown & (before != first))):
+        unknown = data.opens & (records.codes[0] >= size)
+        if others := int(np.sum(unknown & (before != first) & (before < size))):
             doubts.append(
                 f"A subject whose first state is not known is taken to begin in state "
                 f"{show(family.states[first])}, yet {others:,} are first recorded in another. If "

@@ -163,6 +163,13 @@ class Fit(Predictions):
             )
         if self._family.alive_at_breaks != smaller._family.alive_at_breaks:
             raise InputError("With alive_at_breaks in one model only, neither is nested.")
+        if bool(self._family.first_states) != bool(smaller._family.first_states) and not (
+            self._family.errors and smaller._family.errors
+        ):
+            raise InputError(
+                "A model with initial probabilities explains the first states, and one without "
+                "misclassification takes them as given, so neither is nested."
+            )
         if self.interrupted or smaller.interrupted:
             raise InputError("An interrupted fit has no maximum of the likelihood to test by.")
         if self._n_free <= smaller._n_free:
@@ -190,8 +197,12 @@ class Fit(Predictions):
     def _has_data_of(self, other: Fit) -> bool:
         if self._data is None or other._data is None:  # It is from a file that has no visits.
             return True
-        mine, theirs = self._intervals(None), other._intervals(None)
+        mine, theirs = self._visits(None), other._visits(None)
         parts = ("before", "after", "begins", "ends", "kinds", "weights")
+        if self._family.errors and other._family.errors:
+            known = (each.source._known[each.first] for each in (mine, theirs))
+            if not np.array_equal(*known):
+                return False
         sets = [{x: set(own) for x, own in f.source._censored.items()} for f in (mine, theirs)]
         return all(np.array_equal(getattr(mine, x), getattr(theirs, x)) for x in parts) and all(
             sets[0][code] == sets[1][code] for code in sets[0].keys() & sets[1].keys()

@@ -73,10 +73,10 @@ class Specification:
             The pairs (true, recorded) of states that can be confused. Each adds the probability
             `e[a,b]` that the state a is recorded as b, and the model is a hidden Markov model.
         initial : list or dict, optional
-            With misclassification, the true states at a first visit that is not `known`. A mapping
+            With misclassification, the true states at a subject's first visit. A mapping
             gives their probabilities. For a list, those of all but the first are estimated, as
-            `initial[a]`. By default all begin in the lowest state; or if the states are text, in
-            the first that `transitions` names.
+            `initial[a]`. By default a subject whose first state is not `known` begins in the lowest
+            state; or if the states are text, in the first that `transitions` names.
 
         Returns
         -------

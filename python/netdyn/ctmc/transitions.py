@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -144,7 +145,9 @@ def specified(
     """Check the arguments of `Model.from_transitions`, and make its family."""
     allowed = _pairs("Transitions", transitions)
     labels = list(dict.fromkeys(state for pair in allowed for state in pair))
-    states = as_labels(sorted(labels, key=lambda state: (isinstance(state, str), state)))
+    with suppress(TypeError):  # Labels that have no order stay as they are listed.
+        labels = sorted(labels, key=lambda state: (isinstance(state, str), state))
+    states = as_labels(labels)
     place = {state: k for k, state in enumerate(states.tolist())}
     times = _breaks(breaks)
     errors = []

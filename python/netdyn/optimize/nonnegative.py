@@ -30,6 +30,8 @@ _SAME = 1e-6
 _FAR = 0.5
 # No step moves a parameter by more than this many of its units, if it has a known unit.
 _REACH = 3.0
+# The most further searches, after one whose end is doubtful.
+_RETRIES = 8
 
 
 class Value(NamedTuple):
@@ -59,6 +61,10 @@ class Summit:
     def is_sound(self) -> bool:
         return not (self.fault or self.unidentified.any())
 
+    @property
+    def is_regular(self) -> bool:
+        return self.is_sound and not self.boundary.any()
+
 
 @dataclass
 class Climber:
@@ -77,35 +83,48 @@ class Climber:
     count: float | None
     best: Value | None = None
 
-    def highest(self, usual: Floats, others: Sequence[Floats]) -> Summit | None:
+    def highest(
+        self, usual: Floats, others: Sequence[Floats], level: Floats | None = None
+    ) -> Summit | None:
         """The highest summit from a `usual` start and from `others`. None if no start has a value.
 
-        A search can strand on a plateau. So while the best summit has parameters that it does not
-        determine, further searches begin with those back at their usual values. Ctrl-C ends all
-        with the best point so far.
+        A search can strand on a plateau, or at a lower maximum on the boundary. So if the best
+        summit is not regular, further searches follow until some confirm it: from `level`, a start
+        that takes no side; from the summit with its doubtful parameters at their usual values; and
+        from points around `level`. Ctrl-C ends all with the best point so far.
         """
         self._reach = np.where(self.positive | np.isfinite(self.units), _REACH, np.inf)
         self._units = np.where(np.isfinite(self.units), self.units, np.maximum(np.abs(usual), 1))
         try:
             with np.errstate(all="ignore"):
-                return self._highest(usual, others)
+                return self._highest(usual, others, usual if level is None else level)
         except KeyboardInterrupt:
             if self.best is None:
                 raise
         return self._failure(self.best, "it was interrupted", interrupted=True)
 
-    def _highest(self, usual: Floats, others: Sequence[Floats]) -> Summit | None:
+    def _highest(self, usual: Floats, others: Sequence[Floats], level: Floats) -> Summit | None:
         found = None
         for start in (usual, *others):
             if point := self._feasible(start, usual):
                 found = _better(self.climb(point), found)
-        for factor in (1.0, 0.1, 10.0):
-            if found is None or found.is_sound:
-                break
-            again = found.unidentified | found.boundary | bool(found.fault)
-            start = np.where(again, usual * np.where(self.positive, factor, 1), found.x)
+        if found is None or found.is_regular:
+            return found
+        confirmations = 0
+        for attempt in range(_RETRIES):
+            # Factors from 1/10 to 10, spread evenly by the golden ratio's multiples.
+            turns = (attempt * len(usual) + np.arange(len(usual))) * 0.618034 % 1
+            start = np.where(self.positive, level * 100 ** (turns - 0.5), usual)
+            if attempt < 2:
+                doubtful = found.unidentified | found.boundary | bool(found.fault)
+                start = np.where(doubtful, usual, found.x) if attempt else level
             if point := self._feasible(start, usual):
-                found = _better(found, self.climb(point))
+                before, other = found.value, self.climb(point)
+                found = _better(found, other)
+                same = abs(other.value - before) < 1e-4
+                confirmations = confirmations + same if other.value < before + 1e-4 else 0
+            if confirmations >= (1 if found.is_regular else 2 if found.is_sound else 3):
+                break
         return found
 
     def _feasible(self, start: Floats, usual: Floats) -> Value | None:
