@@ -290,7 +290,8 @@ class Predictions(Estimates):
             By default eleven, evenly spaced from the earliest visit to the latest.
         from_entry : bool, default False
             Whether to forecast each subject from its own first visit. By default all are forecast
-            from the states seen at the earliest time, as in msm, which suits a common origin.
+            from the earliest time, as in msm, which suits a common origin. They then start as those
+            seen at that time do, or by the initial probabilities.
         data : Observations, optional
             By default the visits that were fitted.
         alpha : float, default 0.05

@@ -80,6 +80,7 @@ class Counter:
         if flag("from_entry", from_entry):
             starts = np.where(unknown, size + 1, starts)
         else:
+            unknown |= bool(family.first_states)
             shares = self._weights * (entries == entries.min())
             shares = shares / shares.sum()
             first = np.bincount(starts, shares * ~unknown, size) + first * (shares @ unknown)
