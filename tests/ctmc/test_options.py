@@ -87,6 +87,9 @@ def test_grids_take_weights_categories_breaks_and_constraints(visits, repeated):
     fit = MODEL.fit(observed(visits, weights="w"), method="grid_cls", fixed=FIXED, seed=1)
     free = fit.params.index.drop("q[1,0]")
     assert (fit.converged, fit.params["q[1,0]"]) == (True, 0.3)
+    assert "exact_entry=[2]" in fit.summary()
+    with pytest.raises(InputError, match="weights stand for"):
+        MODEL.fit(observed(visits.assign(w=1e9), weights="w"), method="grid_cls")
     assert fit.params["site.b[0,1]"] == fit.params["site.c[0,1]"]
     assert_within_error(fit.params[free], fit.mc_se[free], exact.params[free])
     assert_allclose(fit.bse[free], np.hypot(exact.bse, fit.mc_se)[free], rtol=0.1)

@@ -122,6 +122,14 @@ def test_a_misclassification_that_never_happens_is_on_the_boundary():
     with pytest.warns(DataWarning, match=r"On the boundary: e\[1,0\]"):
         fit = model.fit(data := ctmc.Observations(visits, subject="subject"))
     assert fit.llf == pytest.approx(ctmc.Model.from_transitions([(0, 1)]).fit(data).llf)
+    with pytest.warns(DataWarning, match="On the boundary"):
+        assert model.fit(data, start=fit.params).llf == pytest.approx(fit.llf)
+
+
+def test_a_models_own_start_may_underflow():
+    model = ctmc.Model.from_generator(lambda x: [[0, x[0]], [0, 0]], [1e4], positive=True)
+    frame = pd.DataFrame({"time": [0, 1, 2], "state": [0, 0, 1]})
+    assert_allclose(model.fit(ctmc.Observations(frame)).params, np.log(2), rtol=1e-4)
 
 
 def test_ctrl_c_keeps_the_best_point_so_far(data, monkeypatch):

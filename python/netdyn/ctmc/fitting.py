@@ -16,6 +16,7 @@ from netdyn.ctmc.families import FromSimulator, OutsideDomainError
 from netdyn.ctmc.likelihood import Likelihood
 from netdyn.ctmc.observations import Intervals
 from netdyn.ctmc.parameters import Free
+from netdyn.ctmc.records import Records
 from netdyn.ctmc.results import Fit
 from netdyn.ctmc.squares import Squares, require_snapshots
 from netdyn.ctmc.transitions import Transitions
@@ -130,7 +131,15 @@ class Fitter:
             raise InputError("All parameters are fixed, so there is no grid to search.")
         if not isinstance(family, FromSimulator):
             family.codes(data.after)
-        start = free.start(family.start(data), self.given)[free.places]
+        if data.weights.max() > 1 and data.weights.sum() * replicates > max_work:
+            raise InputError(
+                f"The weights stand for {data.weights.sum():.3g} intervals, and each is simulated "
+                f"{replicates} times at a point: more than max_work. Use method='cls'."
+            )
+        theta = free.start(family.start(data), self.given)
+        start, lines = theta[free.places], tuple[str, ...]()
+        if isinstance(family, Transitions):
+            lines = remarks.about(family, data, Records(family, data, theta), theta, "grid_cls")[1]
         # By default a covariate may multiply a rate by up to e³.
         largest = np.append(np.abs(data.design).max(axis=0), np.ones(len(family.breaks)))
         reach = np.full(len(family.names), np.nan)
@@ -183,6 +192,7 @@ class Fitter:
         )
         return replace(
             fit,
+            _remarks=lines,
             _mc_se=slopes @ found.mc_se,
             trace=grid.trace_frame(found, free.names, natural),
             work=found.work,

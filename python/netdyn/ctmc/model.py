@@ -160,7 +160,8 @@ class Model(Specification):
             For "paper", the exponent δ and the number of grids. If one is given, the other makes kδ
             just exceed 1/2. If neither is, δ = log 2 / (2 log n) for n intervals.
         max_work : int, default 10**9
-            "paper" is refused if its `grid_cost` is above this.
+            "paper" is refused if its `grid_cost` is above this. So are weights whose sum, times
+            `n_sims`, is above it.
         seed, threads, executor, progress : optional
             As in `simulate`. "ml" and "cls" use only `threads` and `progress`.
 
@@ -197,6 +198,8 @@ class Model(Specification):
         family, intervals = self._beside(data)
         if start is None or is_named(start):
             given = {} if start is None else given_values("start", start, family)
+            # An earlier fit may have a rate on the boundary, where no search can begin.
+            given = {k: x for k, x in given.items() if x or not family.positive[k]}
         else:
             given = dict(enumerate(parameter_vector("start", start, family.names).tolist()))
         with Run(seed, threads, progress, unit="points", executor=executor) as run:

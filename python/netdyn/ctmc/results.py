@@ -200,8 +200,8 @@ class Fit(Predictions):
         mine, theirs = self._visits(None), other._visits(None)
         parts = ("before", "after", "begins", "ends", "kinds", "weights")
         if self._family.errors and other._family.errors:
-            known = (each.source._known[each.first] for each in (mine, theirs))
-            if not np.array_equal(*known):
+            known = [each.source._known[each.first] for each in (mine, theirs)]
+            if (known[0] != known[1]).any():
                 return False
         sets = [{x: set(own) for x, own in f.source._censored.items()} for f in (mine, theirs)]
         return all(np.array_equal(getattr(mine, x), getattr(theirs, x)) for x in parts) and all(

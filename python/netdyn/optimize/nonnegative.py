@@ -128,9 +128,13 @@ class Climber:
         return found
 
     def _feasible(self, start: Floats, usual: Floats) -> Value | None:
-        """Where the function underflows, move toward the usual start until it does not."""
+        """Where the function underflows, move toward the usual start until it does not. If that
+        is itself the start, lower the nonnegative parameters.
+        """
+        if start is usual:
+            usual = np.where(self.positive, usual / 1e4, usual)
         for _ in range(12):
-            if (point := self._at(start)) or start is usual:
+            if point := self._at(start):
                 return point
             start = np.where(self.positive, np.sqrt(start) * np.sqrt(usual), (start + usual) / 2)
         return None
