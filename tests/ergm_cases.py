@@ -1,10 +1,12 @@
 """A way to write each ERGM term, and the supports, in netdyn's terms and in the reference's."""
 
+from contextlib import contextmanager
 from dataclasses import dataclass
+from unittest import mock
 
 import numpy as np
 
-from netdyn import ergm
+from netdyn import _core, ergm
 from netdyn.ergm.terms import TERMS
 from reference import ergm as reference
 
@@ -19,11 +21,47 @@ ARGUMENTS = {
     ("gwdegree", "gwodegree", "gwidegree", "gwesp", "gwdsp"): ["0", "0.7"],
     ("cycle",): ["4"],
 }
+PLAIN = ["edges", "isolates", "mutual", "twopath", "triangle", "ttriple", "ctriple"]
+# These share their code with the terms above, and are drawn on fewer supports.
+FURTHER = {
+    ("nodematch",): ["sex, levels=-2"],
+    ("nodefactor",): ["sex, base=2"],
+    ("nodemix",): ["sex, levels=1:2"],
+    ("absdiffcat",): ["rank"],
+    ("sender", "receiver", "sociality", "b2sociality"): ["nodes=2:3"],
+    ("b1cov", "b2cov"): ["age"],
+    ("b1factor",): ["sex, levels=1"],
+    ("b2factor",): ["sex, levels=m"],
+    ("degree", "idegree"): ["1, by=sex, levels=1:2"],
+    ("b1degree", "b2degree", "b1dsp", "b2dsp"): ["0", "1"],
+    ("degrange", "odegrange", "idegrange", "b1degrange", "b2degrange"): ["1, 3"],
+    ("gwb1degree", "gwb2degree", "gwb1dsp", "gwb2dsp", "gwnsp"): ["0.7"],
+    ("esp", "dsp", "nsp"): ["0", "1"],
+    ("b1nodematch", "b2nodematch"): ["sex", "sex, alpha=0.5", "sex, beta=0.5"],
+    ("b1sociality", "concurrent", "b1concurrent", "b2concurrent"): [""],
+    ("asymmetric", "transitiveties", "cyclicalties"): [""],
+}
+TYPED = [
+    f"{term}, type={kind})"
+    for term in ("gwesp(0.7", "gwdsp(0.7", "nsp(1")
+    for kind in ("ITP", "OSP", "ISP", "RTP")
+]
 
 
-def written(name):
-    arguments = next((each for names, each in ARGUMENTS.items() if name in names), None)
-    return [f"{name}({argument})" for argument in arguments] if arguments else [name]
+def written(name, table):
+    arguments = [each for names, all in table.items() if name in names for each in all]
+    return [f"{name}({argument})" if argument else name for argument in arguments]
+
+
+@contextmanager
+def using(chains):
+    """Makes exact draws by these bounding chains, in place of the core's own choice of method."""
+
+    def sampler(model, theta):
+        return _core.Sampler.ergm(model.content, theta.tolist(), chains)
+
+    with mock.patch("netdyn.ergm.model._sampler", sampler):
+        yield
 
 
 @dataclass
@@ -41,22 +79,32 @@ class Support:
         """The reference's last arguments."""
         return self.directed, self.options.get("bipartite", 0)
 
-    def terms(self):
+    def further_terms(self):
+        return self.terms(FURTHER) + TYPED * self.directed
+
+    def terms(self, table=ARGUMENTS | {tuple(PLAIN): [""]}):
         kinds = {"any", "directed" if self.directed else "undirected"} | set(self.options) - {
             "directed"
         }
         return [
-            term for name, entry in TERMS.items() if entry.graphs in kinds for term in written(name)
+            term
+            for name, entry in TERMS.items()
+            if entry.graphs in kinds
+            for term in written(name, table)
         ]
 
-    def model(self, terms):
+    def model(self, terms, **options):
         n = len(self.lower)
         return ergm.Model(
             n,
             " + ".join(terms),
-            attributes={"sex": reference.SEX[:n], "age": reference.AGE[:n]},
+            attributes={
+                "sex": reference.SEX[:n],
+                "age": reference.AGE[:n],
+                "rank": reference.RANK[:n],
+            },
             edge_covariates={"distance": reference.DISTANCE[:n, :n]},
-            **self.options,
+            **self.options | options,
         )
 
 

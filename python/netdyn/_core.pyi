@@ -1,6 +1,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Self, TypedDict, final, type_check_only
 
+import numpy as np
+from numpy.typing import NDArray
+
 from netdyn._utils.types import Floats, Ints, Pairs
 
 __all__ = [
@@ -19,6 +22,20 @@ __version__: str
 class _Graphs(TypedDict):
     ties: Pairs
     counts: Ints
+
+@type_check_only
+class _Design(TypedDict):
+    ends: NDArray[np.uint32]
+    columns: NDArray[np.uint32]
+    values: Floats
+    present: NDArray[np.bool_]
+    counts: Floats
+
+@type_check_only
+class _Traces(TypedDict):
+    rows: Floats
+    graphs: _Graphs
+    accepted: int
 
 @type_check_only
 class _ExactDraws(TypedDict):
@@ -85,26 +102,48 @@ class Ergm:
         cls,
         n: int,
         directed: bool,
-        free: Pairs,
+        loops: bool,
+        first_mode: int,
+        free: Pairs | None,
         present: Pairs,
-        terms: Sequence[tuple[str, Sequence[float]]],
+        terms: Sequence[tuple[int, tuple[str, str, Floats, NDArray[np.int32]]]],
+        width: int,
     ) -> Self: ...
     def statistics(self, ties: Pairs, counts: Sequence[int], threads: int) -> Floats: ...
     def summarize(
         self, ties: Pairs, counts: Sequence[int], summary: str, levels: int, threads: int
     ) -> Floats: ...
     def changes(self, ties: Pairs) -> Floats: ...
-    def bounds(
-        self, base: Sequence[float], theta: Sequence[float], lower: Pairs, upper: Pairs
-    ) -> Floats: ...
+    def bases(self, theta: Sequence[float]) -> Floats: ...
+    def base_range(self, theta: Sequence[float]) -> list[float]: ...
+    def bounds(self, theta: Sequence[float], lower: Pairs, upper: Pairs) -> Floats: ...
+    def design(self, ties: Pairs, missing: Pairs, share: float) -> _Design: ...
+    def mcmc(
+        self,
+        theta: Sequence[float],
+        ties: Pairs,
+        counts: Sequence[int],
+        kept: Sequence[bool],
+        bounds: Sequence[Sequence[int]] | None,
+        burn_in: int,
+        thin: int,
+        draws_per_chain: int,
+        keeps_graphs: bool,
+        max_ties: int,
+        packed: bool | None,
+        seed: int,
+        purpose: int,
+        threads: int,
+        progress: Callable[[int], object] | None,
+    ) -> _Traces | None: ...
 
 @final
 class Sampler:
     @staticmethod
-    def ergm(model: Ergm, base: Floats, theta: Sequence[float]) -> Sampler: ...
+    def ergm(model: Ergm, theta: Sequence[float], chains: str | None) -> Sampler: ...
     @staticmethod
     def biased(n: int, baseline: Floats, biases: Sequence[float], dichotomize: bool) -> Sampler: ...
-    def uses_cluster_rejection(self) -> bool: ...
+    def method(self) -> tuple[str, float]: ...
     def exact(
         self,
         seed: int,

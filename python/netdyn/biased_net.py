@@ -15,12 +15,13 @@ from netdyn._runtime.run import Run
 from netdyn._utils.checks import finite_array, flag
 from netdyn._utils.messages import show, warn_notes
 from netdyn._utils.types import Floats
-from netdyn.ergm.coupling import NO_TIES, Process
+from netdyn.ergm.coupling import Process
 from netdyn.ergm.density import biased_ties
 from netdyn.ergm.draws import Draws, Graphs
 from netdyn.ergm.model import as_nodes
 from netdyn.ergm.room import Room
-from netdyn.ergm.support import dyad_matrix
+from netdyn.ergm.support import MAX_DENSE_NODES, NO_TIES, dyad_matrix
+from netdyn.ergm.terms.forms import form
 from netdyn.errors import InputError
 
 __all__ = ["sample"]
@@ -119,7 +120,7 @@ def sample(
     >>> bool(nets.statistics["density"].mean() > 0.125)
     True
     """
-    actors = as_nodes(nodes)
+    actors = as_nodes(nodes, MAX_DENSE_NODES)
     labels = actors.labels
     n, pairs = len(labels), len(labels) * (len(labels) - 1)
     if not np.isscalar(d):
@@ -157,7 +158,8 @@ def _chances(name: str, values: Any, dimensions: tuple[int, ...]) -> Floats:
 
 
 def _statistics(n: int, graphs: Graphs, run: Run) -> pd.DataFrame:
-    counter = Ergm(n, True, NO_TIES, NO_TIES, [(k, ()) for k in ("mutual", "ttriple", "twopath")])
+    terms = list(enumerate(map(form, ["mutual", "ttriple", "twopath"])))
+    counter = Ergm(n, True, False, 0, None, NO_TIES, terms, len(terms))
     found = counter.statistics(
         graphs.ties, graphs.counts.tolist(), run.threads_for(len(graphs.ties) / 10)
     )

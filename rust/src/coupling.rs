@@ -1,5 +1,5 @@
 //! Coupling from the past (Butts 2018, sections 2.3 and 2.4), and ordinary forward chains for
-//! models that will not coalesce. Both run any [`Bounds`], which [`crate::ergm::exact::sweeps`] and
+//! models that will not coalesce. Both run any [`Bounds`], which [`crate::ergm::exact`] and
 //! [`crate::biased_net`] implement.
 //!
 //! The *depth* of an attempt is the number of updates from its start to time zero. The past is cut
@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::batch::{self, Observer, Pulse};
 use crate::error::{Error, Result, require};
-use crate::streams::{Key, Stream};
+use crate::streams::{INTERNAL_PURPOSE, Key, Stream};
 
 pub type Ties = Vec<[u32; 2]>;
 
@@ -121,6 +121,39 @@ pub fn sample<B: Bounds>(
             Err(Error::TooDeep)
         });
     if outcome == Err(Error::TooDeep) { Ok(()) } else { outcome }
+}
+
+/// The numbers of sweeps after which the bounds met in some pilot runs, in increasing order. Those
+/// that did not meet within `limit` are `None`, and come last.
+pub fn sweeps_to_meet(
+    mut bounds: impl Bounds + Send,
+    pilots: usize,
+    limit: u64,
+    observer: Observer,
+) -> Result<Vec<Option<u64>>> {
+    let mut needed = vec![None; pilots];
+    batch::run(
+        [(&mut bounds, &mut needed)].into_iter(),
+        1,
+        observer,
+        || (),
+        |_, _, (bounds, needed), pulse| {
+            let mut rng = Key { seed: 0, purpose: INTERNAL_PURPOSE }.stream(0, 0);
+            for needed in needed {
+                bounds.open();
+                for sweeps in 1..=limit {
+                    bounds.advance(&mut rng, bounds.sweep(), pulse)?;
+                    if bounds.gap() == 0 {
+                        *needed = Some(sweeps);
+                        break;
+                    }
+                }
+            }
+            Ok(())
+        },
+    )?;
+    needed.sort_by_key(|sweeps| sweeps.unwrap_or(u64::MAX));
+    Ok(needed)
 }
 
 /// How to run forward chains. The lengths are in sweeps.

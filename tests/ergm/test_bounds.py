@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from ergm_cases import support
+from ergm_cases import support, using
 from netdyn import _core
 from netdyn.ergm.draws import Graphs
 from reference import ergm as reference
@@ -18,6 +18,7 @@ def cases(draw, sizes):
     kind, directed = draw(st.sampled_from([*KINDS, ("bipartite", False)]))
     space = support(kind, draw(st.sampled_from(sizes)), directed)
     choices = [term for term in space.terms() if "diff=" not in term]
+    choices += space.further_terms() if 5 < len(space.lower) < 66 else []
     terms = draw(st.lists(st.sampled_from(choices[::-1]), min_size=1, max_size=4, unique=True))
     if directed and "mutual" not in terms and draw(st.booleans()):
         terms.append("mutual")  # which changes how the chains sweep
@@ -37,11 +38,7 @@ def ties(y, directed=True):
 
 
 def bounds(space, model, theta, lower, upper):
-    return model._core.bounds(
-        model._log_odds(theta),
-        theta[model._dependent],
-        *(ties(y, space.directed) for y in (lower, upper)),
-    )
+    return model._core.bounds(theta, *(ties(y, space.directed) for y in (lower, upper)))
 
 
 @settings(max_examples=120)
@@ -88,8 +85,12 @@ def check_sandwich(sampler, lower, middle, upper):
 @given(cases([5, 12, 66]), st.sampled_from([0.03, 0.3, 1.0]))
 def test_ergm_chains_stay_between_their_bounds(case, scale):
     space, _, model, theta, rng = case
-    graphs = (ties(y, space.directed) for y in nested(space, rng, *np.sort(rng.random(3))))
-    check_sandwich(model._process(scale * theta).sampler.content, *graphs)
+    graphs = [ties(y, space.directed) for y in nested(space, rng, *np.sort(rng.random(3)))]
+    for chains in ("sweeps", "dominated bits", "dominated lists")[
+        : 1 if len(space.lower) > 12 else 3
+    ]:
+        with using(chains):
+            check_sandwich(model._process(scale * theta).sampler.content, *graphs)
 
 
 @settings(max_examples=100)

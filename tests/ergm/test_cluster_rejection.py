@@ -20,7 +20,7 @@ def masked(n):
 
 
 def uses_cluster_rejection(model, theta):
-    return model._process(np.array(theta)).sampler.content.uses_cluster_rejection()
+    return model._process(np.array(theta)).sampler.content.method()[0] == "cluster rejection"
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from ergm_cases import support
+from ergm_cases import support, using
 from netdyn import biased_net
 from reference import ergm as reference
 from support import frequency_p_value, slow
 
-# There are about 600 tests here, so this level gives a false alarm once in 150 seeds.
+# There are about 1,200 tests here, so this level gives a false alarm once in 80 seeds.
 LEVEL = 1e-5
 DRAWS = 8000
 SUPPORTS = {
@@ -25,8 +25,17 @@ SUPPORTS = {
 }
 
 
-def drawn(space, terms, theta, **options):
-    draws = space.model(terms).sample(theta, n_draws=DRAWS, seed=1, **options)
+# It has just too many free ties to be enumerated by the core.
+ONE_FIXED = support("plain", 7)
+ONE_FIXED.lower[0, 1] = ONE_FIXED.lower[1, 0] = 1
+ONE_FIXED.upper[6, :3] = ONE_FIXED.upper[:3, 6] = 0
+ONE_FIXED.options["fixed"] = np.where(ONE_FIXED.lower == ONE_FIXED.upper, ONE_FIXED.lower, np.nan)
+DOMINATED = ["dominated bits", "dominated lists"]
+
+
+def drawn(space, terms, theta, chains="sweeps", **options):
+    with using(chains):
+        draws = space.model(terms).sample(theta, n_draws=DRAWS, seed=1, **options)
     y = draws.adjacency()
     assert np.all((space.lower <= y) & (y <= space.upper))
     np.testing.assert_allclose(
@@ -50,7 +59,47 @@ def p_value(space, terms, theta, **options):
 def test_each_term_on_each_support(kind, term, sign):
     terms = ["edges"] if term == "edges" else ["edges", term]
     size = len(SUPPORTS[kind].model(terms).names)
-    assert p_value(SUPPORTS[kind], terms, np.array([-0.6, 0.5, 0.3, -0.4][:size]) * sign) > LEVEL
+    theta = np.array([-0.6, 0.5, 0.3, -0.4][:size]) * sign
+    chances = chances_of(SUPPORTS[kind], terms, theta)
+    for chains in ("sweeps", DOMINATED[len(term) % 2]):
+        assert frequency_p_value(drawn(SUPPORTS[kind], terms, theta, chains), chances) > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("kind", "term"),
+    [(k, t) for k in ("undirected", "directed", "bipartite") for t in SUPPORTS[k].further_terms()],
+)
+def test_each_further_term(kind, term):
+    terms = ["edges", *["mutual"] * (kind == "directed"), term]
+    theta = np.array([-0.6, *[0.8] * (kind == "directed"), 0.3, -0.4, 0.2])
+    theta = theta[: len(SUPPORTS[kind].model(terms).names)]
+    chances = chances_of(SUPPORTS[kind], terms, theta)
+    for chains in ("sweeps", DOMINATED[len(term) % 2]):
+        assert frequency_p_value(drawn(SUPPORTS[kind], terms, theta, chains), chances) > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("space", "terms", "theta", "method"),
+    [
+        (
+            support("plain", 5),
+            ["edges", "kstar(2)", "gwesp(0.7)"],
+            [0.3, -0.35, 0.5],
+            "enumeration",
+        ),
+        (support("ego", 6), ["edges", "kstar(2)", "esp(2)"], [1, -0.6, 1.5], "enumeration"),
+        (
+            ONE_FIXED,
+            ["edges", "gwdegree(0.7)", "triangle"],
+            [-2.5, 0.7, -0.3],
+            "dominated",
+        ),
+    ],
+)
+def test_the_method_that_the_core_chooses(space, terms, theta, method):
+    theta = np.array(theta)
+    assert space.model(terms)._process(theta).sampler.content.method()[0] == method
+    assert p_value(space, terms, theta, chains=None) > LEVEL
 
 
 @pytest.mark.parametrize("reciprocity", [2.5, -2.5])
@@ -80,8 +129,11 @@ def test_terms_of_both_signs_together_and_a_slightly_wrong_parameter():
     assert frequency_p_value(codes, chances_of(space, MIXED, MIXED_THETA * 1.3)) < LEVEL
 
 
-def test_the_gibbs_sampler():
-    assert p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA, method="gibbs") > LEVEL
+@pytest.mark.parametrize("chains", ["sweeps", "dominated bits"])
+def test_the_gibbs_sampler(chains):
+    assert (
+        p_value(SUPPORTS["undirected"], MIXED, MIXED_THETA, chains=chains, method="gibbs") > LEVEL
+    )
 
 
 def test_a_nearly_degenerate_model():

@@ -4,17 +4,83 @@
 """
 
 import itertools
+import re
 
 import numpy as np
 from scipy.special import comb, softmax
 
 SEX = np.array(["f", "m", "f", "x", "m"] * 30)
 AGE = np.cos(np.arange(150.0)) + 0.5
+RANK = np.arange(150) % 3
 DISTANCE = np.sin(np.multiply.outer(np.arange(1, 151), np.arange(1, 151)))
 
 
 def geometric(counts, decay):
     return np.exp(decay) * (1 - (1 - np.exp(-decay)) ** counts)
+
+
+def by_level(n, directed, first_mode):
+    """For each of some terms, what a tie adds to each statistic, as senders x receivers."""
+    sex, age, node = SEX[:n], AGE[:n], np.arange(n)
+    f, m, x = (1.0 * (sex == level) for level in "fmx")
+    modes = {"b1": node < first_mode, "b2": node >= first_mode}
+    gaps = np.abs(RANK[:n, None] - RANK[:n])
+    found = {
+        "nodematch(sex, levels=-2)": [np.outer(f, f) + np.outer(x, x)],
+        "nodefactor(sex, base=2)": [each[:, None] + each for each in (f, x) if each.any()],
+        "absdiffcat(rank)": [gaps == 1, gaps == 2],
+        "sender(nodes=2:3)": [(node == k)[:, None] for k in (1, 2)],
+        "receiver(nodes=2:3)": [node == k for k in (1, 2)],
+        "sociality(nodes=2:3)": [1.0 * (node == k)[:, None] + (node == k) for k in (1, 2)],
+        "b1sociality": [(node == k)[:, None] for k in range(1, first_mode)],
+        "b2sociality(nodes=2:3)": [node == first_mode + k for k in (1, 2)],
+        "b1cov(age)": [age[:, None]],
+        "b2cov(age)": [age],
+        "b1factor(sex, levels=1)": [f[:, None]],
+        "b2factor(sex, levels=m)": [m * modes["b2"]],
+    }
+    cells = [np.outer(m, f), np.outer(f, m), np.outer(m, m)]
+    found["nodemix(sex, levels=1:2)"] = cells if directed else [cells[0] + cells[1], cells[2]]
+    if first_mode:
+        found["nodemix(sex, levels=1:2)"] = cells
+    return found
+
+
+def by_count(name, argument, y, directed, first_mode):
+    """The terms that sum a function of degrees or of shared partners; None for any other."""
+    n, given = y.shape[-1], [each.partition("=") for each in argument.split(", ") if each]
+    numbers = [float(key) for key, sign, _ in given if not sign and key != "sex"]
+    options = {key: value for key, sign, value in given if sign}
+    found = re.fullmatch("(gw|)(o|i|b1|b2|)(degree|degrange|concurrent|[edn]sp|nodematch)", name)
+    if not found:
+        return None
+    weighted, side, kind = found.groups()
+    nodes = {"b1": np.arange(n) < first_mode, "b2": np.arange(n) >= first_mode}.get(
+        side, [True] * n
+    )
+    pairs = np.outer(nodes, nodes) * (1 - np.eye(n))
+    if kind == "nodematch":
+        same = pairs * (SEX[:n, None] == SEX[:n])
+        if "alpha" in options:
+            return [(same * (y @ y) ** float(options["alpha"])).sum((1, 2)) / 2]
+        return [(y * (same @ y) ** float(options.get("beta", 1))).sum((1, 2)) / 2]
+    if kind.endswith("sp"):
+        both = y * y.mT
+        steps = {"OTP": (y, y), "ITP": (y.mT, y.mT), "OSP": (y, y.mT), "ISP": (y.mT, y)}
+        counts = np.matmul(*(steps | {"RTP": (both, both)})[options.get("type", "OTP")])
+        shares = [pairs * {"esp": y, "dsp": 1, "nsp": 1 - y}[kind] / (1 if directed else 2)]
+    else:
+        counts = y.sum(1 if side == "i" else 2)[..., None]
+        groups = [SEX[:n] == level for level in "fm"] if "by" in options else [True]
+        shares = [(np.array(nodes) & group)[:, None] for group in groups]
+    if weighted:
+        values = geometric(counts, numbers[0])
+    elif kind in ("degrange", "concurrent"):
+        low, high = [*(numbers or [2]), np.inf][:2]
+        values = (low <= counts) & (counts < high)
+    else:
+        values = counts == numbers[0]
+    return [(share * values).sum((1, 2)) for share in shares]
 
 
 def statistics(term, y, directed, first_mode=0):
@@ -37,6 +103,7 @@ def statistics(term, y, directed, first_mode=0):
         "absdiff(age, pow=2)": [(age[:, None] - age) ** 2],
         "edgecov(distance)": [DISTANCE[:n, :n]],
     }
+    pairs |= by_level(n, directed, first_mode)
     if term in pairs:
         return [(counted * values).sum((1, 2)) for values in pairs[term]]
 
@@ -45,6 +112,8 @@ def statistics(term, y, directed, first_mode=0):
     ordered = 1 if directed else 2  # how often a sum over ordered pairs meets each
     transitive, cyclic = (paths * y).sum((1, 2)), (paths * y.mT).sum((1, 2)) / 3
     name, _, argument = term.rstrip(")").partition("(")
+    if (found := by_count(name, argument, y, directed, first_mode)) is not None:
+        return found
     k = float(argument or 0)
     value = {
         "kstar": lambda: comb(out, k).sum(1),
@@ -52,13 +121,7 @@ def statistics(term, y, directed, first_mode=0):
         "istar": lambda: comb(into, k).sum(1),
         "b1star": lambda: comb(out[:, :first_mode], k).sum(1),
         "b2star": lambda: comb(out[:, first_mode:], k).sum(1),
-        "degree": lambda: (out == k).sum(1),
-        "odegree": lambda: (out == k).sum(1),
-        "idegree": lambda: (into == k).sum(1),
         "isolates": lambda: (out + into == 0).sum(1),
-        "gwdegree": lambda: geometric(out, k).sum(1),
-        "gwodegree": lambda: geometric(out, k).sum(1),
-        "gwidegree": lambda: geometric(into, k).sum(1),
         "mutual": lambda: (y * y.mT).sum((1, 2)) / 2,
         "twopath": lambda: paths.sum((1, 2)) / ordered,
         "triangle": lambda: transitive + cyclic if directed else transitive / 6,
@@ -69,8 +132,9 @@ def statistics(term, y, directed, first_mode=0):
             ((paths * paths.mT).sum((1, 2)) - (((y * y.mT) @ (y * y.mT)) * others).sum((1, 2)))
             / (4 * ordered)
         ),
-        "gwesp": lambda: (y * geometric(paths, k)).sum((1, 2)) / ordered,
-        "gwdsp": lambda: geometric(paths, k).sum((1, 2)) / ordered,
+        "asymmetric": lambda: (y != y.mT).sum((1, 2)) / 2,
+        "transitiveties": lambda: (y * (paths > 0)).sum((1, 2)) / ordered,
+        "cyclicalties": lambda: (y * (paths.mT > 0)).sum((1, 2)) / ordered,
     }
     return [value[name]()]
 

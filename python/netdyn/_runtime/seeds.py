@@ -46,6 +46,8 @@ class Purpose(Enum):
     FITTED_ERGM = _block(3)  # the same, for simulations from a fit and its goodness of fit
     DEGENERACY_MAP = _block(4)  # a number for each point
     CHAIN_GRID = _block(5)  # a number for each set of common random numbers
+    ERGM_CHAINS = _block(20)  # a number for each run of the Markov chains of `ergm.Model.sample`
+    ERGM_LIKELIHOOD = _block(21)  # a number for each batch of draws
 
     def number(self, index: int = 0) -> int:
         """What the core takes as the purpose. An index beyond the range is an `IndexError`."""

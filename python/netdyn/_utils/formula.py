@@ -3,9 +3,11 @@
 formula := ["~"] term ("+" term)*
 term    := call (":" call)*
 call    := name ["(" [argument ("," argument)*] ")"]
-argument := [name "="] (number [":" number] | call)
+argument := [name "="] value
+value   := number [":" number] | "-" value | "(" value ")" | ["~"] term
 
-A name that is not a plain word is written in quotes or backticks. As in R, `1:3` is `c(1, 2, 3)`.
+A name that is not a plain word is written in quotes or backticks. As in R, `1:3` is `c(1, 2, 3)`,
+and `-c(1, 2)` is `c(-1, -2)`.
 """
 
 from __future__ import annotations
@@ -68,10 +70,10 @@ def plain_name(argument: Argument) -> str | None:
 
 
 def elements(argument: Argument) -> tuple[Argument, ...]:
-    """The items of a `c(...)`, or else the argument alone."""
+    """The items of a `c(...)` and of any within it, or else the argument alone."""
     match argument:
         case Term((Call("c", items, ()),)) if items:
-            return items
+            return tuple(each for item in items for each in elements(item))
     return (argument,)
 
 
@@ -101,6 +103,10 @@ def names_in(formula: str) -> set[str]:
         return {name for term in inner if (name := plain_name(term))}.union(*map(within, inner))
 
     return set[str]().union(*map(within, parse(formula)))
+
+
+def _vector(numbers: list[float]) -> Term:
+    return Term((Call("c", tuple(numbers)),))
 
 
 def _text(argument: Argument) -> str:
@@ -176,16 +182,34 @@ class _Parser:
         if self.peek().kind == "word" and self.peek(1)[:2] == ("symbol", "="):
             key = self.peek().text
             self._next += 2
-        if self.peek().kind != "number":
-            return key, self.term(depth + 1)
+        return key, self.value(depth + 1)
+
+    def value(self, depth: int) -> Argument:
+        if depth > _MAX_DEPTH:
+            self.fail("fewer nested parentheses")
+        if self.accept("-"):
+            start, items = self._next, elements(self.value(depth + 1))
+            if len(negated := [-item for item in items if isinstance(item, float)]) < len(items):
+                self._next = start
+                self.fail("numbers")
+            return _vector(negated) if negated[1:] else negated[0]
+        if self.accept("("):
+            inner = self.value(depth + 1)
+            if not self.accept(")"):
+                self.fail("')'")
+            return inner
+        if self.accept("~") or self.peek().kind != "number":
+            return self.term(depth)
         first = self.number()
         if not self.accept(":"):
-            return key, first
-        length = self.number() - first
-        if not 0 <= length < _MAX_RANGE:
+            return first
+        last = self.number()
+        # Positions to leave out are written -1:-3.
+        first, last = (last, first) if last < first < 0 else (first, last)
+        if not 0 <= last - first < _MAX_RANGE:
             self._next -= 1
             self.fail(f"a range that rises by less than {_MAX_RANGE:,}")
-        return key, Term((Call("c", tuple(first + k for k in range(int(length) + 1))),))
+        return _vector([first + k for k in range(int(last - first) + 1)])
 
     def number(self) -> float:
         if self.peek().kind != "number" or abs(value := float(self.peek().text)) == float("inf"):

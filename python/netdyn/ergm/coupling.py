@@ -13,15 +13,15 @@ from netdyn._runtime.executors import Parcel
 from netdyn._runtime.run import Run
 from netdyn._runtime.seeds import Purpose
 from netdyn._utils.checks import one_of, whole_number
-from netdyn._utils.types import Ints, Pairs
+from netdyn._utils.types import Ints
 from netdyn.data.labels import Labels
 from netdyn.ergm.draws import Draws, Graphs
 from netdyn.ergm.room import Room
+from netdyn.ergm.support import NO_TIES
 from netdyn.errors import CoalescenceError, InputError
 
 MAX_DRAWS = 50_000_000
 CHAINS = 4
-NO_TIES: Pairs = np.zeros((0, 2), dtype=np.uint32)
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Process:
     statistics: Callable[[Graphs, Run], pd.DataFrame]
     room: Room
     caveat: str = ""  # a sentence for CoalescenceError, on causes particular to this model
+    approximation: str = "gibbs"  # the method that the error offers instead
 
     def sample(
         self,
@@ -66,22 +67,14 @@ class Process:
         limit = self.max_steps if max_steps is None else max_steps
         return _ExactDraws(self, run, purpose, np.zeros(count, dtype=np.int64)).deepen(limit)
 
-    def gibbs(
-        self,
-        count: int,
-        run: Run,
-        burn_in: int,
-        thin: int,
-        purpose: int,
-        start: Pairs = NO_TIES,
-    ) -> Draws:
+    def gibbs(self, count: int, run: Run, burn_in: int, thin: int, purpose: int) -> Draws:
         """Draw by Gibbs sampling from up to `CHAINS` chains, and list the draws chain by chain."""
         self.room.require(count, burn_in + thin)
         each = -(-count // CHAINS)
         threads = run.threads_for(self.sweep * (CHAINS * burn_in + count * thin) / 10)
         with run.progress.batch(count) as report:
             found = self.sampler.content.forward(
-                *(run.seed, purpose, count, start, burn_in, thin, each, threads),
+                *(run.seed, purpose, count, NO_TIES, burn_in, thin, each, threads),
                 progress=lambda chains: report(min(chains * each, count)),
             )
         return self.draws(Graphs(**found), None, run)
@@ -161,12 +154,12 @@ class _ExactDraws:
 
         return CoalescenceError(
             f"A draw did not coalesce within max_steps={limit:,} tie updates: its bounding chains "
-            f"still differ on {gap:,} of {self.process.sweep:,} ties. The usual cause is "
-            "near-degeneracy: the model puts its mass on a few very different graphs, such as "
-            "nearly empty and nearly complete ones, and rarely passes between them. "
-            f"{self.process.caveat}"
+            f"still differ on {gap:,} of {self.process.sweep:,} ties. {self.process.caveat}"
+            "One cause can be near-degeneracy: the model puts its mass on a few very different "
+            "graphs, such as nearly empty and nearly complete ones, and rarely passes between "
+            "them. "
             "No draw is returned, since leaving out the slow ones would bias the sample. Call this "
             "error's resume(max_steps=...) to go deeper with the same randomness, or use "
-            "method='gibbs', which is approximate.",
+            f"method={self.process.approximation!r}, which is approximate.",
             resume,
         )

@@ -13,21 +13,24 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit, lambertw
 
+from netdyn._core import Ergm
+from netdyn._runtime.executors import Parcel
 from netdyn._utils.types import Floats
-from netdyn.ergm.support import Support
-from netdyn.ergm.terms import Statistic
+from netdyn.ergm.support import MAX_DENSE_NODES, Support
+from netdyn.ergm.terms import Form, Statistic
 
 # These terms have change scores from 0 to `a n^b`, which are also at most `c n^(b - 1)` times the
-# number of ties at the pair's two nodes. The entries are (a, b, c).
+# number of ties at the pair's two nodes. The entries are (a, b, c). For shared partners that
+# holds if each partner adds from 0 to 1, as in gwesp.
 _CHANGES = {
     "twopath": (2, 1, 1.0),
-    "partners": (1, 1, 0.5),
+    "triangle": (1, 1, 0.5),
     "ttriple": (3, 1, 1.0),
     "ctriple": (1, 1, 0.5),
     "triple": (4, 1, 1.0),
     "cycle4": (1, 2, 0.5),
-    "gwesp": (3, 1, 1.5),
-    "gwdsp": (2, 1, 1.0),
+    "esp": (3, 1, 1.5),
+    "dsp": (2, 1, 1.0),
 }
 # Log-odds are rounded outward to this grid, so that millions of them are read only once.
 _GRID = np.concatenate([[-np.inf], np.arange(-40, 40, 2.0**-10), [np.inf]])
@@ -38,21 +41,17 @@ def ergm_ties(
     support: Support,
     statistics: Sequence[Statistic],
     theta: Floats,
-    log_odds: Floats,
+    core: Parcel[Ergm],
     sweeps: float,
 ) -> tuple[float, float]:
     """The least and the most ties that a draw can have on average.
 
-    `log_odds` are those of the free ties without the dependent terms. `sweeps` is how long the
-    sampler has run, which is infinite for exact draws.
+    `sweeps` is how long the sampler has run, which is infinite for exact draws.
     """
-    counts = np.zeros(len(_GRID) - 1)
-    for start in range(0, len(log_odds), _CHUNK):
-        places = np.floor((log_odds[start : start + _CHUNK] + 40) * 2**10) + 1
-        counts += np.bincount(places.clip(0, len(counts) - 1).astype(int), minlength=len(counts))
-    below, above, counts = _GRID[:-1][counts > 0], _GRID[1:][counts > 0], counts[counts > 0]
+    below, above, counts = _bases(support, core.content, theta)
     n, fixed = support.n, len(support.present)
-    terms = [(s, float(t)) for s, t in zip(statistics, theta, strict=True) if not s.of_pairs]
+    weighted = zip(statistics, theta.tolist(), strict=True)
+    terms = [(s.form, t) for s, t in weighted if s.dependent and s.form]
     falls = sorted((_fall(s, t, n) for s, t in terms), reverse=True)
     rise = sum(_fall(s, -t, n)[0] for s, t in terms)
     least = float(counts @ expit(below - sum(fall for fall, _, _ in falls)))
@@ -69,8 +68,22 @@ def ergm_ties(
                 # The reverse tie is there with at least the smallest chance of any tie.
                 odds = odds + np.logaddexp(0, odds[0] + mutual) - np.logaddexp(0, odds[0])
             chances = expit(odds)
-            least = max(least, _checked(counts @ chances, slope * reach * chances.max(), fixed))
+            least = max(
+                least, _checked(float(counts @ chances), slope * reach * chances.max(), fixed)
+            )
     return fixed + least, fixed + most
+
+
+def _bases(support: Support, core: Ergm, theta: Floats) -> tuple[Floats, Floats, Floats]:
+    """Ranges of the free ties' log-odds without the dependent terms, and how many are in each."""
+    if support.n > MAX_DENSE_NODES:
+        least, most = np.nan_to_num(core.base_range(theta.tolist()), nan=-np.inf)
+        return np.array([least]), np.array([most]), np.array([float(support.n_free)])
+    log_odds, counts = core.bases(theta.tolist()), np.zeros(len(_GRID) - 1)
+    for start in range(0, len(log_odds), _CHUNK):
+        places = np.floor((log_odds[start : start + _CHUNK] + 40) * 2**10) + 1
+        counts += np.bincount(places.clip(0, len(counts) - 1).astype(int), minlength=len(counts))
+    return _GRID[:-1][counts > 0], _GRID[1:][counts > 0], counts[counts > 0]
 
 
 def biased_ties(n: int, d: Floats, biases: Sequence[float], sweeps: float) -> tuple[float, float]:
@@ -85,25 +98,31 @@ def biased_ties(n: int, d: Floats, biases: Sequence[float], sweeps: float) -> tu
     return least, n * (n - 1) if any(raising) else baseline
 
 
-def _fall(statistic: Statistic, theta: float, n: int) -> tuple[float, float, float]:
+def _fall(term: Form, theta: float, n: int) -> tuple[float, float, float]:
     """The most that a term can take from a tie's log-odds; and a second bound on that, as a
     constant and a slope in the number of ties at the pair's two nodes."""
-    if statistic.kind == "mutual":
-        return max(-theta, 0), max(-theta, 0), 0
-    if statistic.kind in _CHANGES:
-        a, b, c = _CHANGES[statistic.kind]
+    kind, values = term.kind, term.values
+    if kind in ("mutual", "asymmetric"):
+        most = max(-theta, 0) if kind == "mutual" else abs(theta)
+        return most, most, 0
+    plain = not values[:1].any() and ((values >= 0) & (values <= 1)).all()
+    if kind in _CHANGES and plain and term.variant != "RTP":
+        a, b, c = _CHANGES[kind]
         return max(-theta, 0) * a * n**b, 0, max(-theta, 0) * c * n ** (b - 1)
-    ends = 1 if statistic.kind in ("sender", "receiver") else 2
-    degrees = 2 * n - 2 if statistic.kind == "totals" else n - 1
-    falls = np.maximum(-theta * np.array(statistic.values[:degrees]), 0)
+    if kind != "degree":
+        # A tie changes at most 4n counts, besides its own of at most n.
+        most = abs(theta) * 5 * n * np.abs(values).max()
+        return most, most, 0
+    ends = 1 if term.variant in ("sender", "receiver") else 2
+    degrees = 2 * n - 2 if term.variant == "totals" else n - 1
+    falls = np.maximum(-theta * values[:degrees], 0)
     slope = np.max((falls[1:] - falls[0]) / np.arange(1, degrees), initial=0)
     return ends * falls.max(), ends * falls[0], slope
 
 
 def _all_pairs_are_free(support: Support) -> bool:
     """Whether the graph is directed, with no tie fixed and no loops."""
-    free, n = support.free, support.n
-    return support.directed and len(free) == n * (n - 1) and bool((free[:, 0] != free[:, 1]).all())
+    return support.directed and not support.loops and support.listed is None
 
 
 def _checked(total: float, drag: float, fixed: int) -> float:

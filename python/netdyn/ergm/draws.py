@@ -45,10 +45,10 @@ class Draws(Saveable):
         A row for each graph, and a column for each statistic.
     coalescence_steps : numpy.ndarray or None
         For each exact draw, how many tie updates into the past its bounding chains had to start.
-        For a draw by rejection, the number of tie variables in all its attempts. None for Gibbs
-        sampling.
+        For a draw by rejection, the number of tie variables in all its attempts. None for
+        approximate draws.
     exact : bool
-        True for independent draws from the model itself. False for the states of a Gibbs sampler,
+        True for independent draws from the model itself. False for the states of Markov chains,
         which are approximate and depend on each other.
     seed : int
         The seed of the draws.
@@ -70,7 +70,7 @@ class Draws(Saveable):
         return len(self.statistics)
 
     def __repr__(self) -> str:
-        kind = "exact" if self.exact else "approximate (Gibbs)"
+        kind = "exact" if self.exact else "approximate (MCMC)"
         return f"<{len(self):,} {kind} draws on {len(self.nodes):,} nodes, from seed {self.seed}>"
 
     def adjacency(self) -> NDArray[np.int64]:

@@ -11,18 +11,16 @@ import pandas as pd
 
 from netdyn._runtime.run import Run
 from netdyn._runtime.seeds import Purpose
-from netdyn._utils.checks import flag, named_values, one_of, whole_number
-from netdyn._utils.linalg import dependent_set
-from netdyn._utils.messages import listing, warn
-from netdyn._utils.types import Flags, Floats
+from netdyn._utils.checks import flag, one_of, whole_number
+from netdyn._utils.messages import warn
 from netdyn.data.provenance import source_of
-from netdyn.ergm import monte_carlo
+from netdyn.ergm import verdict
 from netdyn.ergm.coupling import MAX_DRAWS
-from netdyn.ergm.draws import Graphs
-from netdyn.ergm.model import Model
+from netdyn.ergm.likelihood import Likelihood
+from netdyn.ergm.monte_carlo import Search, Solution
 from netdyn.ergm.observed import observe
-from netdyn.ergm.pseudolikelihood import Regression
 from netdyn.ergm.results import Fit
+from netdyn.ergm.starts import Problem
 from netdyn.errors import CoalescenceError, ConvergenceWarning, InputError, MonteCarloWarning
 
 
@@ -31,16 +29,17 @@ def fit(
     formula: str,
     *,
     method: str = "mle",
-    mcmc: bool = False,
+    mcmc: bool | None = None,
     n_draws: int = 4000,
     offsets: Mapping[str, float] | None = None,
     directed: bool | None = None,
     loops: bool = False,
-    bipartite: bool = False,
+    bipartite: bool | int = False,
     ego: Hashable | None = None,
     fixed: Any = None,
     attributes: Mapping[str, Any] | pd.DataFrame | None = None,
     edge_covariates: Mapping[str, Any] | None = None,
+    constraints: str | None = None,
     nodes: Iterable[Hashable] | None = None,
     max_steps: int | None = None,
     seed: int | None = None,
@@ -51,25 +50,30 @@ def fit(
     """Estimate an exponential random graph model from one graph.
 
     If the terms leave ties independent, the estimate is that of a logistic regression, and nothing
-    is simulated. Otherwise the default is Monte Carlo maximum likelihood [1]_ from exact draws
-    [2]_, started at the maximum pseudolikelihood estimate.
+    is simulated. Otherwise the default is Monte Carlo maximum likelihood [1]_, started at the
+    maximum pseudolikelihood estimate. It uses exact draws [2]_ if they are cheap, and else Markov
+    chains, which it runs until each Monte Carlo error is at most 4% of the standard error.
+
+    A count of ties by level, such as one of `nodematch` or `nodemix`, gets the estimate -inf if it
+    is 0, and the rest is fitted. Missing ties are taken to be missing at random.
 
     Parameters
     ----------
     graph : graph or matrix
         A networkx or igraph graph, whose node attributes the formula may use; or an array, frame,
-        sparse matrix or `Adjacency` of 0 and 1, with nothing missing.
+        sparse matrix or `Adjacency` of 0 and 1, with NaN for a missing tie.
     formula : str
         The terms, as in `Model`.
     method : {"mle", "mple"}, default "mle"
         "mle" is maximum likelihood. "mple" is maximum pseudolikelihood, which is quick, but whose
         standard errors are usually too small.
-    mcmc : bool, default False
-        If the model does not coalesce, whether to go on with Gibbs sampling and mark the result
-        approximate, instead of raising `CoalescenceError`.
+    mcmc : bool, optional
+        By default, a fit goes on by MCMC where exact draws are slow, and is then marked
+        `approximate`. True also warns if it does. False insists on exact draws, and raises
+        `CoalescenceError` if there are none.
     n_draws : int, default 4000
-        The size of the last sample, from which the estimate comes. It is at least 200, and is
-        rounded up to a multiple of 100.
+        The least size of the last sample, from which the estimate comes; at least 200. Four times
+        as many halve the Monte Carlo errors.
     offsets : dict, optional
         The coefficient of each offset term, by its name, such as "offset(edges)".
     directed : bool, optional
@@ -77,17 +81,19 @@ def fit(
     loops : bool, default False
         Whether to model ties from a node to itself. If not, any in the graph are ignored, with a
         warning.
-    bipartite : bool, default False
+    bipartite : bool or int, default False
         Whether the graph has two modes. A matrix is then first mode x second mode, and the nodes of
-        a networkx graph have the attribute "bipartite".
-    ego, fixed, attributes, edge_covariates : optional
+        a networkx graph have the attribute "bipartite". A number says how many of the graph's
+        nodes, which come first, are in the first mode.
+    ego, fixed, attributes, edge_covariates, constraints : optional
         As in `Model`.
     nodes : list, optional
         The labels of all nodes, isolates included, in the order of any attribute that has no
         labels. By default they are the graph's, and all others that `attributes` lists.
     max_steps : int, optional
         As in `Model.sample`, but with a lower default: 512 sweeps over the free ties or `2**17`
-        updates, whichever is more, and never above the default there.
+        updates, whichever is more, and never above the default there. If it is given, exact draws
+        are tried that far whatever they cost.
     seed, threads, executor, progress : optional
         As in `Model.sample`.
 
@@ -99,16 +105,18 @@ def fit(
     Raises
     ------
     InputError
-        If terms are collinear, or an observed statistic is on the boundary of its range.
+        If terms are collinear, or an observed statistic other than a count of ties by level is on
+        the boundary of its range.
     CoalescenceError
         If the model does not coalesce near its estimate, and `mcmc` is False.
 
     Warns
     -----
     ConvergenceWarning
-        If the fit does not converge.
+        If the fit does not converge. The warning says whether the model is degenerate.
     MonteCarloWarning
-        If the fit rests on Gibbs sampling, or its log-likelihood could not be estimated.
+        If the Markov chains mix too slowly for the planned precision, or cannot have reached all
+        likely graphs.
 
     References
     ----------
@@ -133,170 +141,125 @@ def fit(
         whole_number("n_draws", n_draws, 200, MAX_DRAWS),
         Run(seed, threads, progress, "draws", executor=executor),
     )
+    mcmc = None if mcmc is None else flag("mcmc", mcmc)
+    max_steps = None if max_steps is None else whole_number("max_steps", max_steps, 1, 2**62)
     options = {"loops": loops, "ego": ego, "fixed": fixed, "edge_covariates": edge_covariates}
-    model, ties = observe(
+    observed = observe(
         graph,
         formula,
         directed=directed,
         bipartite=bipartite,
         attributes=attributes,
         nodes=nodes,
+        constraints=constraints,
         **options,
     )
-    theta, free = _offsets(model, offsets)
-    target = model._values(Graphs(ties, np.array([len(ties)])), run)[0]
-    _require_inside(model, target, free)
-    regression = Regression.of(model, ties)
-    # The baseline is the fit with the dependent terms' parameters at 0. Ties are independent there,
-    # so the logistic regression gives the exact likelihood.
-    baseline = _regress(regression, np.where(model._dependent, 0, theta), free & ~model._dependent)[
-        0
-    ]
-    independent = not model._dependent.any()
-    nothing = np.where(free, 0.0, np.nan)
+    model = observed.model
+    independent = not (model._dependent.any() or model._constraints)
+    if method == "mple" and (model._constraints or model._decays.any()):
+        raise InputError("method='mple' takes no constraints or curved terms. Use method='mle'.")
+    problem = Problem.of(observed, offsets, run, roughly=not independent and method == "mle")
+    nothing = np.where(problem.free, 0.0, np.nan)
     result = Fit(
-        *(tuple(model.names), theta, np.full((len(theta),) * 2, np.nan), nothing, nothing),
+        *(
+            tuple(model.names),
+            problem.theta,
+            np.full((len(nothing),) * 2, np.nan),
+            nothing,
+            nothing,
+        ),
         method="mle" if independent else method,
         approximate=not independent,
         converged=True,
-        llf=regression.log_likelihood(baseline) if independent else np.nan,
-        llf_mc_se=0.0 if independent else np.nan,
-        observed=pd.Series(target, index=model.names),
+        observed=pd.Series(model._statistics_of(observed.ties, problem.theta, run), model.names),
         n_draws=0,
-        notes=(*source_of(graph).notes, *model._notes),
+        notes=(*source_of(graph).notes, *model._notes, *problem.notes),
         seed=run.seed,
         model=model,
-        _ties=ties,
-        _mcmc=flag("mcmc", mcmc),
+        _llf=np.nan,
+        _llf_mc_se=np.nan,
+        _ties=observed.ties,
+        _mcmc=mcmc,
+        _missing=observed.missing if len(observed.missing) else None,
     )
     if independent or method == "mple":
-        theta, covariance = _regress(regression, theta, free)
-        return replace(result, _params=theta, _covariance=covariance)
+        theta, covariance = problem.regress(problem.theta, problem.free)
+        result = replace(result, _params=theta, _covariance=covariance)
+        llf = problem.regression.log_likelihood(theta)
+        return replace(result, _llf=llf, _llf_mc_se=0.0) if independent else result
     with run:
-        source = monte_carlo.GraphSampler(model, ties, run, Purpose.ERGM_FIT, mcmc, max_steps)
-        return _maximum_likelihood(result, source, regression, baseline, free, count)
+        purposes = iter(Purpose.ERGM_FIT.value)
+        return _maximum_likelihood(
+            result, problem, Likelihood(observed, run, purposes, mcmc, max_steps, count)
+        )
 
 
-def _offsets(model: Model, offsets: Mapping[str, float] | None) -> tuple[Floats, Flags]:
-    free = np.array([not statistic.offset for statistic in model._statistics])
-    held = [name for name, estimated in zip(model.names, free, strict=True) if not estimated]
-    given = named_values("offsets", {} if offsets is None else offsets, held, held)
-    if len(given) < len(held):
-        raise InputError(f"Give the coefficients of {listing(held)} in offsets={{name: value}}.")
-    if not free.any() or not len(model._support.free):
-        raise InputError("There is nothing to estimate: all terms are offsets, or all ties fixed.")
-    theta = np.zeros(len(free))
-    theta[~free] = [given[position] for position in range(len(held))]
-    return model._theta(theta), free
-
-
-def _boundary(names: list[str]) -> str:
-    what = f"{names[0]} is" if len(names) == 1 else f"a combination of {', '.join(names)} is"
-    return (
-        f"The observed value of {what} on the boundary of its range, so the estimate is infinite. "
-        "Drop a term, merge the categories concerned, or make the term an offset."
-    )
-
-
-def _require_inside(model: Model, target: Floats, free: Flags) -> None:
-    """Refuse a term that makes ties dependent if its observed statistic is 0.
-
-    No such statistic is ever negative, so 0 is on the boundary and the estimate is infinite.
-    """
-    if (lowest := free & model._dependent & (np.abs(target) < 1e-9)).any():
-        raise InputError(_boundary([model.names[int(np.argmax(lowest))]]))
-
-
-def _regress(regression: Regression, theta: Floats, free: Flags) -> tuple[Floats, Floats]:
-    theta, covariance = theta.copy(), np.full((len(theta),) * 2, np.nan)
-    if free.any():
-        regression.require_identified(theta, free)
-        found = regression.maximum(theta, free)
-        if not found.converged:
-            raise InputError(_boundary(regression.separating(theta, free) or list(found.names)))
-        theta[free], covariance[np.ix_(free, free)] = found.params, found.cov_params()
-    return theta, covariance
-
-
-def _maximum_likelihood(
-    result: Fit,
-    source: monte_carlo.GraphSampler,
-    regression: Regression,
-    baseline: Floats,
-    free: Flags,
-    count: int,
-) -> Fit:
-    names, target = np.array(result.names)[free], result.observed.to_numpy()
-    starts = [np.where(free, baseline, result._params)]
-    pseudo = regression.maximum(result._params, free)
-    if pseudo.converged:
-        starts.insert(0, result._params.copy())
-        starts[0][free] = pseudo.params
-    else:
-        # The likelihood may have a maximum although the pseudolikelihood has none, so go on, unless
-        # a sample shows that the statistics are collinear.
-        sample = source.statistics(starts[0], monte_carlo.SEARCH_DRAWS)[:, free]
-        if len(dependent := dependent_set(np.atleast_2d(np.cov(sample.T)), 1e-11)):
-            raise InputError(f"These terms are collinear: {', '.join(names[dependent])}. Drop one.")
+def _solve(problem: Problem, likelihood: Likelihood) -> Solution:
+    first, safe = problem.starts(likelihood)
     try:
-        solution = monte_carlo.solve(source, starts, free, target, count)
+        return Search(likelihood, problem.regression.of_ties, problem.free, first, [safe]).solve()
     except CoalescenceError as error:
         doubt = "The pseudolikelihood has no maximum: a statistic may be on the boundary. "
         raise CoalescenceError(
             "This model does not coalesce near its estimate, so there are no exact draws to fit it "
-            "from. mcmc=True goes on with MCMC, and marks the result approximate. "
-            + ("" if pseudo.converged else doubt)
+            "from. Without mcmc=False, or with mcmc=True, the fit goes on by MCMC. "
+            + doubt * (first is safe)
             + str(error).partition(" No draw is returned")[0]
         ) from None
-    covariance, errors = result._covariance.copy(), [result._mc_se.copy(), result._mc_se.copy()]
-    covariance[np.ix_(free, free)], errors[0][free], errors[1][free] = monte_carlo.uncertainty(
-        solution
-    )
-    notes, llf, llf_error, thin = [], np.nan, np.nan, source.thin
-    if not solution.converged:
-        covariance[:] = errors[0][:] = errors[1][:] = np.nan
-        notes.append(_failure(solution, regression, result._params, free))
-        warn(notes[-1], ConvergenceWarning)
-    else:
-        try:
-            gain = monte_carlo.log_likelihood_gain(
-                source, baseline, solution.theta, target, count // 5
-            )
-            llf, llf_error = regression.log_likelihood(baseline) + float(gain.value), float(gain.se)
-        except CoalescenceError:
-            notes.append("There is no log-likelihood: a model on the way to it did not coalesce.")
-            warn(notes[-1], MonteCarloWarning)
-    if not source.exact:
-        notes.append(
-            f"The model did not coalesce, so the fit rests on MCMC, with {thin} sweeps "
-            "between draws. It is approximate: its errors do not show whether the chains missed "
-            "a mode."
+
+
+def _maximum_likelihood(result: Fit, problem: Problem, likelihood: Likelihood) -> Fit:
+    problem = problem.within_constraints(likelihood)
+    solution, model, run = _solve(problem, likelihood), result.model, likelihood.run
+    theta, moving, sample = solution.theta, solution.moving, solution.sample
+    converged, exact = verdict.has_converged(solution), sample is not None and sample.exact
+    covariance, errors = result._covariance.copy(), np.full((2, len(theta)), np.nan)
+    notes = [note for note in problem.notes if note not in result.notes]
+
+    def caution(note: str, category: type[Warning]) -> None:
+        notes.append(note)
+        warn(note, category)
+
+    if converged and solution.uncertainty:
+        covariance[np.ix_(moving, moving)], errors[0, moving], errors[1, moving] = (
+            solution.uncertainty
         )
-        warn(notes[-1], MonteCarloWarning)
+        notes += [
+            f"{model.names[k]} is at its limit of {theta[k]:g}, and is held there."
+            for k in np.flatnonzero(problem.free & ~moving)
+        ]
+        if not solution.is_precise:
+            ratio = np.nanmax(errors[0] / np.sqrt(np.diag(covariance)))
+            caution(verdict.imprecision(ratio), MonteCarloWarning)
+        if not exact and (note := verdict.hidden_mode(likelihood.observed, theta, run)):
+            caution(note, MonteCarloWarning)
+    elif terms := problem.regression.separating(problem.theta, problem.free & ~model._decays):
+        caution(verdict.at_boundary(terms), ConvergenceWarning)
+    else:
+        caution(verdict.failure(solution, model.names), ConvergenceWarning)
+    thin = likelihood.samplers[0].thin
+    if not exact:
+        why = (
+            "There are no exact draws under constraints"
+            if model._constraints
+            else "Exact draws would be slow"
+        )
+        notes.append(f"{why}, so the fit rests on MCMC, with {thin:,} proposals between draws.")
+        if result._mcmc:
+            warn(notes[-1], MonteCarloWarning)
     return replace(
         result,
-        _params=solution.theta,
+        _params=theta,
         _covariance=covariance,
         _mc_se=errors[0],
         _bse_mc_se=errors[1],
-        approximate=not source.exact,
-        converged=solution.converged,
-        llf=llf,
-        llf_mc_se=llf_error,
-        n_draws=len(solution.gaps),
+        approximate=not exact,
+        converged=converged,
+        observed=pd.Series(model._statistics_of(result._ties, theta, run), model.names),
+        n_draws=0 if sample is None else sample.size,
         notes=(*result.notes, *notes),
-    )
-
-
-def _failure(
-    solution: monte_carlo.Solution, regression: Regression, theta: Floats, free: Flags
-) -> str:
-    if terms := regression.separating(theta, free):
-        return f"The fit did not converge, and the likely cause is this. {_boundary(terms)}"
-    gaps = solution.gaps
-    worst = np.argmax(np.abs(gaps.mean(axis=0)) / np.maximum(gaps.std(axis=0), 1e-9))
-    return (
-        "The fit did not converge: the draws do not settle around the observed graph, least of "
-        f"all in {regression.names[free][worst]}. The model is probably degenerate. Geometrically "
-        "weighted terms are more stable than counts of stars and triangles."
+        _llf_is_due=converged,
+        _trace=None if sample is None else sample.gaps - sample.given.mean(axis=(0, 1)),
+        _thin=thin,
+        _run=run.here(),
     )

@@ -69,7 +69,15 @@ def _fit(names: tuple[str, ...], model: Model, **fields: Any) -> Fit:
 
 def _check_fit(fit: Fit) -> None:
     require(list(fit.names) == fit.model.names, "a fit does not match its model")
-    _check_ties(fit._ties, fit.model._support.n)
+    for pairs in (fit._ties, fit._missing_pairs):
+        _check_ties(pairs, fit.model._support.n)
+    require(fit._trace is None or fit._trace.shape[1] >= 4, "a fit's sample is too short")
+
+
+def _known_likelihood(fit: Fit) -> dict[str, Any]:
+    """Saving does not compute the log-likelihood, but keeps it if it is known."""
+    known = {"llf": fit.llf, "llf_mc_se": fit.llf_mc_se} if fit._llf_is_known else {}
+    return known | {"llf_is_due": not known}
 
 
 def _check_map(found: DegeneracyMap) -> None:
@@ -91,6 +99,7 @@ register(
         "fixed": f.floats("nodes", "nodes") | f.NONE,
         "attributes": f.by_name(f.instance(np.ndarray, pd.Categorical)),
         "edge_covariates": f.by_name(f.floats("nodes", "nodes")),
+        "constraints": (f.TEXT | f.NONE).optional(None),
     },
     parts=lambda model: model._specification,
     build=_model,
@@ -125,16 +134,21 @@ register(
         "method": f.choice("mle", "mple"),
         "approximate": f.FLAG,
         "converged": f.FLAG,
-        "llf": f.NUMBER,
-        "llf_mc_se": f.NUMBER,
+        "llf": f.NUMBER.kept_as("_llf"),
+        "llf_mc_se": f.NUMBER.kept_as("_llf_mc_se"),
+        "llf_is_due": f.FLAG.kept_as("_llf_is_due").optional(False),
         "observed": f.series("parameters"),
         "n_draws": f.COUNT,
         "notes": f.TEXTS,
         "seed": f.SEED,
         "model": f.instance(Model),
         "ties": f.integers(None, 2).kept_as("_ties"),
-        "mcmc": f.FLAG.kept_as("_mcmc"),
+        "mcmc": (f.FLAG | f.NONE).kept_as("_mcmc"),
+        "missing": (f.integers(None, 2) | f.NONE).kept_as("_missing").optional(None),
+        "trace": (f.floats(None, None, "parameters") | f.NONE).kept_as("_trace").optional(None),
+        "thin": f.COUNT.kept_as("_thin").optional(0),
     },
+    parts=_known_likelihood,
     build=_fit,
     check=_check_fit,
 )

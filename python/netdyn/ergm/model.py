@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +15,8 @@ import pandas as pd
 from netdyn._core import Ergm, Sampler
 from netdyn._runtime.executors import Parcel
 from netdyn._runtime.run import Run
-from netdyn._utils.checks import Parameters, flag, parameter_vector, whole_number
+from netdyn._runtime.seeds import Purpose
+from netdyn._utils.checks import Parameters, flag, one_of, parameter_vector, whole_number
 from netdyn._utils.formula import names_in
 from netdyn._utils.messages import show, warn_notes
 from netdyn._utils.types import Floats, Pairs
@@ -21,17 +24,26 @@ from netdyn.data.categories import numbered_categories
 from netdyn.data.identity import Actors, Order
 from netdyn.data.labels import Labels, as_labels, require_unique
 from netdyn.data.tables import ActorTable, named_variables
-from netdyn.ergm.coupling import Process
+from netdyn.ergm.constraints import constraints_of
+from netdyn.ergm.coupling import MAX_DRAWS, Process
 from netdyn.ergm.degeneracy import DegeneracyMap, degeneracy_map
 from netdyn.ergm.density import ergm_ties
 from netdyn.ergm.draws import Draws, Graphs
+from netdyn.ergm.mcmc import Chains, Kernel
 from netdyn.ergm.room import Room
-from netdyn.ergm.support import MAX_NODES, Support, dyad_matrix, support_of
-from netdyn.ergm.terms import Attribute, resolve
+from netdyn.ergm.support import (
+    MAX_DENSE_NODES,
+    MAX_NODES,
+    Support,
+    dyad_matrix,
+    support_of,
+    ties_of,
+)
+from netdyn.ergm.terms import MAX_DECAY, Attribute, Statistic, resolve
 from netdyn.errors import InputError
 
 # The terms whose change scores take a pass over a neighborhood.
-_COSTLY = ("gwesp", "gwdsp", "cycle4")
+_COSTLY = ("esp", "dsp", "nsp", "cycle4")
 _LARGEST_PARAMETER = 1e50
 
 
@@ -43,7 +55,7 @@ class Model:
     Parameters
     ----------
     nodes : int or list
-        The number of nodes, from 2 to 8,192, or their labels.
+        The number of nodes, from 2 to 200,000, or their labels.
     formula : str
         Terms with the names that the R package ergm gives them, as in "edges + nodematch(sex) +
         gwesp(0.5)".
@@ -63,6 +75,10 @@ class Model:
         By name, a value for each node, for terms such as `nodematch`.
     edge_covariates : dict, optional
         By name, a matrix with a value for each pair, for the term `edgecov`.
+    constraints : str, optional
+        What all graphs have in common, as ergm writes it: "edges", "degrees", "odegrees",
+        "idegrees", "b1degrees" or "b2degrees" for those of the observed graph; and bounds on
+        degrees such as "bd(minout=1, maxout=5)". Several are joined by +.
 
     Examples
     --------
@@ -85,6 +101,7 @@ class Model:
         fixed: Any = None,
         attributes: Mapping[str, Any] | pd.DataFrame | None = None,
         edge_covariates: Mapping[str, Any] | None = None,
+        constraints: str | None = None,
     ) -> None:
         self._support = support = support_of(
             actors := as_nodes(nodes),
@@ -100,6 +117,7 @@ class Model:
             for name, values in named_variables("attributes", attributes).items()
         }
         self._statistics = resolve(formula, support, by_node, by_pair)
+        self._constraints = constraints_of(constraints, support)
         pairs = partial(dyad_matrix, nodes=actors, directed=directed, first_mode=bipartite)
         # The arguments, in the forms that a file can hold.
         self._specification: dict[str, Any] = {
@@ -112,12 +130,37 @@ class Model:
             "fixed": None if fixed is None else pairs(fixed, what="fixed"),
             "attributes": {name: each.values for name, each in by_node.items() if each},
             "edge_covariates": {k: pairs(v, what=k) for k, v in by_pair.items() if k in used},
+            "constraints": constraints,
         }
         self._notes = tuple(actors.log.notes)
         warn_notes(self._notes)
-        self._dependent = np.array([each.of_pairs is None for each in self._statistics])
-        terms = [(each.kind, each.values) for each in self._statistics if each.of_pairs is None]
-        self._parcel = Parcel(partial(_ergm, support, terms))
+        self._dependent = np.array([each.dependent for each in self._statistics])
+        self._decays = np.array([each.decay is not None for each in self._statistics])
+        self._parcel = Parcel(partial(_ergm, support, self._statistics))
+
+    def _variant(self, support: Support, statistics: list[Statistic] | None = None) -> Model:
+        """The model on another support, or with its statistics in other forms."""
+        other = copy.copy(self)
+        other._support, other._statistics = support, statistics or self._statistics
+        other._parcel = Parcel(partial(_ergm, support, other._statistics))
+        return other
+
+    def _straightened(self, theta: Floats) -> tuple[Model, Floats]:
+        """The model with its decays fixed as in `theta`, and the parameters that go with it.
+
+        The statistic of each decay stays, with the parameter 0.
+        """
+        if not self._decays.any():
+            return self, theta
+        statistics = [
+            replace(each, form=each.curve(theta[k + (each.decay is None)]), curve=None, decay=None)
+            if each.curve
+            else each
+            for k, each in enumerate(self._statistics)
+        ]
+        other = self._variant(self._support, statistics)
+        other._decays = np.zeros_like(self._decays)
+        return other, np.where(self._decays, 0, theta)
 
     @property
     def _core(self) -> Ergm:
@@ -141,6 +184,7 @@ class Model:
         max_steps: int | None = None,
         burn_in: int | None = None,
         thin: int | None = None,
+        start: Any = None,
         seed: int | None = None,
         threads: int | None = None,
         executor: Any = None,
@@ -156,28 +200,34 @@ class Model:
         Parameters
         ----------
         theta : array_like or dict
-            The parameters, in the order of `names` or by name. That of an offset under which ties
-            are independent may be infinite.
+            The parameters, in the order of `names` or by name. Those of counts of ties by level,
+            and of offsets under which ties are independent, may be infinite.
         n_draws : int, default 1
             The number of graphs.
-        method : {"exact", "gibbs"}, default "exact"
-            "gibbs" gives approximate, dependent draws, for a model that will not coalesce. They
-            come from up to four chains, which start with no free tie present.
+        method : {"exact", "mcmc", "gibbs"}, default "exact"
+            The others give approximate draws, from up to four Markov chains. "mcmc" suits any model
+            and size, and finds its own burn-in and thinning. "gibbs" visits every pair in each
+            sweep, and starts with no free tie present.
         max_steps : int, optional
             For "exact", how many tie updates into the past a draw may start. The default is
-            `2**25`, or `2**21` with gwesp, gwdsp or cycle(4), but at least 64 sweeps over the free
-            ties. It does not limit draws by rejection.
+            `2**25`, or `2**21` with shared partners or cycle(4), but at least 64 sweeps over the
+            free ties. It does not limit draws by rejection.
         burn_in : int, optional
-            For "gibbs", the sweeps before a chain's first draw; by default 200.
+            For "gibbs", the sweeps before a chain's first draw; by default 200. For "mcmc", the
+            proposals; by default as many as the chains need to settle, or 20 times a given `thin`.
         thin : int, optional
-            For "gibbs", the sweeps between a chain's draws; by default 10.
+            For "gibbs", the sweeps between a chain's draws; by default 10. For "mcmc", the
+            proposals; by default enough to make the draws nearly independent.
+        start : graph or matrix, optional
+            For "mcmc", the graph at which the chains start; by default one with no free tie. The
+            constraints keep its number of ties, or its degrees.
         seed : int, optional
             The seed of the random numbers. By default a new one, which the result keeps.
         threads : int, optional
             The number of threads. By default one for each available core; with an executor, one for
             each task.
         executor : dask.distributed.Client or concurrent.futures.Executor, optional
-            Where to run exact draws. Gibbs sampling runs in the calling process. Neither `executor`
+            Where to run exact draws. Markov chains run in the calling process. Neither `executor`
             nor `threads` changes the result.
         progress : bool, optional
             Whether to show progress. By default, only in long runs in a terminal or a notebook.
@@ -207,13 +257,48 @@ class Model:
         >>> draws.exact, draws.adjacency().shape, list(draws.statistics.columns)
         (True, (500, 7, 7), ['edges', 'triangle'])
         """
-        process, run = (
-            self._process(self._theta(theta)),
-            Run(seed, threads, progress, unit="draws", executor=executor),
-        )
-        return process.sample(
-            n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
-        )
+        vector, run = self._theta(theta), Run(seed, threads, progress, "draws", executor=executor)
+        if one_of("method", method, ["exact", "mcmc", "gibbs"]) != "mcmc":
+            if start is not None:
+                raise InputError("start goes with method='mcmc'.")
+            self._require_unconstrained()
+            return self._process(vector).sample(
+                n_draws, run, method=method, max_steps=max_steps, burn_in=burn_in, thin=thin
+            )
+        if max_steps is not None:
+            raise InputError("max_steps goes with method='exact'; burn_in and thin with 'mcmc'.")
+        count = whole_number("n_draws", n_draws, 1, MAX_DRAWS)
+        burn_in = None if burn_in is None else whole_number("burn_in", burn_in, 0, 2**50)
+        thin = None if thin is None else whole_number("thin", thin, 1, 2**36)
+        chains = Chains(self._start(start), run, iter(Purpose.ERGM_CHAINS.value))
+        with run:
+            return self._chain_draws(vector, count, chains, thin, burn_in)
+
+    def _require_unconstrained(self) -> None:
+        if self._constraints:
+            raise InputError("Under constraints, only sample(method='mcmc') can draw graphs.")
+
+    def _start(self, graph: Any) -> Pairs:
+        if graph is None and any(self._constraints.kept):
+            raise InputError(
+                "Give start=, the graph whose number of ties or degrees are to be kept."
+            )
+        ties = self._support.present if graph is None else ties_of(graph, self._support, "start")
+        what = "the graph with no free tie, which start= replaces" if graph is None else "start"
+        self._constraints.require_met(ties, self._support, what)
+        return ties
+
+    def _chain_draws(
+        self,
+        theta: Floats,
+        count: int,
+        chains: Chains,
+        thin: int | None = None,
+        burn_in: int | None = None,
+    ) -> Draws:
+        process = self._process(theta)
+        graphs = chains.draw(self._kernel(theta), count, process.room, thin, burn_in)
+        return process.draws(graphs, None, chains.run)
 
     def degeneracy_map(
         self,
@@ -257,6 +342,7 @@ class Model:
         .. [1] Butts, C. T. (2018). A perfect sampling method for exponential family random graph
            models. Journal of Mathematical Sociology, 42, 17-36. Section 3.2.
         """
+        self._require_unconstrained()
         with Run(seed, threads, progress, unit="points", executor=executor) as run:
             return degeneracy_map(
                 self.names,
@@ -269,79 +355,81 @@ class Model:
             )
 
     def _theta(self, theta: Parameters) -> Floats:
-        unbounded = [each.name for each in self._statistics if each.offset and each.of_pairs]
+        unbounded = [
+            s.name for s in self._statistics if s.is_cell or (s.offset and not s.dependent)
+        ]
         vector = parameter_vector("theta", theta, self.names, may_be_infinite=unbounded)
         if (huge := np.isfinite(vector) & (np.abs(vector) > _LARGEST_PARAMETER)).any():
             name = self.names[int(np.argmax(huge))]
             raise InputError(f"{name} is {vector[huge][0]:g}, which would overflow. Use less.")
+        if (wrong := self._decays & ((vector < 0) | (vector > MAX_DECAY))).any():
+            name = self.names[int(np.argmax(wrong))]
+            raise InputError(
+                f"{name} is {vector[wrong][0]:g}, but must be from 0 to {MAX_DECAY:g}."
+            )
+        may_clash = np.isinf(vector).sum() > 1 and self._support.n <= MAX_DENSE_NODES
+        if may_clash and np.isnan(self._core.bases(vector.tolist())).any():
+            raise InputError("One infinite offset forbids a tie that another demands. Drop one.")
         return vector
 
-    def _log_odds(self, theta: Floats) -> Floats:
-        """Each free tie's log-odds from those terms alone under which ties are independent."""
-        base = np.zeros(len(self._support.free))
-        with np.errstate(invalid="ignore"):
-            for statistic, value in zip(self._statistics, theta, strict=True):
-                if statistic.of_pairs:
-                    column = statistic.of_pairs(*self._support.free.T)
-                    base += np.where(column == 0, 0, value * column)
-        if np.isnan(base).any():
-            raise InputError("One infinite offset forbids a tie that another demands. Drop one.")
-        return base
-
     def _process(self, theta: Floats) -> Process:
-        support, caveat, log_odds = self._support, "", self._log_odds(theta)
-        sampler = Parcel(partial(_sampler, self._parcel, log_odds, theta[self._dependent]))
-        costly = any(each.kind in _COSTLY for each in self._statistics)
-        if any(
-            s.kind in _COSTLY[:2] and t > 0 for s, t in zip(self._statistics, theta, strict=True)
-        ):
+        model, theta = self._straightened(theta)
+        support, caveat = self._support, ""
+        kinds = np.array([each.form.kind if each.form else "" for each in self._statistics])
+        if (theta[np.isin(kinds, _COSTLY[:3])] > 0).any():
             caveat = (
-                "A positive gwesp or gwdsp can also keep the chains apart in a sound model, as "
-                "one tie can add up to 2n to those statistics. "
+                "A positive gwesp or gwdsp keeps them apart even in a sound model, as one tie can "
+                "add up to 2n to those statistics. "
             )
         elif len(set(np.sign(theta[self._dependent])) - {0}) > 1:
-            caveat = "Terms that pull in opposite directions also loosen the bounds. "
-        limit = max(64 * len(support.free), 2**21 if costly else 2**25)
-        sweep, ties = (
-            len(support.free),
-            partial(ergm_ties, support, self._statistics, theta, log_odds),
-        )
-        room = Room(sweep + len(support.present), len(theta), ties)
+            caveat = (
+                "Terms that pull in opposite directions loosen the bounds, even in a sound model. "
+            )
+        limit = max(64 * support.n_free, 2**21 if np.isin(kinds, _COSTLY).any() else 2**25)
+        ties = partial(ergm_ties, support, model._statistics, theta, model._parcel)
         return Process(
-            sampler, support.nodes, support.directed, sweep, limit, self._table, room, caveat
+            Parcel(partial(_sampler, model._parcel, theta)),
+            *(support.nodes, support.directed, support.n_free, limit, model._table),
+            Room(support.n_free + len(support.present), len(theta), ties),
+            caveat,
+            "mcmc",
         )
 
+    def _kernel(self, theta: Floats) -> Kernel:
+        model, theta = self._straightened(theta)
+        return Kernel(model._core, theta, self._when_empty, self._support, self._constraints)
+
+    @property
+    def _when_empty(self) -> Floats:
+        return np.array([each.when_empty for each in self._statistics])
+
     def _values(self, graphs: Graphs, run: Run) -> Floats:
-        count, owners = len(graphs.counts), graphs.owners()
-        values = np.tile([each.when_empty for each in self._statistics], (count, 1))
         threads = run.threads_for(len(graphs.ties) / 10)
         found = self._core.statistics(graphs.ties, graphs.counts.tolist(), threads)
-        values[:, self._dependent] += found.reshape(count, -1)
-        for column, statistic in zip(values.T, self._statistics, strict=True):
-            if statistic.of_pairs:
-                column += np.bincount(owners, statistic.of_pairs(*graphs.ties.T), count)
-        return values
+        return found.reshape(len(graphs.counts), -1) + self._when_empty
+
+    def _statistics_of(self, ties: Pairs, theta: Floats, run: Run) -> Floats:
+        """One graph's statistics, at the decays in `theta`."""
+        return (
+            self._straightened(theta)[0]._values(Graphs(ties, np.array([len(ties)])), run).ravel()
+        )
 
     def _table(self, graphs: Graphs, run: Run) -> pd.DataFrame:
         return pd.DataFrame(self._values(graphs, run), columns=self.names)
 
     def _changes(self, ties: Pairs) -> Floats:
         """The change scores of the graph with these ties, as free ties x terms."""
-        free = self._support.free
-        changes = np.zeros((len(free), len(self._statistics)))
-        changes[:, self._dependent] = self._core.changes(ties).reshape(len(free), -1)
-        for column, statistic in zip(changes.T, self._statistics, strict=True):
-            if statistic.of_pairs:
-                column += statistic.of_pairs(*free.T)
-        return changes
+        return self._core.changes(ties)
 
 
-def _ergm(support: Support, terms: Any) -> Ergm:
-    return Ergm(support.n, support.directed, support.free, support.present, terms)
+def _ergm(support: Support, statistics: list[Statistic]) -> Ergm:
+    terms = [(column, each.form) for column, each in enumerate(statistics) if each.form]
+    shape = (support.n, support.directed, support.loops, support.first_mode or 0)
+    return Ergm(*shape, support.listed, support.present, terms, len(statistics))
 
 
-def _sampler(model: Parcel[Ergm], log_odds: Floats, theta: Floats) -> Sampler:
-    return Sampler.ergm(model.content, log_odds, theta.tolist())
+def _sampler(model: Parcel[Ergm], theta: Floats) -> Sampler:
+    return Sampler.ergm(model.content, theta.tolist(), None)
 
 
 def _attribute(name: str, values: Any, nodes: Actors) -> Attribute:
@@ -356,20 +444,20 @@ def _attribute(name: str, values: Any, nodes: Actors) -> Attribute:
     return Attribute(column.array if has_order else column.to_numpy(), numbered_categories(column))
 
 
-def as_nodes(nodes: object) -> Actors:
+def as_nodes(nodes: object, most: int = MAX_NODES) -> Actors:
     if isinstance(nodes, Actors):
-        node_labels(nodes.labels)
+        node_labels(nodes.labels, most)
         return nodes
     order = Order.ROWS if isinstance(nodes, numbers.Real) else Order.GIVEN
-    return Actors(node_labels(nodes), order, option="nodes")
+    return Actors(node_labels(nodes, most), order, option="nodes")
 
 
-def node_labels(nodes: object) -> Labels:
+def node_labels(nodes: object, most: int = MAX_NODES) -> Labels:
     if isinstance(nodes, numbers.Real):
-        return pd.RangeIndex(whole_number("The number of nodes", nodes, 2, MAX_NODES))
+        return pd.RangeIndex(whole_number("The number of nodes", nodes, 2, most))
     if isinstance(nodes, str) or not isinstance(nodes, Iterable) or getattr(nodes, "ndim", 1) > 1:
         raise InputError(f"nodes must be a number or a list of labels, not {show(nodes)}.")
     labels = as_labels(nodes)
-    whole_number("The number of nodes", len(labels), 2, MAX_NODES)
+    whole_number("The number of nodes", len(labels), 2, most)
     require_unique(labels, "The list of nodes")
     return labels

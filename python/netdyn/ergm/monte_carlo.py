@@ -1,240 +1,276 @@
-"""Monte Carlo maximum likelihood (Geyer and Thompson 1992).
+"""The search for the Monte Carlo maximum likelihood estimate.
 
-Draws at one value of the parameters, with importance weights, estimate the likelihood ratio to
-values nearby. Each iteration maximizes that estimate, and draws again at the result.
+Each iteration draws a sample, and steps toward the maximum that it shows. Small samples find the
+way, and a last, large one gives the estimate. Markov chains are lengthened until they are precise
+enough for the stage that the search has reached.
+
+The decay of a curved term has the term's derivative as its statistic. A step that gives this
+statistic the parameter b, beside the term's own a, changes the decay by b / a.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
-from netdyn._runtime.run import Run
-from netdyn._runtime.seeds import Purpose
-from netdyn._utils.linalg import solve_covariance
-from netdyn._utils.types import Flags, Floats, Pairs
-from netdyn.ergm.coupling import CHAINS, Process
-from netdyn.ergm.draws import Draws
-from netdyn.ergm.model import Model
-from netdyn.ergm.room import ADVICE
-from netdyn.errors import CoalescenceError, InputError
-from netdyn.gradients import batch_means
-from netdyn.gradients.batch_means import Noisy
-from netdyn.optimize.objective import Objective
-from netdyn.optimize.search import search
+from netdyn._utils.types import Flags, Floats
+from netdyn.ergm import mixing
+from netdyn.ergm.likelihood import Likelihood, Sample
+from netdyn.ergm.sampling import SEARCH_DRAWS
+from netdyn.ergm.terms import MAX_DECAY
+from netdyn.errors import CoalescenceError
 
-MAX_ITERATIONS = 40
-SEARCH_DRAWS = 500
-# Two Mahalanobis distances between the mean simulated statistics and the observed ones. One step
-# tries to close at most REACH of the distance. Within NEAR, plus an allowance for Monte Carlo
-# error, the search has converged.
-REACH = 2.0
-NEAR = 0.4
-MAX_FAILURES = 3
-MAX_THIN = 64
-UNCHECKED_THIN = 8
-PATH_POINTS = 12
-
-
-@dataclass
-class GraphSampler:
-    """Draws graphs exactly; or, once that has failed and if it is allowed, by Gibbs sampling."""
-
-    model: Model
-    observed: Pairs
-    run: Run
-    purpose: Purpose
-    may_approximate: bool
-    max_steps: int | None
-    exact: bool = True
-    thin: int = 1  # of the last Gibbs sample
-    next_thin: int = 1
-    batches: int = 0
-
-    @property
-    def _purpose_number(self) -> int:
-        """Each batch has random numbers of its own."""
-        return self.purpose.number(self.batches)
-
-    def draws(self, theta: Floats, count: int) -> Draws:
-        process = self.model._process(theta)
-        self.batches += 1
-        if self.exact:
-            # A search may try a dense model, and step back from it because it does not coalesce.
-            if self.purpose is not Purpose.ERGM_FIT:
-                process.room.require(count)
-            # A fit takes thousands of draws, so it cannot wait as long for each as `sample` does.
-            short = min(max(512 * process.sweep, 2**17), process.max_steps)
-            try:
-                limit = short if self.max_steps is None else self.max_steps
-                return process.exact(count, self.run, limit, self._purpose_number)
-            except CoalescenceError:
-                if not self.may_approximate:
-                    raise
-                self.exact = False
-        return self._gibbs(process, count)
-
-    def _gibbs(self, process: Process, count: int) -> Draws:
-        """Draw by Gibbs sampling, doubling the thinning until autocorrelations are at most 1/2.
-
-        The thinning stops at `MAX_THIN`. The next call starts from the same thinning, or from half
-        of it if all autocorrelations were at most 0.15.
-        """
-        if count < 10 * CHAINS:
-            # So few draws cannot show their autocorrelation, so they get a generous thinning.
-            self.thin = max(self.next_thin, UNCHECKED_THIN)
-            return self._chains(process, count)
-        self.thin = self.next_thin
-        while True:
-            draws = self._chains(process, count)
-            values = draws.statistics.to_numpy()
-            steps = np.square(np.diff(values, axis=0)).mean(axis=0)
-            # The mean squared difference of successive draws is 2 (1 - autocorrelation) times the
-            # variance.
-            spread = values.var(axis=0)
-            if self.thin >= MAX_THIN or (steps >= spread).all():
-                spare = (steps >= 1.7 * spread).all()
-                self.next_thin = max(self.thin // 2, 1) if spare else self.thin
-                return draws
-            self.thin *= 2
-
-    def _chains(self, process: Process, count: int) -> Draws:
-        burn_in = 25 * self.thin
-        return process.gibbs(
-            count, self.run, burn_in, self.thin, self._purpose_number, self.observed
-        )
-
-    def statistics(self, theta: Floats, count: int) -> Floats:
-        """The statistics of `count` draws, rounded up to a multiple of `batch_means.GROUPS`.
-
-        The rows are reordered so that each group of `batch_means` holds consecutive draws of one
-        chain. Its standard errors then allow for the autocorrelation of Gibbs draws.
-        """
-        try:
-            draws = self.draws(theta, batch_means.GROUPS * -(-count // batch_means.GROUPS))
-        except InputError as error:
-            cause, too_large, _ = str(error).partition(ADVICE)
-            if not too_large:
-                raise
-            fewer = f"a smaller n_draws, down to {SEARCH_DRAWS}, or " * (count > SEARCH_DRAWS)
-            raise InputError(f"{cause} Use {fewer}method='mple', which draws no graphs.") from None
-        values = draws.statistics.to_numpy()
-        return (
-            values.reshape(batch_means.GROUPS, -1, len(theta))
-            .swapaxes(0, 1)
-            .reshape(-1, len(theta))
-        )
+_MAX_ITERATIONS = 100
+# The search gives up after so many steps back, or so many models that did not coalesce.
+_MAX_SETBACKS = 20
+_MAX_FAILURES = 3
+# It also does if so many samples in a row come near the observed statistics, but not beyond them.
+_MAX_APPROACHES = 15
+# It also ends when the chains have made this many sweeps, within these numbers of proposals.
+_BUDGET_SWEEPS = 300_000
+_BUDGET_RANGE = (2e8, 4e9)
+# Distances to the estimate, in standard errors. At first a step covers at most _REACH. Within
+# _NEAR, plus an allowance for Monte Carlo error, the search has converged.
+_REACH = 2.0
+_NEAR = 0.4
+# A step changes the log-odds of the observed graph's ties by at most this, in the root mean square.
+_MAX_LOG_ODDS = 2.0
+# The most that a step changes a decay; and the most with which the search can end.
+_MAX_DECAY_STEP = 0.4
+_LAST_DECAY_STEP = 0.12
+# The last sample of Markov chains is worth these shares of its size in independent draws: for each
+# estimate, and for each statistic. At 4,000 draws, Monte Carlo errors are then 4% of the s.e.
+ESTIMATE_SHARE = 1 / 6.4
+_STATISTIC_SHARE = 1 / 25
 
 
 @dataclass(frozen=True)
 class Solution:
     theta: Floats
-    gaps: Floats  # the last sample's free statistics, less the observed ones
-    weights: Floats  # the importance weights that make that sample represent `theta`
-    converged: bool
+    moving: Flags  # the parameters that were estimated, which a decay at its limit was not
+    sample: Sample | None  # the last, with all statistics
+    # The estimates' covariance, their Monte Carlo errors and those of their standard errors. It is
+    # None if the search did not reach the estimate.
+    uncertainty: tuple[Floats, Floats, Floats] | None = None
+    is_precise: bool = False
+    runaways: int = 0  # how often the chains left the observed graph for far denser ones
 
 
-def solve(
-    source: GraphSampler, starts: list[Floats], free: Flags, target: Floats, count: int
-) -> Solution:
-    """Find the parameters at which the mean of the free statistics is `target`.
+@dataclass
+class Search:
+    """`visited` holds the points to step back to: at first, one that is sure to be stable.
+    `changes` has rows of change scores of the observed ties."""
 
-    The search begins at `starts[0]`. `starts[-1]` is the start most likely to coalesce. If draws at
-    a point do not coalesce, the search goes halfway back to the last point where they did, or at
-    first to that start.
-    """
-    theta, safe = starts[0], starts[-1]
-    size, failures, solution, climb = min(count, SEARCH_DRAWS), 0, None, np.zeros(free.sum())
-    for iteration in range(MAX_ITERATIONS):
-        source.run.progress.stage(f"iteration {iteration + 1}", size)
+    likelihood: Likelihood
+    changes: Any
+    free: Flags
+    theta: Floats
+    visited: list[Floats]
+    _reach: float = _REACH
+    # The last step, and the sample from which it was taken.
+    _last: tuple[Floats, Sample] | None = None
+    _setbacks: list[str] = field(default_factory=list)
+    _is_retreating: bool = False
+    # How far the decays may move in a step, and how they last did.
+    _decay_reach: float = _MAX_DECAY_STEP
+    _decay_moves: Floats | float = 0.0
+
+    def solve(self) -> Solution:
+        likelihood, width = self.likelihood, int(self.free.sum())
+        count = max(likelihood.planned, 12 * width)
+        size, pooled = min(count, max(SEARCH_DRAWS, 10 * width)), None
+        best, approaches = Solution(self.theta, self.free, None), 0
+        budget = np.clip(_BUDGET_SWEEPS * likelihood.samplers[0].sweep, *_BUDGET_RANGE)
+        budget *= max(count / 4000, 1)
+        for iteration in range(_MAX_ITERATIONS):
+            if len(self._setbacks) > _MAX_SETBACKS or likelihood.proposals > budget:
+                break
+            likelihood.run.progress.stage(f"iteration {iteration + 1}", size)
+            whole, pooled = self._sample(size, pooled), None
+            if isinstance(whole, str):
+                self._step_back(whole)
+                size = min(count, max(SEARCH_DRAWS, 10 * width))
+                continue
+            moving, waits = self._moving(whole)
+            sample, change = whole.only(moving), np.zeros(len(moving))
+            share = min(1.0, self._reach / max(sample.distance, 1e-9))
+            step = sample.step(share) if share * sample.distance <= _REACH else None
+            change[moving] = -share * sample.inverse @ sample.mean if step is None else step
+            theta, is_whole = self._stepped(sample, moving, change)
+            best = best if best.uncertainty else Solution(theta, moving, whole)
+            approaches = (approaches + 1) * (step is None and sample.distance < _REACH)
+            if approaches >= _MAX_APPROACHES:
+                break
+            is_last = whole.size >= count and is_whole and not waits
+            if step is not None and is_last and self._is_near(sample, step):
+                best = self._solution(theta, moving, whole, step, count)
+                if best.is_precise:
+                    break
+                if (size := self._extension(sample, best, count)) <= count:
+                    pooled = whole
+                    continue
+            self._advance(theta, whole, change, share)
+            may_end = step is not None and not waits and (is_whole or sample.distance < _NEAR)
+            size = self._plan(sample, may_end, approaches > 0, count)
+            for sampler in likelihood.samplers:
+                sampler.length = min(sampler.length, budget / 3)
+                # Any long run may have to serve as the last.
+                size = count if sampler.length > budget / 30 else size
+        return replace(best, runaways=self._setbacks.count("runaway"))
+
+    @property
+    def _decays(self) -> Flags:
+        return self.likelihood.observed.model._decays
+
+    def _sample(self, size: int, pooled: Sample | None) -> Sample | str:
+        """A sample at the current point, added to `pooled`; or the reason to step back from it."""
+        model, ties, missing = self.likelihood.observed
+        known, is_first = 1 - len(missing) / model._support.n_free, self.theta is self.visited[0]
+        max_ties = 2**62 if is_first else int(2.5 * len(ties) / known + 80)
         try:
-            gaps = (source.statistics(theta, size) - target)[:, free]
+            sample = self.likelihood.sample(self.theta, size, max_ties, burn_in=pooled is None)
         except CoalescenceError:
-            if (failures := failures + 1) >= MAX_FAILURES:
+            if self._setbacks.count("failure") + 1 >= _MAX_FAILURES:
                 raise
-            theta = _between(safe, theta, free)
-            continue
-        centered = gaps - gaps.mean(axis=0)
-        newton = solve_covariance(
-            centered.T @ centered / len(gaps), gaps.mean(axis=0)[:, None], 1e-6
-        )[:, 0]
-        distance = float(np.sqrt(max(float(gaps.mean(axis=0) @ newton), 0)))
-        stuck = ((np.ptp(gaps, axis=0) == 0) & (gaps[0] != 0)).any()
-        moved = theta[free] - safe[free]
-        overshot = solution and distance > REACH and gaps.mean(axis=0) @ moved > 2 * climb @ moved
-        if (stuck or overshot) and moved.any():
-            # The last step went too far: the likelihood falls more than twice as steeply here as it
-            # rose before, or a statistic has the same wrong value in every draw.
-            theta = _between(safe, theta, free)
-            continue
-        share = min(1.0, REACH / max(distance, 1e-9))
-        step = _weighted_step(centered + share * gaps.mean(axis=0))
-        safe, theta, climb = theta, theta.copy(), -gaps.mean(axis=0)
-        theta[free] += -share * newton if step is None else step
-        weights = softmax(gaps @ (theta[free] - safe[free]))
-        near = step is not None and not stuck and distance < NEAR + np.sqrt(free.sum() / len(gaps))
-        solution = Solution(theta, gaps, weights, bool(near) and size == count)
-        if solution.converged:
-            break
-        size = count if distance < 3 * NEAR and step is not None else size
-    return solution or Solution(theta, gaps, np.full(len(gaps), 1 / len(gaps)), False)
+            return "failure"
+        if sample is None:
+            return "runaway"
+        if pooled is not None:
+            return pooled.extended(sample)
+        own = sample.only(self.free & ~self._decays)
+        overshot = bool(own.is_stuck.all())
+        if self._last is not None:
+            # The likelihood falls more than twice as steeply here as it rose before, or the
+            # estimate seems much further away.
+            step, before = self._last
+            steeper = float(sample.mean @ step) > -2 * float(before.mean @ step)
+            further = own.distance > 5 * before.only(self.free).distance + 10
+            overshot |= further or (steeper and own.distance > _REACH)
+        return "overshoot" if overshot and not is_first else sample
 
+    def _step_back(self, cause: str) -> None:
+        """Goes halfway back to the last point. If that has failed just before, the last point may
+        itself be unstable for longer chains, and the one before it takes its place."""
+        self._setbacks.append(cause)
+        if self._is_retreating and self.visited[1:]:
+            self.visited.pop()
+        safe, middle = self.visited[-1], self.theta.copy()
+        middle[self.free] = (safe[self.free] + self.theta[self.free]) / 2
+        is_back = self._is_retreating and np.allclose(middle, safe, atol=0.01)
+        self.theta, self._is_retreating = safe if is_back else middle, True
+        self._reach = max(self._reach / 2, _REACH / 4)
+        self.likelihood.restart()
+        for sampler in self.likelihood.samplers:
+            sampler.length /= 2
 
-def _between(safe: Floats, theta: Floats, free: Flags) -> Floats:
-    middle = theta.copy()
-    middle[free] = (safe[free] + theta[free]) / 2
-    return safe if np.allclose(middle, safe, atol=0.01) else middle
+    def _moving(self, whole: Sample) -> tuple[Flags, bool]:
+        """The parameters to change, and whether the decays wait for the others to come near.
 
+        A decay also stays at a limit that it pushes against.
+        """
+        others = self.free & ~self._decays
+        if (others == self.free).all():
+            return self.free, False
+        if whole.only(others).distance > _REACH:
+            return others, True
+        own, change = whole.only(self.free), np.zeros(len(others))
+        change[self.free] = -own.inverse @ own.mean
+        rises = np.sign(change) == np.sign(np.roll(self.theta, 1))
+        is_held: Flags = self._decays & (self.theta == np.where(rises, MAX_DECAY, 0))
+        return self.free & ~is_held, False
 
-def _weighted_step(gaps: Floats) -> Floats | None:
-    """The change of parameters at which the weighted mean of `gaps` is zero, if there is one."""
-
-    def loglike(step: Floats) -> tuple[float, Floats]:
-        return -float(logsumexp(gaps @ step)), -softmax(gaps @ step)[:, None] * gaps
-
-    def hessian(step: Floats) -> Floats:
-        weights = softmax(gaps @ step)
-        centered = gaps - weights @ gaps
-        curvature: Floats = centered.T @ (weights[:, None] * centered)
-        return -curvature
-
-    names, start = tuple(map(str, range(gaps.shape[1]))), np.zeros((1, gaps.shape[1]))
-    found = search(Objective(loglike, hessian, None), start, names, "newton", max_iter=30)
-    return found.params.to_numpy() if found.converged else None
-
-
-def uncertainty(solution: Solution) -> tuple[Floats, Floats, Floats]:
-    """The estimate's covariance, its Monte Carlo errors, and those of its standard errors."""
-    weights = solution.weights[:, None]
-    centered = solution.gaps - solution.weights @ solution.gaps
-    covariance = solve_covariance(centered.T @ (weights * centered), np.eye(centered.shape[1]))
-    influence = centered @ covariance
-    # A draw influences the estimated variances in two ways: directly, and through the estimate at
-    # which they are evaluated.
-    skew = centered.T @ (weights * influence**2)
-    variances = np.diag(covariance) - influence**2 + influence @ skew
-    errors = [batch_means.mean(len(weights) * weights * each).se for each in (influence, variances)]
-    return covariance, errors[0], errors[1] / (2 * np.sqrt(np.diag(covariance)))
-
-
-def log_likelihood_gain(
-    source: GraphSampler, start: Floats, end: Floats, target: Floats, count: int
-) -> Noisy:
-    """The log-likelihood at `end` minus that at `start`, by path sampling.
-
-    The score is simulated along the line between them, and integrated by Gauss-Legendre quadrature.
-    """
-    moving = start != end
-    nodes, weights = np.polynomial.legendre.leggauss(PATH_POINTS)
-    parts: list[Noisy] = []
-    source.run.progress.stage("log-likelihood", None)
-    source.next_thin = 1  # the line starts where ties are independent
-    for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
-        theta, line = start.copy(), end[moving] - start[moving]
-        theta[moving] += node * line
-        parts.append(
-            batch_means.mean((target - source.statistics(theta, count))[:, moving] @ line) * weight
+    def _stepped(self, sample: Sample, moving: Flags, change: Floats) -> tuple[Floats, bool]:
+        """The parameters after a change in those of the statistics, as far as it is safe; and
+        whether all of it was made, with no large change in a decay."""
+        own = np.where(self._decays, 0, change)
+        cut = max(float(np.sqrt(np.mean((self.changes @ own) ** 2))) / _MAX_LOG_ODDS, 1)
+        theta, decays = self.theta + change / cut, self._decays & moving
+        if not decays.any():
+            return theta, cut == 1
+        # A weight that the step would more than halve, or turn round, counts as halved.
+        old, new = (np.roll(each, 1)[decays] for each in (self.theta, theta))
+        weights = np.where(new * old > old**2 / 2, new, old / 2) + 1e-12
+        wanted = self.theta[decays] + change[decays] / cut / weights
+        low, high = (self.theta[decays] + sign * self._decay_reach for sign in (-1, 1))
+        theta[decays] = wanted.clip(low, high).clip(0, MAX_DECAY)
+        moves = np.zeros(len(theta))
+        moves[decays] = theta[decays] - self.theta[decays]
+        # The other parameters make up for what the decays could not do.
+        shortfall, among = (theta[decays] - wanted) * weights, decays[moving]
+        made_up = np.linalg.solve(sample.inverse[np.ix_(among, among)], shortfall)
+        theta[moving & ~decays] += sample.inverse[np.ix_(~among, among)] @ made_up
+        if (moves * self._decay_moves < 0).any():
+            self._decay_reach = max(self._decay_reach / 2, _LAST_DECAY_STEP / 2)
+        self._decay_moves = moves
+        # A decay that is barely identified may stop short by as much as its Monte Carlo error.
+        is_whole = (
+            shortfall @ made_up <= sample.noise**2 / len(among)
+            and np.abs(moves).max() <= _LAST_DECAY_STEP
         )
-    return sum(parts[1:], parts[0])
+        return theta, bool(is_whole and cut == 1)
+
+    def _is_near(self, sample: Sample, step: Floats) -> bool:
+        close = sample.distance < _NEAR + sample.noise * (1 if sample.exact else 1.5)
+        return bool(close and not sample.is_stuck.any() and sample.evenness(step) > 0.2)
+
+    def _solution(
+        self, theta: Floats, moving: Flags, whole: Sample, step: Floats, count: int
+    ) -> Solution:
+        sample = whole.only(moving)
+        covariance, errors, of_errors = sample.uncertainty(step)
+        variances = np.diag(covariance)
+        is_precise = sample.exact or bool(
+            (errors**2 <= variances / (ESTIMATE_SHARE * count)).all()
+            and mixing.effective_sizes(sample.gaps).min() >= _STATISTIC_SHARE * count
+        )
+        if not (variances > 0).all():
+            return Solution(theta, moving, whole)
+        units = np.where(self._decays, np.roll(theta, 1), 1)[moving]
+        # The errors of standard errors leave out how a decay changes its term's statistics.
+        of_errors = of_errors * (np.nan if self._decays[moving].any() else 1)
+        found = covariance / np.outer(units, units), errors / abs(units), of_errors / abs(units)
+        return Solution(theta, moving, whole, found, is_precise)
+
+    def _extension(self, sample: Sample, solution: Solution, count: int) -> int:
+        """How many more draws, at the same thinning, would make a solution precise."""
+        if solution.uncertainty is None or sample.size > 3 * count:
+            return count + 1
+        covariance, errors, _ = solution.uncertainty
+        factor = max(
+            ESTIMATE_SHARE * count * (errors**2 / np.diag(covariance)).max(),
+            _STATISTIC_SHARE * count / mixing.effective_sizes(sample.gaps).min(),
+        )
+        more = 8 * round(sample.size * max(1.1 * factor - 1, 0.15) / 8 + 0.5)
+        more = min(more, count) if factor < 3 else count + 1
+        for sampler in self.likelihood.samplers:
+            sampler.length = sampler.thin * more
+        return int(more)
+
+    def _advance(self, theta: Floats, whole: Sample, step: Floats, share: float) -> None:
+        if self._last is not None and share < 1:
+            # The reach grows as long as the likelihood still rises at the end of a step.
+            self._reach *= 1.5 if whole.mean @ self._last[0] < 0 else 0.5
+        self._reach = max(self._reach, _REACH / 4)
+        self._last, self._is_retreating = (step, whole), False
+        if self.theta is not self.visited[-1]:
+            self.visited.append(self.theta)
+        self.theta = theta
+
+    def _plan(self, sample: Sample, may_end: bool, is_one_sided: bool, count: int) -> int:
+        """Sets the length of the next sample, and returns its size."""
+        width, last = len(sample.mean), ESTIMATE_SHARE * count
+        wanted = min(max(80, 12 * width), last)
+        if may_end and sample.distance < 2.5 * _NEAR + sample.noise:
+            if self.likelihood.aim(sample, wanted, wanted / 4) < 2:
+                self.likelihood.aim(sample, 1.2 * last, 1.2 * _STATISTIC_SHARE * count)
+                return count
+        else:
+            # Far from the estimate, many short runs get further than a few long ones. So they do
+            # if it may be infinite.
+            is_far = sample.distance > 2 * _REACH + 2 * sample.noise
+            self.likelihood.aim(
+                sample, wanted / 2, wanted / 8, 1.4 if is_far or is_one_sided else 32
+            )
+        return min(count, max(SEARCH_DRAWS, 10 * width))

@@ -1,10 +1,11 @@
-"""Turns an observed graph into a model and a list of ties."""
+"""Turns an observed graph into a model, its ties and its missing pairs."""
 
 from __future__ import annotations
 
+import numbers
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,20 +30,30 @@ _WHERE = "The graph"
 _OPTION = "nodes="
 
 
+class Observed(NamedTuple):
+    model: Model
+    ties: Pairs
+    missing: Pairs  # the free pairs whose ties are not known. Like the ties, they are in order
+
+
 def observe(
     graph: Any,
     formula: str,
     *,
     directed: bool | None = None,
-    bipartite: bool = False,
+    bipartite: bool | int = False,
     attributes: Any = None,
     nodes: Any = None,
     **options: Any,
-) -> tuple[Model, Pairs]:
+) -> Observed:
     """`nodes` are all the nodes' labels in order, if the user gives them."""
     matrix, attributes = as_matrix(graph, _WHERE), named_variables("attributes", attributes)
-    log, bipartite = Log(), flag("bipartite", bipartite) or source_of(graph).two_mode
     first_mode = None
+    if isinstance(bipartite, numbers.Integral) and not isinstance(bipartite, bool):
+        # The size of the first mode, as in `Model`. A two-mode matrix has that many rows.
+        first_mode, bipartite = bipartite, not is_graph(graph) and bipartite == matrix.shape[0]
+    log, bipartite = Log(), flag("bipartite", bipartite) or source_of(graph).two_mode
+    shift = 0
     if not is_graph(graph) and (
         bipartite or (matrix.complete and matrix.shape[0] != matrix.shape[1])
     ):
@@ -55,7 +66,8 @@ def observe(
                 "nodes= is for one mode. Give a two-mode matrix all its rows and columns."
             )
         matrix, directed = as_matrix(graph, _WHERE, two_mode=True), bool(directed)
-        first_mode, actors = matrix.shape[0], _of_both_modes(matrix, log)
+        first_mode = shift = matrix.shape[0]
+        actors = _of_both_modes(matrix, log)
     else:
         actors = _of_one_mode(matrix, nodes, attributes, log)
         if is_graph(graph):
@@ -72,16 +84,17 @@ def observe(
                 first_mode = int((~second).sum())
                 actors = replace(actors, labels=source.nodes[np.argsort(second, kind="stable")])
         matrix = aligned(matrix, _WHERE, actors).matrix
-    shift = 0 if is_graph(graph) else first_mode or 0
-    if len(wrong := np.unique(matrix.values[matrix.values != 1])):
+    absent = np.isnan(matrix.values)
+    if len(wrong := np.unique(matrix.values[(matrix.values != 1) & ~absent])):
         raise InputError(
-            f"The graph holds {listing(wrong)}. An ERGM takes 0 and 1, with none missing."
+            f"The graph holds {listing(wrong)}. An ERGM takes 0 and 1, and NaN for a missing tie."
         )
 
-    ties = np.column_stack([matrix.rows, matrix.columns + shift])
-    symmetric = bool(shift) or np.isin(ties @ [len(actors), 1], ties @ [1, len(actors)]).all()
+    pairs = np.column_stack([matrix.rows, matrix.columns + shift])
+    ties, missing, n = pairs[~absent], pairs[absent], len(actors)
+    symmetric = bool(shift) or all(np.isin(x @ [n, 1], x @ [1, n]).all() for x in (ties, missing))
     if directed is None and not symmetric:
-        _doubt_the_direction(ties, len(actors), log)
+        _doubt_the_direction(ties, n, log)
     directed = not symmetric if directed is None else flag("directed", directed)
     if not directed and not symmetric:
         raise InputError("The graph is not symmetric. Symmetrize it, or give directed=True.")
@@ -91,13 +104,20 @@ def observe(
     model = Model(
         actors, formula, directed=directed, bipartite=first_mode, attributes=attributes, **options
     )
-    ties = ties if directed else ties[ties[:, 0] <= ties[:, 1]]
-    found, free, held = (
-        pairs @ [len(actors), 1] for pairs in (ties, model._support.free, model._support.present)
+    support = model._support
+    missing = support.in_order(missing)
+    ties = support.in_order(
+        np.concatenate([ties, missing[support.among(missing, support.present)]])
     )
-    if not (np.isin(held, found).all() and np.isin(found, np.concatenate([free, held])).all()):
-        raise InputError("The graph has a tie that the options rule out, or lacks one they demand.")
-    return model, ties.astype(np.uint32)
+    support.require_allowed(ties, "The graph")
+    missing = missing[support.is_free(missing)]
+    if len(missing) and any(model._constraints.kept):
+        raise InputError(
+            "With missing ties, the number of ties and the degrees are not known, and so cannot be "
+            "kept. Drop that constraint, or use bd()."
+        )
+    model._constraints.require_met(ties, support, "the graph")
+    return Observed(model, ties, missing)
 
 
 def _of_one_mode(matrix: Matrix, nodes: Any, attributes: dict[str, Any], log: Log) -> Actors:

@@ -39,6 +39,11 @@ class Room:
         if not self._fits(count, least - 8 * math.sqrt(least / count)):
             raise self._refusal(count, least, most, "the model gives each, on average, at least")
 
+    def require_ties(self, count: int, ties: float) -> None:
+        """Refuses `count` draws that are known to have about so many ties each."""
+        if not self._fits(count, ties):
+            raise self._refusal(count, ties, 1.1 * ties, "the chains' graphs have, on average,")
+
     def next_batch(self, count: int, sizes: Ints) -> int:
         """How many more of `count` independent draws to make, after some with these numbers of
         ties. Refuses the rest if they show that it cannot fit."""

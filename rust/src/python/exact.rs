@@ -2,31 +2,23 @@
 
 use std::sync::OnceLock;
 
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use super::arrays::{Matrix, Pairs, Vector, matrix, to_pairs, to_vec};
+use super::arrays::{Pairs, to_pairs, to_vec};
 use super::detach::detached;
+use super::ergm::{Ergm, Graphs, graphs};
+use crate::batch::Observer;
 use crate::biased_net;
 use crate::coupling::{self, Draw, Forward, Ties};
-use crate::ergm::exact::cluster_rejection::ClusterRejection;
+use crate::ergm::exact::Method;
+use crate::ergm::exact::dominated::Dominated;
 use crate::ergm::exact::law::Law;
-use crate::ergm::exact::sweeps;
+use crate::ergm::exact::sweeps::{MAX_NODES, Sweeps};
+use crate::ergm::graph::with_rows;
 use crate::ergm::model;
-use crate::ergm::terms::{Decay, DyadDependent, Ends, Term};
 use crate::error::{Error, Result, require};
-use crate::graph::summaries::Summary;
 use crate::streams::Key;
-
-const MAX_NODES: usize = 1 << 14;
-
-/// The ties of several graphs, end to end, and how many each has.
-#[derive(IntoPyObject)]
-struct Graphs<'py> {
-    ties: Matrix<'py, u32>,
-    /// A draw that is unfinished has -1.
-    counts: Vector<'py, i64>,
-}
 
 /// Exact draws, some of which may have reached the greatest depth without finishing.
 #[derive(IntoPyObject)]
@@ -38,124 +30,52 @@ struct ExactDraws<'py> {
     gaps: Vec<u64>,
 }
 
-fn graphs<'py, 'a>(
-    py: Python<'py>,
-    each: impl Iterator<Item = Option<&'a Ties>> + Clone,
-) -> Graphs<'py> {
-    let counts: Vec<i64> =
-        each.clone().map(|ties| ties.map_or(-1, |ties| ties.len() as i64)).collect();
-    let ties = each.flatten().flat_map(|ties| ties.as_flattened()).copied().collect();
-    Graphs { ties: matrix(py, ties, 2), counts: counts.into_pyarray(py) }
+struct ErgmProcess {
+    model: Py<Ergm>,
+    theta: Vec<f64>,
+    law: Law,
+    method: OnceLock<Method>,
 }
 
-fn split<'a>(mut ties: &'a [[u32; 2]], counts: &[usize]) -> Result<Vec<&'a [[u32; 2]]>> {
-    require(counts.iter().sum::<usize>() == ties.len(), "the counts do not add up")?;
-    Ok(counts.iter().filter_map(|&count| ties.split_off(..count)).collect())
-}
-
-fn term(n: usize, kind: &str, values: Vec<f64>) -> Result<Term> {
-    let decay = || Decay::new(values.first().copied().unwrap_or(0.0), n);
-    Ok(match kind {
-        "sender" => Term::Degree(Ends::Sender, values),
-        "receiver" => Term::Degree(Ends::Receiver, values),
-        "both" => Term::Degree(Ends::Both, values),
-        "totals" => Term::Degree(Ends::Totals, values),
-        "mutual" => Term::DyadDependent(DyadDependent::Mutual),
-        "twopath" => Term::DyadDependent(DyadDependent::TwoPath),
-        "partners" => Term::DyadDependent(DyadDependent::Partners),
-        "ttriple" => Term::DyadDependent(DyadDependent::TransitiveTriple),
-        "ctriple" => Term::DyadDependent(DyadDependent::CyclicTriple),
-        "triple" => Term::DyadDependent(DyadDependent::AnyTriple),
-        "cycle4" => Term::DyadDependent(DyadDependent::FourCycle),
-        "gwesp" => Term::DyadDependent(DyadDependent::EdgewisePartners(decay())),
-        "gwdsp" => Term::DyadDependent(DyadDependent::DyadwisePartners(decay())),
-        _ => return Err(Error::Invalid(format!("there is no kind of term {kind}"))),
-    })
-}
-
-#[pyclass(frozen, module = "netdyn._core")]
-pub struct Ergm(model::Ergm);
-
-#[pymethods]
-impl Ergm {
-    #[new]
-    fn new(
-        n: usize,
-        directed: bool,
-        free: Pairs,
-        present: Pairs,
-        terms: Vec<(String, Vec<f64>)>,
-    ) -> PyResult<Self> {
-        require((1..=MAX_NODES).contains(&n), "the number of nodes is out of range")?;
-        let terms = terms.into_iter().map(|(kind, values)| term(n, &kind, values));
-        let (free, present) = (to_pairs(&free, n)?, to_pairs(&present, n)?);
-        Ok(Self(model::Ergm::new(n, directed, free, &present, terms.collect::<Result<_>>()?)?))
+impl ErgmProcess {
+    fn model(&self) -> &model::Ergm {
+        &self.model.get().model
     }
 
-    fn statistics<'py>(
-        &self,
-        py: Python<'py>,
-        ties: Pairs,
-        counts: Vec<usize>,
-        threads: usize,
-    ) -> PyResult<Vector<'py>> {
-        let ties = to_pairs(&ties, self.0.n())?;
-        let each = split(&ties, &counts)?;
-        Ok(detached(py, None, |observer| self.0.statistics(&each, threads, observer))?
-            .into_pyarray(py))
-    }
-
-    fn summarize<'py>(
-        &self,
-        py: Python<'py>,
-        ties: Pairs,
-        counts: Vec<usize>,
-        summary: &str,
-        levels: usize,
-        threads: usize,
-    ) -> PyResult<Matrix<'py>> {
-        let summary = Summary::named(summary).ok_or(Error::Invalid("no such summary".into()))?;
-        let ties = to_pairs(&ties, self.0.n())?;
-        let each = split(&ties, &counts)?;
-        let rows = detached(py, None, |observer| {
-            self.0.summarize(&each, summary, levels, threads, observer)
-        })?;
-        Ok(matrix(py, rows, levels))
-    }
-
-    fn changes<'py>(&self, py: Python<'py>, ties: Pairs) -> PyResult<Vector<'py>> {
-        let ties = to_pairs(&ties, self.0.n())?;
-        Ok(detached(py, None, |observer| self.0.changes(&ties, observer))?.into_pyarray(py))
-    }
-
-    fn bounds<'py>(
-        &self,
-        py: Python<'py>,
-        base: Vec<f64>,
-        theta: Vec<f64>,
-        lower: Pairs,
-        upper: Pairs,
-    ) -> PyResult<Matrix<'py>> {
-        let (lower, upper) = (to_pairs(&lower, self.0.n())?, to_pairs(&upper, self.0.n())?);
-        let law = Law::new(&self.0, &base, &theta)?;
-        let rows = detached(py, None, |_| Ok(sweeps::Chains::new(&law).log_odds(&lower, &upper)))?;
-        Ok(matrix(py, rows, 2))
+    fn method(&self, observer: Observer) -> Result<&Method> {
+        if let Some(method) = self.method.get() {
+            return Ok(method);
+        }
+        let method = Method::choose(self.model(), &self.law, &self.theta, observer)?;
+        Ok(self.method.get_or_init(|| method))
     }
 }
 
 enum Process {
-    Ergm { model: Py<Ergm>, base: Vec<f64>, theta: Vec<f64> },
+    Ergm(Box<ErgmProcess>),
     Biased(biased_net::BiasedNet),
 }
 
 /// Evaluates `$body` with `$chains` as a function that makes the process's bounding chains.
 macro_rules! with_chains {
-    ($process:expr, $chains:ident => $body:expr) => {
+    ($process:expr, $observer:ident, $chains:ident => $body:expr) => {
         match $process {
-            Process::Ergm { model, base, theta } => {
-                let law = Law::new(&model.get().0, base, theta)?;
-                let $chains = || sweeps::Chains::new(&law);
-                $body
+            Process::Ergm(process) => {
+                let (model, law, theta) = (process.model(), &process.law, &process.theta);
+                match process.method($observer)? {
+                    Method::Dominated(plan, packed) => with_rows!(*packed, R => {
+                        let $chains = || plan.chains::<R>(model, law, theta);
+                        $body
+                    }),
+                    method => {
+                        let plan = match method {
+                            Method::Sweeps(plan) => plan,
+                            _ => &Sweeps::new(model, law, theta)?,
+                        };
+                        let $chains = || plan.chains(model, law);
+                        $body
+                    }
+                }
             }
             Process::Biased(model) => {
                 let $chains = || biased_net::Chains::new(model);
@@ -170,32 +90,25 @@ macro_rules! with_chains {
 pub struct Sampler {
     process: Process,
     n: usize,
-    cluster_rejection: OnceLock<Option<ClusterRejection>>,
-}
-
-impl Sampler {
-    fn new(process: Process, n: usize) -> Self {
-        Self { process, n, cluster_rejection: OnceLock::new() }
-    }
-
-    fn cluster_rejection(&self) -> Option<(&model::Ergm, &ClusterRejection)> {
-        let Process::Ergm { model, base, theta } = &self.process else { return None };
-        let model = &model.get().0;
-        Some((
-            model,
-            self.cluster_rejection
-                .get_or_init(|| ClusterRejection::new(model, base, theta))
-                .as_ref()?,
-        ))
-    }
 }
 
 #[pymethods]
 impl Sampler {
+    /// Tests can name the bounding chains to use, in place of the core's own choice of method.
     #[staticmethod]
-    fn ergm(model: Py<Ergm>, base: PyReadonlyArray1<f64>, theta: Vec<f64>) -> Self {
-        let n = model.get().0.n();
-        Self::new(Process::Ergm { model, base: to_vec(&base), theta }, n)
+    fn ergm(model: Py<Ergm>, theta: Vec<f64>, chains: Option<&str>) -> PyResult<Self> {
+        model.get().check(&theta)?;
+        let core = &model.get().model;
+        let (n, law) = (core.n(), Law::new(core, &theta));
+        let dominated = |packed| Method::Dominated(Dominated::new(core, &law, &theta), packed);
+        let method = match chains {
+            None => OnceLock::new(),
+            Some("sweeps") => Method::Sweeps(Sweeps::new(core, &law, &theta)?).into(),
+            Some("dominated bits") => dominated(true).into(),
+            Some("dominated lists") => dominated(false).into(),
+            Some(other) => Err(Error::Invalid(format!("there are no chains {other}")))?,
+        };
+        Ok(Self { process: Process::Ergm(Box::new(ErgmProcess { model, theta, law, method })), n })
     }
 
     #[staticmethod]
@@ -208,15 +121,21 @@ impl Sampler {
         require(n <= MAX_NODES, "the number of nodes is out of range")?;
         let [parent, sibling, double_role, satiation] = biases;
         let biases = biased_net::Biases { parent, sibling, double_role, satiation, dichotomize };
-        Ok(Self::new(
-            Process::Biased(biased_net::BiasedNet::new(n, &to_vec(&baseline), biases)?),
-            n,
-        ))
+        let model = biased_net::BiasedNet::new(n, &to_vec(&baseline), biases)?;
+        Ok(Self { process: Process::Biased(model), n })
     }
 
-    /// Whether exact draws come from cluster rejection, and not from the bounding chains.
-    fn uses_cluster_rejection(&self, py: Python) -> bool {
-        py.detach(|| self.cluster_rejection().is_some())
+    /// The name of the method of exact draws, and the work for each unit of a draw's depth.
+    fn method(&self, py: Python) -> PyResult<(&'static str, f64)> {
+        let Process::Ergm(process) = &self.process else { return Ok(("sweeps", 1.0)) };
+        let method = detached(py, None, |observer| process.method(observer))?;
+        let name = match method {
+            Method::Sweeps(_) => "sweeps",
+            Method::Dominated(..) => "dominated",
+            Method::ClusterRejection(_) => "cluster rejection",
+            Method::Enumeration(_) => "enumeration",
+        };
+        Ok((name, method.work()))
     }
 
     /// Makes the draws with these numbers, each going on from the depth at which it last failed.
@@ -237,10 +156,18 @@ impl Sampler {
             draws.map(|(replicate, depth)| Draw { replicate, depth, ..Draw::default() }).collect();
         let key = Key { seed, purpose };
         detached(py, progress, |observer| {
-            if let Some((model, cluster_rejection)) = self.cluster_rejection() {
-                return cluster_rejection.sample(model, &mut draws, key, threads, observer);
+            if let Process::Ergm(process) = &self.process {
+                match process.method(observer)? {
+                    Method::ClusterRejection(sampler) => {
+                        return sampler.sample(&mut draws, key, threads, observer);
+                    }
+                    Method::Enumeration(sampler) => {
+                        return sampler.sample(process.model(), &mut draws, key, observer);
+                    }
+                    _ => {}
+                }
             }
-            with_chains!(&self.process, chains => {
+            with_chains!(&self.process, observer, chains => {
                 coupling::sample(chains, &mut draws, key, max_depth, threads, observer)
             })
         })?;
@@ -266,7 +193,7 @@ impl Sampler {
         let plan = Forward { start: &to_pairs(&start, self.n)?, burn_in, thin, draws_per_chain };
         let (mut draws, key) = (vec![Ties::new(); count], Key { seed, purpose });
         detached(py, progress, |observer| {
-            with_chains!(&self.process, chains => {
+            with_chains!(&self.process, observer, chains => {
                 coupling::run_forward(chains, &mut draws, &plan, key, threads, observer)
             })
         })?;
@@ -284,7 +211,7 @@ impl Sampler {
         let (lower, upper) = (to_pairs(&lower, self.n)?, to_pairs(&upper, self.n)?);
         let key = Key { seed, purpose: 0 };
         let (lower, upper, gap) = detached(py, None, |observer| {
-            with_chains!(&self.process, chains => {
+            with_chains!(&self.process, observer, chains => {
                 coupling::evolve(chains(), &lower, &upper, sweeps, key, observer)
             })
         })?;

@@ -3,6 +3,8 @@
 mod arrays;
 mod chain;
 mod detach;
+mod ergm;
+mod ergm_terms;
 mod exact;
 mod saom;
 mod saom_choices;
@@ -20,7 +22,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<chain::Chain>()?;
     module.add_class::<chain::Histories>()?;
-    module.add_class::<exact::Ergm>()?;
+    module.add_class::<ergm::Ergm>()?;
     module.add_class::<exact::Sampler>()?;
     module.add_class::<saom::Saom>()?;
     module.add_class::<saom_paths::SaomPaths>()?;

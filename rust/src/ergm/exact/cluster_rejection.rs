@@ -17,10 +17,11 @@ use std::iter::zip;
 
 use rand_distr::{Distribution, Exp1};
 
+use super::law::Law;
+use super::sweeps::MAX_NODES;
 use crate::batch::{self, Observer};
 use crate::coupling::{Draw, Room, Ties};
 use crate::ergm::model::Ergm;
-use crate::ergm::terms::{DyadDependent, Term};
 use crate::error::Result;
 use crate::graph::bits::BitRows;
 use crate::streams::{INTERNAL_PURPOSE, Key, Stream, below, uniform};
@@ -148,6 +149,8 @@ struct Workspace {
 }
 
 pub struct ClusterRejection {
+    n: usize,
+    free: Ties,
     /// Each free tie's chance under the independent terms; and the greatest and least of any pair.
     chances: Vec<f64>,
     most: f64,
@@ -160,20 +163,17 @@ pub struct ClusterRejection {
 impl ClusterRejection {
     /// `None` unless the method applies and is quick, and the bounding chains would stay apart.
     /// That depends on the model alone, so the choice cannot bias a draw.
-    pub fn new(model: &Ergm, base: &[f64], theta: &[f64]) -> Option<Self> {
-        let n = model.n();
+    pub fn new(model: &Ergm, law: &Law, theta: &[f64]) -> Option<Self> {
+        let (n, support) = (model.n(), &model.support);
         let (mut rewards, mut slope) = (vec![0.0; n - 1], 0.0);
-        for (term, &weight) in zip(&model.terms, theta).filter(|(_, weight)| **weight != 0.0) {
-            let Term::DyadDependent(DyadDependent::EdgewisePartners(decay)) = term else {
-                return None;
-            };
-            zip(&mut rewards, &decay.total).for_each(|(sum, total)| *sum += weight * total);
-            slope += (weight > 0.0).then_some(weight)?;
+        for (term, weight) in law.only_edgewise_rewards()? {
+            zip(&mut rewards, &term.total).for_each(|(sum, total)| *sum += weight * total);
+            slope += weight * term.next[0];
         }
-        let suits = slope > 0.0 && n > 3 && base.len() == model.free.len();
-        (suits && model.is_undirected_without_fixed_ties() && model.free.is_sorted())
-            .then_some(())?;
+        let suits = slope > 0.0 && (4..=MAX_NODES).contains(&n);
+        (suits && !support.directed && support.present.is_empty()).then_some(())?;
 
+        let (free, base): (Ties, _) = (support.free().collect(), model.bases(theta));
         let expit = |log_odds: f64| 1.0 / (1.0 + (-log_odds).exp());
         let highest = base.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         // The upper chain's density, in the mean-field limit.
@@ -182,36 +182,39 @@ impl ClusterRejection {
         ((0..100).fold(1.0, step) > 0.5).then_some(())?;
 
         let chances: Vec<f64> = base.iter().copied().map(expit).collect();
-        let all_free = model.free.iter().filter(|[i, j]| i != j).count() == n * (n - 1) / 2;
+        let all_free = free.iter().filter(|[i, j]| i != j).count() == n * (n - 1) / 2;
         let least = chances.iter().copied().fold(f64::from(all_free), f64::min);
         let (most, boost) = (expit(highest), rewards[n - 2].exp());
         let envelope = (1..=16)
             .map(|k| Envelope::new(n, most * boost, 1.0 - least, 1.0 + f64::from(k * k) / 256.0))
             .filter(|envelope| envelope.mass <= MAX_MASS)
             .min_by(|a, b| a.mass.total_cmp(&b.mass))?;
-        let sampler = Self { chances, most, least, rewards, envelope };
+        let sampler = Self { n, free, chances, most, least, rewards, envelope };
         let (mut space, mut rng) =
             (Workspace::new(n), Key { seed: 0, purpose: INTERNAL_PURPOSE }.stream(0, 0));
-        let mut successes =
-            (0..PILOT_ATTEMPTS).filter(|_| sampler.attempt(model, &mut space, &mut rng));
+        let mut successes = (0..PILOT_ATTEMPTS).filter(|_| sampler.attempt(&mut space, &mut rng));
         successes.nth(PILOT_SUCCESSES - 1).map(|_| sampler)
+    }
+
+    /// The work of an attempt for each free tie, in updates of a bounding chain.
+    pub fn work(&self) -> f64 {
+        self.most + 4.0 * self.envelope.mass / self.free.len() as f64
     }
 
     /// A draw's depth is the number of tie variables in all its attempts.
     pub fn sample(
         &self,
-        model: &Ergm,
         draws: &mut [Draw],
         key: Key,
         threads: usize,
         observer: Observer,
     ) -> Result<()> {
-        let (room, workspace) = (Room::default(), || Workspace::new(model.n()));
+        let (room, workspace) = (Room::default(), || Workspace::new(self.n));
         batch::run(draws.iter_mut(), threads, observer, workspace, |space, _, draw, pulse| {
             let mut rng = key.stream(draw.replicate, 0);
             loop {
-                draw.depth += model.free.len() as u64;
-                if self.attempt(model, space, &mut rng) {
+                draw.depth += self.free.len() as u64;
+                if self.attempt(space, &mut rng) {
                     space.graph.edges.sort_unstable();
                     draw.ties = Some(room.take(space.graph.edges.clone())?);
                     return Ok(());
@@ -222,12 +225,12 @@ impl ClusterRejection {
     }
 
     /// Whether one attempt is accepted. The graph's list then holds the edges of the draw.
-    fn attempt(&self, model: &Ergm, space: &mut Workspace, rng: &mut Stream) -> bool {
+    fn attempt(&self, space: &mut Workspace, rng: &mut Stream) -> bool {
         let exponential = |rng: &mut Stream| -> f64 { Exp1.sample(rng) };
         let Workspace { graph, taken, growing } = space;
         let (mut proposed, mut time) = (vec![], exponential(rng));
         while time < self.envelope.mass {
-            if self.grow(model, growing, graph, rng) {
+            if self.grow(growing, graph, rng) {
                 proposed.push(std::mem::take(growing));
             }
             time += exponential(rng);
@@ -251,7 +254,7 @@ impl ClusterRejection {
         let (stride, mut place) = (-1.0 / (-self.most).ln_1p(), 0usize);
         loop {
             place = place.saturating_add((exponential(rng) * stride) as usize);
-            let Some(&pair) = model.free.get(place) else { break };
+            let Some(&pair) = self.free.get(place) else { break };
             if uniform(rng) * self.most < self.chances[place] && !taken.has(pair) {
                 graph.add(pair);
             }
@@ -262,14 +265,8 @@ impl ClusterRejection {
 
     /// Grows a cluster by the envelope, and says whether to keep it. The clusters that are kept
     /// have their weights under the model as their intensity.
-    fn grow(
-        &self,
-        model: &Ergm,
-        cluster: &mut Cluster,
-        scratch: &mut Sparse,
-        rng: &mut Stream,
-    ) -> bool {
-        let (n, envelope) = (model.n(), &self.envelope);
+    fn grow(&self, cluster: &mut Cluster, scratch: &mut Sparse, rng: &mut Stream) -> bool {
+        let (n, envelope) = (self.n, &self.envelope);
         let outsider = |nodes: &[u32], rng: &mut Stream| loop {
             let node = below(rng, n) as u32;
             if !nodes.contains(&node) {
@@ -300,7 +297,7 @@ impl ClusterRejection {
         let mut kept = envelope.survives[cluster.nodes.len()] * shortfall.exp();
         for [i, j] in cluster.pairs().filter(|_| self.least < self.most) {
             let chance =
-                model.free.binary_search(&[i.min(j), i.max(j)]).map_or(0.0, |k| self.chances[k]);
+                self.free.binary_search(&[i.min(j), i.max(j)]).map_or(0.0, |k| self.chances[k]);
             kept *= if scratch.has([i, j]) {
                 chance / self.most
             } else {
@@ -358,15 +355,26 @@ impl Workspace {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ergm::terms::Decay;
+    use crate::ergm::support::Support;
+    use crate::ergm::terms::{Monotone, Over, PairTerm, Partner, Partners, TRIANGLES, Term};
 
     /// Two diamonds share their tips, 0 and 5. The second was proposed with an edge between them.
     #[test]
     fn the_reward_of_a_repeated_pair_is_taken_back() {
-        let free: Ties = (0..6).flat_map(|i| (i + 1..6).map(move |j| [i, j])).collect();
-        let gwesp = Term::DyadDependent(DyadDependent::EdgewisePartners(Decay::new(0.0, 6)));
-        let model = Ergm::new(6, false, free, &[], vec![gwesp]).unwrap();
-        let sampler = ClusterRejection::new(&model, &[-3.0; 15], &[1.0]).unwrap();
+        let support = Support {
+            n: 6,
+            directed: false,
+            loops: false,
+            first_mode: 0,
+            listed: None,
+            present: vec![],
+        };
+        let next = vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        let gwesp = Partners::new(Over::Ties, Partner::Steps(TRIANGLES[0]), vec![], 0.0, next);
+        let terms = vec![(1, Term::Count(Monotone::Partners(gwesp)))];
+        let model = Ergm { support, pair_terms: vec![(0, PairTerm::Edges)], terms, width: 2 };
+        let theta = [-3.0, 1.0];
+        let sampler = ClusterRejection::new(&model, &Law::new(&model, &theta), &theta).unwrap();
         let mut graph = Sparse::new(6);
         let proposed = [([1, 2], false), ([3, 4], true)].map(|([a, b], repeated)| {
             let mut cluster = Cluster::default();

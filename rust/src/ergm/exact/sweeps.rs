@@ -1,182 +1,74 @@
-//! The bounding chains of an ERGM (Butts 2018, section 2.2, equations 7 and 8), for
-//! [`crate::coupling`].
+//! Bounding chains that start from the empty and the complete graph, and visit every free tie.
 //!
-//! Where the paper's algorithm picks a tie at random, these chains update the free ties in a fixed
-//! order. One pass over them is a *sweep*. The constant `APART` says whether the two chains still
-//! differ. Once they have met, only the lower one is updated.
-
-use std::f64::consts::LN_2;
+//! Where the algorithm of Butts (2018) picks a tie at random, these chains update the free ties in
+//! a fixed order. One pass over them is a *sweep*.
 
 use multiversion::multiversion;
 
 use super::law::Law;
+use super::sandwich::{Logistic, Sandwich};
 use crate::batch::Pulse;
 use crate::coupling::{Bounds, Ties};
-use crate::ergm::model::{Graph, UNPAIRED};
-use crate::error::Result;
-use crate::streams::{Stream, uniform};
+use crate::ergm::graph::Graph;
+use crate::ergm::model::Ergm;
+use crate::error::{Result, require};
+use crate::graph::bits::BitRows;
+use crate::streams::Stream;
+
+/// The most nodes for a sampler that lists all pairs.
+pub const MAX_NODES: usize = 8192;
+
+/// The entry of [`Sweeps::reverses`] for a tie that is a loop, or whose reverse is not free.
+const UNPAIRED: u32 = u32::MAX;
+
+/// What the chains of all draws share.
+pub struct Sweeps {
+    /// The tie variables that are not fixed, in the order of a sweep, and their bases.
+    free: Ties,
+    bases: Vec<f64>,
+    /// For each free tie, the index of its reverse in `free`, or [`UNPAIRED`]. It is empty unless a
+    /// tie and its reverse are redrawn together.
+    reverses: Vec<u32>,
+    /// The greatest graph of the support, which has all free ties.
+    greatest: Graph<BitRows>,
+}
+
+impl Sweeps {
+    pub fn new(model: &Ergm, law: &Law, theta: &[f64]) -> Result<Self> {
+        require(
+            model.n() <= MAX_NODES,
+            "These draws would visit every pair, which takes at most 8,192 nodes. Use \
+             method='mcmc'.",
+        )?;
+        let free: Ties = model.support.free().collect();
+        let reverses = if law.reciprocity() == 0.0 { vec![] } else { reverses(model.n(), &free) };
+        let mut greatest = model.graph(&model.support.present);
+        greatest.add(&free);
+        Ok(Self { free, bases: model.bases(theta), reverses, greatest })
+    }
+
+    pub fn chains<'a>(&'a self, model: &'a Ergm, law: &'a Law) -> Chains<'a> {
+        Chains { plan: self, both: Sandwich::new(model, law) }
+    }
+}
+
+fn reverses(n: usize, free: &[[u32; 2]]) -> Vec<u32> {
+    // The ties are sorted by sender, so the search in each node's ties only ever moves forward.
+    let mut places: Vec<usize> =
+        (0..n as u32).map(|node| free.partition_point(|tie| tie[0] < node)).collect();
+    let found = free.iter().map(|&[i, j]| {
+        let place = &mut places[j as usize];
+        while free.get(*place).is_some_and(|&tie| tie < [j, i]) {
+            *place += 1;
+        }
+        if i != j && free.get(*place) == Some(&[j, i]) { *place as u32 } else { UNPAIRED }
+    });
+    found.collect()
+}
 
 pub struct Chains<'a> {
-    law: &'a Law<'a>,
-    lower: Graph,
-    /// The upper graph, which is not updated while the gap is zero.
-    upper: Graph,
-    gap: u64,
-}
-
-impl<'a> Chains<'a> {
-    pub fn new(law: &'a Law) -> Self {
-        Self { law, lower: law.model.least.clone(), upper: law.model.least.clone(), gap: 0 }
-    }
-
-    /// The least and greatest log-odds of each free tie, over the graphs between two.
-    pub fn log_odds(&mut self, lower: &[[u32; 2]], upper: &[[u32; 2]]) -> Vec<f64> {
-        self.set(lower, upper);
-        let mut rows = Vec::new();
-        for (&[i, j], &base) in self.law.model.free.iter().zip(self.law.base) {
-            let (i, j) = (i as usize, j as usize);
-            let was = [self.lower.replace(i, j, false), self.upper.replace(i, j, false)];
-            rows.extend([false, true].map(|high| match i == j {
-                true => base,
-                false => self.bound::<true>(high, [i, j], base, f64::INFINITY),
-            }));
-            self.lower.replace(i, j, was[0]);
-            self.upper.replace(i, j, was[1]);
-        }
-        rows
-    }
-
-    /// The upper or the lower bound on the log-odds of a tie that neither graph holds.
-    #[inline(always)]
-    fn bound<const APART: bool>(&self, high: bool, tie: [usize; 2], base: f64, enough: f64) -> f64 {
-        let lower = &self.lower.arcs;
-        let upper = if APART { &self.upper.arcs } else { lower };
-        let part = self.law.degree_part(lower, upper, tie[0], tie[1])[usize::from(high)];
-        let (own, other) = if high { (upper, lower) } else { (lower, upper) };
-        self.law.log_odds(base + part, own, other, tie, enough)
-    }
-
-    /// Redraws the tie i → j with its reverse summed out. It leaves the reverse absent, so the
-    /// caller must update the reverse next.
-    ///
-    /// The two steps together redraw the dyad as a whole. If its ties were redrawn one at a time, a
-    /// strongly mutual pair would last for many sweeps.
-    #[inline(always)]
-    fn begin_dyad<const APART: bool>(
-        &mut self,
-        i: usize,
-        j: usize,
-        bases: [f64; 2],
-        variate: Logistic,
-    ) {
-        for (from, to) in [(i, j), (j, i)] {
-            let was_low = self.lower.replace(from, to, false);
-            self.gap -= u64::from(APART && was_low != self.upper.replace(from, to, false));
-        }
-        let high = self.draws_first_tie::<APART>(true, [i, j], bases, variate);
-        let low = high && (!APART || self.draws_first_tie::<APART>(false, [i, j], bases, variate));
-        if low {
-            self.lower.replace(i, j, true);
-        }
-        if APART && high {
-            self.upper.replace(i, j, true);
-        }
-        self.gap += u64::from(low != high);
-    }
-
-    /// Whether the tie i → j of an empty dyad is drawn as present, in the upper graph if `high` and
-    /// otherwise in the lower one.
-    ///
-    /// Let the tie and its reverse have the log-odds a and b when the other is absent, and c more
-    /// when it is present. With the reverse summed out, the tie has the log-odds
-    /// a + softplus(b + c) - softplus(b). That rises with a, and with b times the sign of c.
-    #[inline(always)]
-    fn draws_first_tie<const APART: bool>(
-        &self,
-        high: bool,
-        [i, j]: [usize; 2],
-        bases: [f64; 2],
-        variate: Logistic,
-    ) -> bool {
-        let c = self.law.reciprocity;
-        let (least, most) = (c.min(0.0), c.max(0.0));
-        let a = self.bound::<APART>(high, [i, j], bases[0], variate.ceiling() - least + 1.0);
-        if a + least > variate.ceiling() || a + most < variate.floor() {
-            return a + least > variate.ceiling();
-        }
-        // Beyond this limit b no longer changes the result, and an infinite b would give NaN.
-        let reach = c.abs() + 800.0;
-        let b =
-            self.bound::<APART>(high == (c > 0.0), [j, i], bases[1], reach).clamp(-reach, reach);
-        let rough = a + (b + c).max(0.0) - b.max(0.0);
-        let curve = |x: f64| (-x.abs()).exp().ln_1p();
-        rough + LN_2 > variate.floor() && variate.is_below(rough + curve(b + c) - curve(b))
-    }
-
-    /// Makes a Gibbs update of one tie in each chain. The tie is present afterward if that chain's
-    /// bound on its log-odds exceeds the logistic variate.
-    #[inline(always)]
-    fn update<const APART: bool>(&mut self, i: usize, j: usize, base: f64, variate: Logistic) {
-        let was_low = self.lower.replace(i, j, false);
-        let was_high = APART && self.upper.replace(i, j, false);
-        let (law, lower, enough) = (self.law, &self.lower.arcs, variate.ceiling());
-        let upper = if APART { &self.upper.arcs } else { lower };
-        let part = if i == j { [0.0; 2] } else { law.degree_part(lower, upper, i, j) };
-        let most =
-            if i == j { base } else { law.log_odds(base + part[1], upper, lower, [i, j], enough) };
-        let high = variate.is_below(most);
-        let low = high
-            && (!APART
-                || i == j
-                || variate.is_below(law.log_odds(base + part[0], lower, upper, [i, j], enough)));
-        if low {
-            self.lower.replace(i, j, true);
-        }
-        if APART && high {
-            self.upper.replace(i, j, true);
-        }
-        if APART {
-            self.gap = self.gap + u64::from(low != high) - u64::from(was_low != was_high);
-        }
-    }
-}
-
-/// A logistic variate, the logit of the uniform number `chance`. Most comparisons are decided by
-/// the approximation `rough`, so the logarithm is rarely computed.
-#[derive(Clone, Copy)]
-struct Logistic {
-    chance: f64,
-    rough: f64,
-}
-
-impl Logistic {
-    /// A bound on the error of `rough`. A float's bits, read as an integer and scaled, give its
-    /// base-2 logarithm to within 0.087, which is 0.06 in the natural logarithm.
-    const MAX_ERROR: f64 = 0.07;
-
-    #[inline(always)]
-    fn draw(rng: &mut Stream) -> Self {
-        // Avoiding zero keeps the variate finite, so that infinite log-odds always decide the tie.
-        let chance = uniform(rng).max(f64::EPSILON / 4.0);
-        let bits = chance.to_bits() as i64 - (1.0 - chance).to_bits() as i64;
-        Self { chance, rough: bits as f64 * (LN_2 * f64::EPSILON) }
-    }
-
-    #[inline(always)]
-    fn floor(self) -> f64 {
-        self.rough - Self::MAX_ERROR
-    }
-
-    #[inline(always)]
-    fn ceiling(self) -> f64 {
-        self.rough + Self::MAX_ERROR
-    }
-
-    #[inline(always)]
-    fn is_below(self, value: f64) -> bool {
-        value > self.floor()
-            && (value > self.ceiling() || value > (self.chance / (1.0 - self.chance)).ln())
-    }
+    plan: &'a Sweeps,
+    both: Sandwich<'a, BitRows>,
 }
 
 /// Makes `sweeps` sweeps. With `DYADS`, a tie and its reverse are redrawn together if both are
@@ -188,15 +80,15 @@ fn sweep<const DYADS: bool>(
     sweeps: u64,
     pulse: &mut Pulse,
 ) -> Result<()> {
-    let (law, mut count) = (chains.law, 0u32);
+    let (plan, chains, mut count) = (chains.plan, &mut chains.both, 0u32);
     for _ in 0..sweeps {
-        for (index, (&[i, j], &base)) in law.model.free.iter().zip(law.base).enumerate() {
+        for (index, (&[i, j], &base)) in plan.free.iter().zip(&plan.bases).enumerate() {
             let (mut i, mut j, mut base) = (i as usize, j as usize, base);
-            if DYADS && law.model.reverses[index] != UNPAIRED {
+            if DYADS && plan.reverses[index] != UNPAIRED {
                 if i > j {
                     continue;
                 }
-                let bases = [base, law.base[law.model.reverses[index] as usize]];
+                let bases = [base, plan.bases[plan.reverses[index] as usize]];
                 if chains.gap > 0 {
                     chains.begin_dyad::<true>(i, j, bases, Logistic::draw(rng));
                 } else {
@@ -225,28 +117,22 @@ impl Bounds for Chains<'_> {
     }
 
     fn sweep(&self) -> u64 {
-        self.law.model.free.len() as u64
+        self.plan.free.len() as u64
     }
 
     fn open(&mut self) {
-        self.lower.copy_from(&self.law.model.least);
-        self.upper.copy_from(&self.law.model.greatest);
-        self.gap = self.sweep();
+        self.both.lower.copy_from(&self.both.least);
+        self.both.upper.copy_from(&self.plan.greatest);
+        self.both.gap = self.sweep();
     }
 
     fn set(&mut self, lower: &[[u32; 2]], upper: &[[u32; 2]]) {
-        for (graph, ties) in [(&mut self.lower, lower), (&mut self.upper, upper)] {
-            graph.copy_from(&self.law.model.least);
-            graph.add(ties);
-        }
-        let free = self.law.model.free.iter().map(|&[i, j]| (i as usize, j as usize));
-        self.gap =
-            free.filter(|&(i, j)| self.lower.has(i, j) != self.upper.has(i, j)).count() as u64;
+        self.both.set(lower, upper);
     }
 
     fn advance(&mut self, rng: &mut Stream, updates: u64, pulse: &mut Pulse) -> Result<()> {
         let sweeps = updates.checked_div(self.sweep()).unwrap_or(0);
-        if self.law.reciprocity == 0.0 {
+        if self.plan.reverses.is_empty() {
             sweep::<false>(self, rng, sweeps, pulse)
         } else {
             sweep::<true>(self, rng, sweeps, pulse)
@@ -254,29 +140,14 @@ impl Bounds for Chains<'_> {
     }
 
     fn gap(&self) -> u64 {
-        self.gap
+        self.both.gap
     }
 
     fn lower(&self) -> Ties {
-        self.lower.ties()
+        self.both.lower.ties()
     }
 
     fn upper(&self) -> Ties {
-        if self.gap == 0 { self.lower.ties() } else { self.upper.ties() }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::streams::Key;
-
-    #[test]
-    fn the_rough_variate_is_within_its_error_bound() {
-        let mut rng = Key { seed: 1, purpose: 0 }.stream(0, 0);
-        for _ in 0..100_000 {
-            let Logistic { chance, rough } = Logistic::draw(&mut rng);
-            assert!(((chance / (1.0 - chance)).ln() - rough).abs() < 0.06);
-        }
+        self.both.upper_ties()
     }
 }
