@@ -19,7 +19,6 @@ from netdyn import (
     NetdynError,
     ergm,
 )
-from netdyn.ergm.coupling import Process
 from reference import ergm as reference
 from support import assert_mean, assert_within_error, slow
 
@@ -130,9 +129,12 @@ def test_agreement_with_ergmx(case):
         assert_within_error(value, np.hypot(error, their_error), theirs)
 
 
-def test_mcmc_is_used_only_if_asked():
+def test_mcmc_is_used_unless_it_is_refused():
+    fit = ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1)
+    assert fit.approximate
+    assert "rests on MCMC" in fit.notes[-1]
     with pytest.raises(CoalescenceError, match="mcmc=True"):
-        ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1)
+        ergm.fit(KARATE, "edges + gwesp(0.5)", mcmc=False, seed=1)
 
 
 @pytest.mark.slow
@@ -221,9 +223,9 @@ def test_parameter_uncertainty_widens_the_draws():
         (nx.complete_graph(6), "edges + triangle", {}, "edges is on the boundary"),
         (
             nx.path_graph(6),
-            "edges + nodematch(x)",
+            "edges + absdiff(x)",
             {"attributes": {"x": [0, 1] * 3}},
-            r"of nodematch\(x\) is on",
+            r"of edges, absdiff\(x\) is on",
         ),
         (
             SMALL,
@@ -251,11 +253,11 @@ def karate():
         return ergm.fit(KARATE, "edges + gwesp(0.5)", mcmc=True, n_draws=400, seed=1)
 
 
-def test_single_gibbs_draws_get_a_long_burn_in(karate, monkeypatch):
-    burn_ins, gibbs = [], Process.gibbs
-    monkeypatch.setattr(Process, "gibbs", lambda *given: burn_ins.append(given[3]) or gibbs(*given))
-    assert len(karate.simulate(n_draws=3, parameter_uncertainty=True, seed=1)) == 3
-    assert burn_ins == [200] * 3
+def test_single_draws_of_chains_get_a_long_burn_in(karate):
+    """They start at the observed graph, and must forget it."""
+    draws = karate.simulate(n_draws=30, parameter_uncertainty=True, seed=1).adjacency()
+    y = nx.to_numpy_array(KARATE, weight=None)
+    assert_mean((draws * (y / y.sum() - 1 / (34 * 33))).sum((1, 2)), 0)
 
 
 def test_only_a_call_that_returns_its_draws_can_be_resumed(karate):

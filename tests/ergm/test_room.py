@@ -54,6 +54,8 @@ def test_the_bounds_hold_the_enumerated_mean(kind):
     space, rng = SUPPORTS[kind], np.random.default_rng(1)
     graphs = reference.graphs_between(space.lower, space.upper, space.directed)
     tables = {term: reference.table([term], graphs, *space.kind) for term in space.terms()}
+    if kind in ("undirected", "directed", "bipartite"):
+        tables |= {t: reference.table([t], graphs, *space.kind) for t in space.further_terms()}
     ties = tables.pop("edges")
     for term in tables:
         for other in ([], ["mutual"] * space.directed, [str(rng.choice(list(tables)))]):
@@ -153,7 +155,7 @@ def test_draws_in_batches_resume(monkeypatch):
 def test_all_that_draws_from_a_fit_is_limited(small_limit):
     graph = CLUSTERED[0].sample(CLUSTERED[1], seed=1).adjacency()[0]
     with pytest.raises(InputError, match=r"would take.* Use method='mple'"):
-        ergm.fit(graph, "edges + triangle", seed=1)
+        ergm.fit(graph, "edges + triangle", mcmc=False, seed=1)
     assert ergm.fit(graph, "edges + triangle", method="mple").converged
     fit = ergm.fit(graph, "edges")
     for call in (

@@ -164,7 +164,7 @@ def test_a_degeneracy_map_against_enumeration():
         ("kstar(1:1e300)", {}, "a range that rises"),
         ("net ~ edges", {}, "Drop 'net ~'"),
         ("cycle(5)", {}, "lengths 3, 4"),
-        ("gwesp(0.5, fixed=FALSE)", {}, "cannot be estimated"),
+        ("offset(gwesp(0.5, fixed=FALSE))", {}, "an offset has a fixed decay"),
         ("gwesp(-1)", {}, "no negative number"),
         ("edges(2)", {}, "takes no arguments"),
         ("edges + edges", {}, "twice"),
@@ -187,7 +187,8 @@ def test_mistakes_in_a_model(formula, options, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: ergm.Model(10**9, "edges"), "from 2 to 8,192"),
+        (lambda: ergm.Model(10**9, "edges"), "from 2 to 200,000"),
+        (lambda: biased_net.sample(10**4, d=0.1), "from 2 to 8,192"),
         (lambda: SLOW[0].sample([np.inf, 0]), "must be finite"),
         (lambda: SLOW[0].sample([1e300, 0]), "overflow"),
         (lambda: SLOW[0].sample([0, 0], burn_in=5), "goes with"),
