@@ -12,6 +12,10 @@ from public_surface import FOLDER, surface
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in FOLDER.glob("*.json")}
 
+# Defaults that have changed, so that calls which used to raise an error now give a result. The
+# released value can still be given.
+WIDENED = {"netdyn.ergm.fit": {"*mcmc=False": "*mcmc=None"}}
+
 
 def accepts_every_call(now, released):
     """Positional parameters keep their places, defaults their values, and new ones are optional."""
@@ -34,7 +38,8 @@ def test_all_that_was_released_is_there(release):
         elif released is None:
             assert now[name] is None, name
         else:
-            assert accepts_every_call(now[name], released), name
+            expected = [WIDENED.get(name, {}).get(each, each) for each in released]
+            assert accepts_every_call(now[name], expected), name
 
 
 @pytest.mark.parametrize(
