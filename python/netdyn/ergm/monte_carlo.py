@@ -19,7 +19,6 @@ from netdyn._utils.types import Flags, Floats
 from netdyn.ergm import mixing
 from netdyn.ergm.likelihood import Likelihood, Sample
 from netdyn.ergm.sampling import SEARCH_DRAWS
-from netdyn.ergm.terms import MAX_DECAY
 from netdyn.errors import CoalescenceError
 
 _MAX_ITERATIONS = 100
@@ -37,7 +36,10 @@ _REACH = 2.0
 _NEAR = 0.4
 # A step changes the log-odds of the observed graph's ties by at most this, in the root mean square.
 _MAX_LOG_ODDS = 2.0
-# The most that a step changes a decay; and the most with which the search can end.
+# Beyond this decay, a weighted term is all but a plain count.
+_GREATEST_DECAY = 10.0
+# The most that a step changes a decay, as a share of it if it is above 1; and the most with which
+# the search can end.
 _MAX_DECAY_STEP = 0.4
 _LAST_DECAY_STEP = 0.12
 # The last sample of Markov chains is worth these shares of its size in independent draws: for each
@@ -97,8 +99,15 @@ class Search:
             sample, change = whole.only(moving), np.zeros(len(moving))
             share = min(1.0, self._reach / max(sample.distance, 1e-9))
             step = sample.step(share) if share * sample.distance <= _REACH else None
-            change[moving] = -share * sample.inverse @ sample.mean if step is None else step
-            theta, is_whole = self._stepped(sample, moving, change)
+            for option in ([] if step is None else [step]) + [
+                -share * sample.inverse @ sample.mean
+            ]:
+                # Newton's step is the safer one to cut short.
+                change[moving] = option
+                theta, is_whole = self._stepped(sample, moving, change)
+                if is_whole:
+                    break
+            step = change[moving] if step is not None else None
             best = best if best.uncertainty else Solution(theta, moving, whole)
             approaches = (approaches + 1) * (step is None and sample.distance < _REACH)
             if approaches >= _MAX_APPROACHES:
@@ -178,7 +187,9 @@ class Search:
         own, change = whole.only(self.free), np.zeros(len(others))
         change[self.free] = -own.inverse @ own.mean
         rises = np.sign(change) == np.sign(np.roll(self.theta, 1))
-        is_held: Flags = self._decays & (self.theta == np.where(rises, MAX_DECAY, 0))
+        is_held: Flags = self._decays & np.where(
+            rises, self.theta >= _GREATEST_DECAY, self.theta == 0
+        )
         return self.free & ~is_held, False
 
     def _stepped(self, sample: Sample, moving: Flags, change: Floats) -> tuple[Floats, bool]:
@@ -193,21 +204,19 @@ class Search:
         old, new = (np.roll(each, 1)[decays] for each in (self.theta, theta))
         weights = np.where(new * old > old**2 / 2, new, old / 2) + 1e-12
         wanted = self.theta[decays] + change[decays] / cut / weights
-        low, high = (self.theta[decays] + sign * self._decay_reach for sign in (-1, 1))
-        theta[decays] = wanted.clip(low, high).clip(0, MAX_DECAY)
-        moves = np.zeros(len(theta))
-        moves[decays] = theta[decays] - self.theta[decays]
+        now = self.theta[decays]
+        reach = self._decay_reach * np.maximum(now, 1)
+        theta[decays] = wanted.clip(now - reach, now + reach).clip(
+            0, np.maximum(now, _GREATEST_DECAY)
+        )
         # The other parameters make up for what the decays could not do.
         shortfall, among = (theta[decays] - wanted) * weights, decays[moving]
         made_up = np.linalg.solve(sample.inverse[np.ix_(among, among)], shortfall)
         theta[moving & ~decays] += sample.inverse[np.ix_(~among, among)] @ made_up
-        if (moves * self._decay_moves < 0).any():
-            self._decay_reach = max(self._decay_reach / 2, _LAST_DECAY_STEP / 2)
-        self._decay_moves = moves
         # A decay that is barely identified may stop short by as much as its Monte Carlo error.
         is_whole = (
             shortfall @ made_up <= sample.noise**2 / len(among)
-            and np.abs(moves).max() <= _LAST_DECAY_STEP
+            and np.abs(theta[decays] - now).max() <= _LAST_DECAY_STEP
         )
         return theta, bool(is_whole and cut == 1)
 
@@ -253,6 +262,11 @@ class Search:
             # The reach grows as long as the likelihood still rises at the end of a step.
             self._reach *= 1.5 if whole.mean @ self._last[0] < 0 else 0.5
         self._reach = max(self._reach, _REACH / 4)
+        moves = np.zeros(len(theta))
+        moves[self._decays] = theta[self._decays] - self.theta[self._decays]
+        if (moves * self._decay_moves < 0).any():
+            self._decay_reach = max(self._decay_reach / 2, _LAST_DECAY_STEP / 2)
+        self._decay_moves = moves if moves.any() else self._decay_moves
         self._last, self._is_retreating = (step, whole), False
         if self.theta is not self.visited[-1]:
             self.visited.append(self.theta)
