@@ -1,8 +1,17 @@
-"""ERGM fits beside ergmx, where it is installed: mean estimates over several seeds, and times."""
+"""ERGM fits at default settings, on the networks of ergm's tutorials and on a large simulated one.
+
+`speed` takes turns with ergmx, where it is installed, and gives processor seconds on one thread,
+without the log-likelihood. `errors` compares the reported Monte Carlo errors with the spread over
+seeds. `large` simulates 20,000 nodes and fits them.
+"""
 
 import argparse
 import importlib.util
-import warnings
+import os
+import resource
+import runpy
+import sys
+import time
 
 import networkx as nx
 import numpy as np
@@ -10,53 +19,103 @@ import numpy as np
 import common
 from netdyn import ergm
 
-FLORENTINE, KARATE = nx.florentine_families_graph(), nx.karate_club_graph()
-CASES = [
-    ("Florentine", FLORENTINE, "edges + triangle"),
-    ("Florentine", FLORENTINE, "edges + gwesp(0.5, fixed=TRUE)"),
-    ("karate", KARATE, "edges + nodematch('club') + gwdegree(0.5, fixed=TRUE)"),
-    ("karate", KARATE, "edges + gwesp(0.5, fixed=TRUE)"),
-]
+os.environ["RAYON_NUM_THREADS"] = "1"
+network = runpy.run_path(str(common.HERE.parent / "tests/ergm_data.py"))["network"]
 
 
-def ours(graph, formula, seed):
-    fit = ergm.fit(graph, formula, mcmc=True, seed=seed)
-    return [*fit.params, *fit.bse, fit.llf, fit.approximate]
+def processor_seconds(call, *arguments, **options):
+    began = time.process_time()
+    result = call(*arguments, **options)
+    return time.process_time() - began, result
 
 
-def theirs(graph, formula, seed):
-    import ergmx
+def cases(names):
+    """The cases in which ties depend on each other."""
+    for name, case in common.reference_cases("ergm.jsonl").items():
+        folder = common.shared(f"data/ergm/{case['data']}")
+        y, options = network(folder, case["directed"], case["bipartite"])
+        if name in names or (not names and case["ergmx_seconds"] > 0.1):
+            yield case, y, options
 
-    fit = ergmx.ergm(graph, formula, seed=seed)
-    return [*fit.coef.values(), *fit.stderr.values(), fit.loglik, True]
+
+def as_graph(y, directed, bipartite, attributes):
+    graph = nx.from_numpy_array(y, create_using=nx.DiGraph if directed else nx.Graph)
+    for name, values in attributes.items():
+        nx.set_node_attributes(graph, dict(enumerate(values.tolist())), name)
+    return graph, "bipartite" if bipartite else None
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20)
-    seeds, programs = parser.parse_args().seeds, {"netdyn": ours}
-    if importlib.util.find_spec("ergmx"):
-        programs["ergmx"] = theirs
-    else:
-        print("ergmx is absent.")
-    warnings.simplefilter("ignore")
-    for name, graph, formula in CASES:
-        print(f"{name}, {formula}: estimates, standard errors, log-likelihood")
-        for program, fit in programs.items():
-            runs = [
-                common.timed(lambda f=fit, a=(graph, formula, seed): f(*a)) for seed in range(seeds)
-            ]
-            seconds, values = (
-                np.median([took for took, _ in runs]),
-                np.array([row for _, row in runs]),
+def distance(case, estimates):
+    """From the reference, in standard errors. The programs agree if it is below 0.3."""
+    return np.max(np.abs(np.subtract(estimates, case["theta"])) / case["se"])
+
+
+def speed(names, seeds):
+    if not (peer := importlib.util.find_spec("ergmx")):
+        print("ergmx is absent, so there are no ratios against it.")
+    ratios = []
+    for case, y, options in cases(names):
+        runs = [
+            processor_seconds(ergm.fit, y, case["formula"], seed=seed, threads=1, **options)
+            for seed in range(seeds or 5)
+        ]
+        ours, fits = np.mean([seconds for seconds, _ in runs]), [fit for _, fit in runs]
+        gap = max(distance(case, fit.params) for fit in fits)
+        if gap > 0.3 or not all(fit.converged for fit in fits):
+            raise SystemExit(f"{case['name']}: netdyn is {gap:.2f} standard errors off.")
+        line = (
+            f"{case['name']}: {ours:.3f} s, {'MCMC' if fits[0].approximate else 'exact'}, at most "
+            f"{gap:.2f} s.e. off, errors to {max((f.mc_se / f.bse).max() for f in fits):.1%}"
+        )
+        if peer:
+            import ergmx
+
+            graph, modes = as_graph(y, **options)
+            theirs, fit = processor_seconds(
+                ergmx.ergm, graph, case["formula"], bipartite=modes, seed=1, eval_loglik=False
             )
-            mean, error = values[:, :-1].mean(0), values[:, :-1].std(0, ddof=1) / np.sqrt(seeds)
-            kind = "MCMC" if values[:, -1].any() else "exact"
-            print(
-                f"{program}, {kind}, {seconds:.2f} s: {mean.round(4).tolist()} ± "
-                f"{error.round(4).tolist()}"
-            )
+            ratios.append(theirs / ours)
+            line += f"; ergmx {theirs:.2f} s, {distance(case, list(fit.coef.values())):.2f} off"
+            line += f"; ratio {ratios[-1]:.1f}"
+        print(line, flush=True)
+    if ratios:
+        print(f"Geometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.1f}")
+
+
+def errors(names, seeds):
+    for case, y, options in cases(names):
+        fits = [ergm.fit(y, case["formula"], seed=seed, **options) for seed in range(seeds or 40)]
+        spread = np.std([fit.params for fit in fits], axis=0, ddof=1) / fits[0].bse
+        stated = np.sqrt(np.mean([fit.mc_se**2 for fit in fits], axis=0)) / fits[0].bse
+        print(
+            f"{case['name']}: {sum(fit.converged for fit in fits)} of {len(fits)} converged; over "
+            f"seeds, the estimates spread by up to {spread.max():.1%} of their s.e., and by "
+            f"{np.sqrt(np.mean((spread / stated) ** 2)):.2f} times their stated errors",
+            flush=True,
+        )
+
+
+def large(_, seed):
+    n, rng = 20_000, np.random.default_rng(seed or 1)
+    attributes = {"grade": rng.integers(7, 13, n), "sex": rng.choice(["f", "m"], n)}
+    formula = "edges + nodematch(grade) + nodematch(sex) + gwesp(0.25, fixed=TRUE)"
+    truth, model = [-11.0, 2.5, 0.7, 2.0], ergm.Model(n, formula, attributes=attributes)
+    seconds, draws = processor_seconds(model.sample, truth, method="mcmc", seed=seed or 1)
+    print(f"Simulated in {seconds:.0f} processor seconds:\n{draws.statistics}", flush=True)
+    options = {"attributes": attributes, "seed": 2}
+    elapsed, (seconds, fit) = common.timed(
+        lambda: processor_seconds(ergm.fit, draws.to_sparse()[0], formula, **options)
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak /= 2**20 if sys.platform == "darwin" else 2**10
+    print(f"{fit}\nFrom the truth, in s.e.: {((fit.params - truth) / fit.bse).round(2).tolist()}")
+    print(f"Fitted in {elapsed:.0f} s, {seconds:.0f} processor seconds; at most {peak:.0f} MiB")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["speed", "errors", "large"])
+    parser.add_argument("cases", nargs="*")
+    parser.add_argument("--seeds", type=int, help="how many; or for large, which")
+    given = parser.parse_args()
+    {"speed": speed, "errors": errors, "large": large}[given.part](given.cases, given.seeds)

@@ -1,9 +1,12 @@
 """Terms as users of the R package ergm write them."""
 
+import runpy
+
 import numpy as np
 import pytest
 
 from netdyn import InputError, ergm
+from support import ROOT
 
 ATTRIBUTES = {"grade": [9, 7, 8, 7, 10], "sex": list("fmfmf")}
 
@@ -95,3 +98,8 @@ def test_mistakes(formula, message):
 def test_a_decay_must_be_in_its_range():
     with pytest.raises(InputError, match="from 0 to 30"):
         ergm.Model(5, "gwesp").sample([0.1, -1])
+
+
+def test_the_catalog_is_current():
+    script = runpy.run_path(str(ROOT / "scripts/ergm_catalog.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["catalog"](), "run that script"
