@@ -188,7 +188,8 @@ class Likelihood:
                 values := sampler.statistics(theta, count, self.planned, max_ties, burn_in)
             ) is None:
                 return None
-            parts.append(values - target)
+            # Rounding must not make a draw seem to lie beyond the observed graph.
+            parts.append(np.where(np.isclose(values, target, 1e-9, 1e-9), 0, values - target))
         given = parts[1] if parts[1:] else np.zeros((1, 1, len(theta)))
         return Sample(parts[0], given, all(sampler.exact for sampler in self.samplers))
 
