@@ -123,7 +123,7 @@ class Climber:
                 found = _better(found, other)
                 same = abs(other.value - before) < 1e-4
                 confirmations = confirmations + same if other.value < before + 1e-4 else 0
-            if confirmations >= (1 if found.is_regular else 2 if found.is_sound else 3):
+            if confirmations >= (1 if found.is_regular else 4 if found.is_sound else 3):
                 break
         return found
 
