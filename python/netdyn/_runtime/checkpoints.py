@@ -10,7 +10,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -147,6 +147,11 @@ class Checkpoint:
                 self._batches.pop(used, None)
             del self._asked[first:]
         return self._checked(self._batches[key], shapes)
+
+    def empty(self, request: object, names: Iterable[str]) -> None:
+        """Leaves no rows in some arrays of a result, which later ones have made needless."""
+        if found := self._batches.get(key := digest(request)):
+            self._batches[key] = found | {name: found[name][:0].copy() for name in names}
 
     def begin(self, request: object, arrays: Arrays) -> None:
         """Copies in what an earlier run had of this batch, and from now on keeps these arrays."""

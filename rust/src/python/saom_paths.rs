@@ -24,7 +24,11 @@ struct GapsInput<'py> {
     /// A row for each cell: the variable, ego and the alter.
     starts: PyReadonlyArray2<'py, u32>,
     priors: Vec<Vec<f64>>,
+    /// For each of the starts, -1 unless it is linked.
+    links: PyReadonlyArray1<'py, i64>,
     ends: PyReadonlyArray2<'py, u32>,
+    linked_ends: PyReadonlyArray2<'py, u32>,
+    linked_values: PyReadonlyArray1<'py, i64>,
 }
 
 fn cells(array: &PyReadonlyArray2<u32>) -> Vec<Cell> {
@@ -44,8 +48,11 @@ impl SaomPaths {
         let periods = &core.get().0.model.periods;
         require(gaps.len() == periods.len(), "a period lacks its gaps")?;
         let convert = |(given, period): (GapsInput, _)| {
-            let starts = (cells(&given.starts), given.priors);
-            Gaps::new(period, starts, cells(&given.ends))
+            let links = to_vec(&given.links).into_iter().map(|v| (v >= 0).then_some(v as i32));
+            let values = to_vec(&given.linked_values).into_iter().map(|value| value as i32);
+            let linked_ends = cells(&given.linked_ends).into_iter().zip(values).collect();
+            let starts = (cells(&given.starts), given.priors, links.collect());
+            Gaps::new(period, starts, (cells(&given.ends), linked_ends))
         };
         let gaps = gaps.into_iter().zip(periods).map(convert).collect::<Result<_>>()?;
         Ok(Self(core, gaps))

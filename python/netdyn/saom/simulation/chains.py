@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import copy
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from netdyn._runtime.checkpoints import Arrays
+from netdyn._runtime.checkpoints import Arrays, Shapes
+from netdyn._runtime.executors import Parcel
 from netdyn._runtime.run import Run
 from netdyn._runtime.seeds import Purpose
 from netdyn._utils.types import Floats, Ints
 from netdyn.saom.simulation.engine import Engine
-from netdyn.saom.simulation.paths import COLUMNS, Drawn, Path, parcel_of
+from netdyn.saom.simulation.paths import COLUMNS, Drawn, Path, PathCore
 
 # A *block* is this many successive draws of one chain. Thinning makes blocks nearly independent.
 BLOCK = 24
@@ -22,7 +25,9 @@ _MOST_THINNING = 50
 # The autocorrelation time in sweeps that is assumed until it has been measured.
 _USUAL_TIME = 4.0
 # After the parameters have changed, the burn-in is so many autocorrelation times.
-_BURN_IN = 2
+_BURN_IN = 3
+# A stage may call the core this often. Each call has random numbers of its own.
+_CALLS_PER_STAGE = 2**16
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,6 @@ class Batch:
 
     scores: Floats  # blocks x draws x periods x slots
     curvatures: Floats  # blocks x periods x slots x slots, of each block's last paths
-    times: Floats  # each period's autocorrelation time, in draws
-
-    @property
-    def is_thinned(self) -> bool:
-        """Whether the blocks are long enough to pass for independent."""
-        return bool(self.times.mean() < 2 * _AIM)
 
 
 def autocorrelation_times(draws: Floats) -> Floats:
@@ -54,101 +53,158 @@ def autocorrelation_times(draws: Floats) -> Floats:
 
 
 class Chains:
-    """Their number depends on the model alone, so that no result depends on the threads."""
+    """`count` paths of each period. That number must not depend on the threads, or results would.
 
-    def __init__(self, engine: Engine, run: Run, purpose: Purpose, *, flawed: bool = False) -> None:
-        self.engine, self.run, self._stream = engine, run, (run.seed, purpose.number())
-        self._parcel = parcel_of(engine, flawed=flawed)
-        self.core = self._parcel.content
-        self.count = 2 * -(-4 // engine.periods)
-        self.periods: Ints = np.tile(np.arange(engine.periods), self.count)
+    All that uses the paths is done in *stages*, whose results a checkpoint keeps. It keeps the
+    paths themselves only from the latest stage.
+    """
+
+    def __init__(
+        self, engine: Engine, parcel: Parcel[PathCore], run: Run, purpose: Purpose, count: int
+    ) -> None:
+        self.engine, self.core, self.run, self.count = engine, parcel.content, run, count
+        self._parcel, self.stream = parcel, (run.seed, purpose.number())
+        self.periods: Ints = np.tile(np.arange(engine.periods), count)
         self.paths: list[Path | None] = [None] * len(self.periods)
         # Each period's autocorrelation time, in sweeps.
         self.times: Floats = np.full(engine.periods, _USUAL_TIME)
-        self.used = self._calls = 0
+        self.used = self._stages = self._calls = 0
+        self._holder: object = None
 
-    def draw(self, theta: Floats, rounds: int, *, with_curvature: bool = True) -> Batch:
-        """Burns in, and draws `rounds` blocks from each chain. `theta` is periods x slots."""
-        scores, curvatures, thinning = self._draw(theta, rounds, with_curvature)
+    def stage(self, shapes: Shapes, compute: Callable[[], Arrays], *, moves: bool = True) -> Arrays:
+        """The result of `compute`. Unless it `moves` the chains, they go back afterward."""
+        self._stages, self._calls = self._stages + 1, 0
+        request, before = ("paths", self.stream[1], self._stages), self.paths
+
+        def with_paths() -> Arrays:
+            found = compute()
+            rows = [path for path in self.paths if moves and path is not None]
+            lengths = np.array([len(path) for path in rows], dtype=float)
+            paths = np.concatenate([np.zeros((0, COLUMNS)), *rows])
+            return found | {"lengths": lengths, "paths": paths}
+
+        packed = {"lengths": (-1,), "paths": (-1, COLUMNS)}
+        found = self.run.condensed(request, {**shapes, **packed}, with_paths)
+        ends = np.cumsum(found["lengths"][:-1]).astype(int)
+        self.paths = [*np.split(found["paths"], ends)] if len(found["lengths"]) else before
+        if checkpoint := self.run.checkpoint:
+            if moves:
+                checkpoint.empty(self._holder, packed)
+                self._holder = request
+            checkpoint.advance()
+        return found
+
+    def advance(
+        self, theta: Floats, sweeps: Ints, *, draws: int = 1, with_curvature: bool = False
+    ) -> Drawn:
+        """Moves each chain on. `theta` is periods x slots, or that for each chain. `sweeps` is each
+        period's number before a draw. The arrays of the result have the chains and periods as axes.
+        """
+        shape, jobs = (self.count, self.engine.periods), len(self.periods)
+        call = self._stages * _CALLS_PER_STAGE + self._calls
+        self._calls += 1
+        common = {"stream": self.stream, "draws": draws, "with_curvature": with_curvature}
+        each = {
+            "periods": self.periods,
+            "theta": self._rows(theta),
+            "paths": self.paths,
+            "replicates": call * self.count + np.arange(jobs) // self.engine.periods,
+            "sweeps": np.tile(sweeps, self.count),
+        }
+        # Periods that are linked to the one before stay in its task.
+        firsts = [*np.flatnonzero(~self.core.is_linked[self.periods]), jobs]
+        size = self.engine.changes.sum() / self.engine.periods + 10
+        steps = draws * sweeps.mean() * size * (10 + size / 10)
+        pieces = self.run.pieces(len(firsts) - 1, steps * jobs / (len(firsts) - 1))
+        edges = [firsts[piece.start] for piece in pieces] + [jobs]
+        tasks = [
+            (last - first, common | {name: each[name][first:last] for name in each})
+            for first, last in pairwise(edges)
+        ]
+        done = dict(self.run.without_progress().map(self._parcel, "sample", tasks, steps))
+        parts: list[Drawn] = [done[position] for position in range(len(tasks))]
+        paths = [path for part in parts for path in part.paths]
+        self.paths = [*paths]
+        arrays = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("log_likelihoods", "scores", "curvatures")
+        )
+        ends = [end for part in parts for end in part.ends]
+        return Drawn(paths, ends, *(array.reshape(*shape, *array.shape[1:]) for array in arrays))
+
+    def weigh(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The log-likelihoods and scores of the present paths, for each chain and period."""
+        values, scores = self.core.weigh(self.periods, self._rows(theta), self.paths, self._threads)
+        return values.reshape(self.count, -1), scores.reshape(self.count, self.engine.periods, -1)
+
+    def curvatures(self, theta: Floats) -> Floats:
+        found = self.core.curvatures(self.periods, self._rows(theta), self.paths, self._threads)
+        return found.reshape(self.count, self.engine.periods, *found.shape[1:])
+
+    def draw(self, theta: Floats, rounds: int) -> Batch:
+        """Burns in, and draws `rounds` blocks from each chain. It also measures their mixing."""
+        thinning, periods, width = self._thinning, self.engine.periods, self.engine.width
+        shapes = {
+            "scores": (self.count, periods, BLOCK, width),
+            "curvatures": (self.count, periods, width, width),
+        }
+
+        def one_round() -> Arrays:
+            if not found:
+                self._burn_in(theta)
+            drawn = self.advance(theta, thinning, draws=BLOCK, with_curvature=True)
+            return {"scores": drawn.scores, "curvatures": drawn.curvatures}
+
+        found = list[Arrays]()
+        for _ in range(rounds):
+            with self._counted():
+                found.append(self.stage(shapes, one_round))
+        scores, curvatures = (np.concatenate([each[name] for each in found]) for name in shapes)
+        scores = scores.swapaxes(1, 2)
         by_chain = scores.reshape(rounds, self.count, *scores.shape[1:]).swapaxes(0, 1)
-        each = autocorrelation_times(by_chain.reshape(self.count, -1, *scores.shape[2:]))
+        each = autocorrelation_times(by_chain.reshape(self.count, -1, periods, width))
         # The greatest of many noisy times would be far too great.
         times = np.quantile(each, 0.8, axis=1)
         self.times = (self.times + rounds * times * thinning) / (1 + rounds)
-        return Batch(scores, curvatures, times)
+        return Batch(scores, curvatures)
 
     def contrast(self, theta: Floats, change: Floats) -> Floats:
         """Half the difference of the mean scores at `theta` plus and less a change, from one block
         of each chain. The chains stay where they were."""
-        signs, kept = np.resize([1.0, -1.0], self.count)[:, None, None], copy.copy(self.paths)
-        scores = self._draw(self.core.moved(theta, signs * change), 1, False)[0]
-        self.paths = kept
-        difference: Floats = (signs * scores.mean(axis=1)).mean(axis=0)
-        return difference
-
-    def weigh(self, theta: Floats) -> tuple[float, Floats]:
-        """The log-likelihood of the present paths, and each period's score, as the chains' mean."""
-        points, threads = np.tile(theta, (self.count, 1)), self.run.here().width
-        values, scores = self.core.weigh(self.periods, points, self.paths, threads)
-        return values.sum() / self.count, scores.reshape(self.count, *theta.shape).mean(axis=0)
-
-    def _draw(
-        self, theta: Floats, rounds: int, with_curvature: bool
-    ) -> tuple[Floats, Floats, Ints]:
-        shape = (self.count, self.engine.periods, self.engine.width)
-        points = np.broadcast_to(theta, shape).reshape(-1, shape[2])
-        thinning = np.ceil(self.times / _AIM - 0.25).clip(1, _MOST_THINNING).astype(int)
-        # A new path is the shortest that there is, and so far from a usual one.
-        burn_in = _BURN_IN * (2 if self.paths[0] is None else 1) * self.times
-        self._advance(points, 1, np.ceil(burn_in).astype(int), False)
-        found = []
-        for _ in range(rounds):
-            with self.run.progress.batch(self.count * BLOCK):
-                found.append(self._advance(points, BLOCK, thinning, with_curvature))
-            self.used += self.count * BLOCK
-        scores, curvatures = (
-            np.concatenate(
-                [each[name].reshape(*shape[:2], *each[name].shape[1:]) for each in found]
-            )
-            for name in ("scores", "curvatures")
-        )
-        return scores.swapaxes(1, 2), curvatures, thinning
-
-    def _advance(self, theta: Floats, draws: int, sweeps: Ints, with_curvature: bool) -> Arrays:
-        jobs, width = theta.shape
-        replicates = self._calls * self.count + np.arange(jobs) // self.engine.periods
-        self._calls += 1
+        signs = np.resize([1.0, -1.0], self.count)[:, None, None]
+        points = self.core.moved(theta, signs * change)
 
         def compute() -> Arrays:
-            steps = draws * sweeps.mean() * np.square(self.engine.changes.mean() + 10)
-            pieces = [
-                slice(piece.start, piece.stop) for piece in self.run.pieces(jobs, steps / 100)
-            ]
-            common = {"stream": self._stream, "draws": draws, "with_curvature": with_curvature}
-            each = {"periods": self.periods, "theta": theta, "paths": self.paths}
-            each |= {"replicates": replicates, "sweeps": np.tile(sweeps, self.count)}
-            tasks = [
-                (piece.stop - piece.start, common | {name: each[name][piece] for name in each})
-                for piece in pieces
-            ]
-            done = dict(self.run.without_progress().map(self._parcel, "sample", tasks, steps))
-            parts: list[Drawn] = [done[position] for position in range(len(tasks))]
-            paths = [path for part in parts for path in part.paths]
-            return {
-                "scores": np.concatenate([part.scores for part in parts]),
-                "curvatures": np.concatenate([part.curvatures for part in parts]),
-                "lengths": np.array([len(path) for path in paths], dtype=float),
-                "paths": np.concatenate(paths),
-            }
+            self._burn_in(points)
+            scores = self.advance(points, self._thinning, draws=BLOCK).scores
+            return {"difference": (signs * scores.mean(axis=2)).mean(axis=0)}
 
-        shapes = {
-            "scores": (jobs, draws, width),
-            "curvatures": (jobs, width * with_curvature, width * with_curvature),
-            "lengths": (jobs,),
-            "paths": (-1, COLUMNS),
-        }
-        found = self.run.condensed(("paths", self._stream[1], self._calls, theta), shapes, compute)
-        self.paths = [*np.split(found["paths"], np.cumsum(found["lengths"][:-1]).astype(int))]
-        if self.run.checkpoint:
-            self.run.checkpoint.advance()
-        return found
+        with self._counted():
+            return self.stage({"difference": theta.shape}, compute, moves=False)["difference"]
+
+    def _counted(self) -> AbstractContextManager[object]:
+        self.used += self.count * BLOCK
+        return self.run.progress.batch(self.count * BLOCK)
+
+    def _burn_in(self, theta: Floats) -> None:
+        # A new path is the shortest that there is, and so far from a usual one.
+        sweeps = _BURN_IN * (3 if self.paths[0] is None else 1) * self.times
+        self.advance(theta, np.ceil(sweeps).astype(int))
+
+    @property
+    def _thinning(self) -> Ints:
+        return np.ceil(self.times / _AIM - 0.25).clip(1, _MOST_THINNING).astype(int)
+
+    @property
+    def _threads(self) -> int:
+        steps = 5 * self.count * float(self.engine.changes.sum())
+        return self.run.here().threads_for(steps)
+
+    def _rows(self, theta: Floats) -> Floats:
+        shape = (self.count, self.engine.periods, self.engine.width)
+        return np.broadcast_to(theta, shape).reshape(-1, shape[2])
+
+
+def chain_count(engine: Engine) -> int:
+    """An even number that makes at least eight paths in all, for threads to share."""
+    return 2 * -(-4 // engine.periods)

@@ -28,6 +28,11 @@ class Gaps:
     starts: Cells
     priors: list[list[float]]  # for each of the starts, the probability of each value
     ends: Cells  # sorted; the core adds the cells of those who are absent
+    # See `links.py`. For each of the starts, its value in a first path if it is linked, or else -1.
+    links: Ints
+    # The cells that the next period links, which are not among the `ends`; and their first values.
+    linked_ends: Cells
+    linked_values: Ints
 
 
 def gaps_of(period: Period, layout: Layout) -> Gaps:
@@ -57,7 +62,8 @@ def gaps_of(period: Period, layout: Layout) -> Gaps:
         count = int(behavior.range) + 1
         priors += _frequencies(now[known], before[known], before[~known], count).tolist()
     joined = [np.concatenate(cells).astype(np.uint32) for cells in (starts, ends)]
-    return Gaps(joined[0], priors, joined[1])
+    none = np.full(len(priors), -1)
+    return Gaps(joined[0], priors, joined[1], none, joined[1][:0], none[:0])
 
 
 def _cells(variable: int, keys: Ints, n: int, *, directed: bool) -> Ints:

@@ -20,6 +20,7 @@ from netdyn._utils.types import Floats, Ints
 from netdyn.errors import InputError, SimulationError
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.simulation.gaps import gaps_of
+from netdyn.saom.simulation.links import with_links
 from netdyn.saom.specification.model import Specification
 
 # A path has a row for each ministep, after one for each cell that is missing at the start. The
@@ -58,16 +59,23 @@ def require_paths(engine: Engine, method: str) -> None:
         )
 
 
-def parcel_of(engine: Engine, *, flawed: bool = False) -> Parcel[PathCore]:
-    """A `flawed` sampler leaves out its proposals' densities, which the tests must notice."""
-    return Parcel(partial(PathCore, engine._parcel, engine.specification, flawed=flawed))
+def parcel_of(engine: Engine, *, linked: bool = False, flawed: bool = False) -> Parcel[PathCore]:
+    """If `linked`, two periods agree on the missing values of the wave that they share.
+
+    A `flawed` sampler leaves out its proposals' densities, which the tests must notice.
+    """
+    return Parcel(partial(PathCore, engine._parcel, engine.specification, linked, flawed))
 
 
 class PathCore:
-    def __init__(self, core: Parcel[Saom], specification: Specification, *, flawed: bool) -> None:
+    def __init__(
+        self, core: Parcel[Saom], specification: Specification, linked: bool, flawed: bool
+    ) -> None:
         self.specification, self._flawed = specification, flawed
         self.gaps = [gaps_of(period, specification.layout) for period in specification.periods]
         self.is_rate = np.array([term is None for term in specification.layout.slots])
+        self.gaps = with_links(specification, self.gaps) if linked else self.gaps
+        self.is_linked = np.array([(gaps.links >= 0).any() for gaps in self.gaps])
         self._core = SaomPaths(core.content, self.gaps)
 
     def moved(self, theta: Floats, change: Floats) -> Floats:
@@ -88,8 +96,9 @@ class PathCore:
         with_curvature: bool = False,
         progress: object = None,
     ) -> Drawn:
-        """Goes on from each path, or from a new one, with `sweeps` before each draw. A job's random
-        numbers follow from the `stream`, which is a seed and a purpose, its replicate and period."""
+        """Goes on from each path, or from a new one, with `sweeps` before each draw. A job's
+        random numbers follow from its replicate, its period and the `stream`: a seed and a purpose.
+        """
         try:
             found = self._core.sample(
                 periods.tolist(),

@@ -4,6 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::cursor::Cursor;
 use super::gaps::{differences, levels};
+use super::influence::add;
 use super::path::{Cell, Path};
 use crate::error::{Error, Result};
 use crate::graph::Direction::Out;
@@ -15,13 +16,23 @@ use crate::streams::Stream;
 /// last composition change, after which every actor that is observed at the end is present.
 pub fn first_path(cursor: &mut Cursor, index: usize, rng: &mut Stream) -> Result<Path> {
     let (period, gaps) = (cursor.period, cursor.gaps);
-    let end = State::observed(period);
+    let mut end = State::observed(period);
+    for &(cell, value) in &gaps.linked_ends {
+        let step = value - cell.value(&end);
+        match (cell.variable as usize).checked_sub(period.networks.len()) {
+            Some(behavior) => end.levels[behavior][cell.ego as usize] = value,
+            None if step != 0 => add(&mut end, period, cell, step),
+            None => {}
+        }
+    }
     cursor.chain.reset();
     // A missing value starts where it ends, and so asks for no change that could be forbidden.
-    let start = |cell: &Cell| {
-        cell.value(if gaps.is_open_at_end(period, *cell) { &cursor.chain.state } else { &end })
+    let start = |(cell, link): (&Cell, &Option<i32>)| {
+        let state = if gaps.is_open_at_end(period, *cell) { &cursor.chain.state } else { &end };
+        link.unwrap_or_else(|| cell.value(state))
     };
-    let mut path = Path { starts: gaps.starts.iter().map(start).collect(), ministeps: Vec::new() };
+    let starts = gaps.starts.iter().zip(&gaps.links).map(start).collect();
+    let mut path = Path { starts, ministeps: Vec::new() };
     cursor.load(&path)?;
     let mut waiting = Vec::new();
     for cell in differences(period, &cursor.chain.state, &end) {

@@ -13,8 +13,13 @@ pub struct Gaps {
     pub priors: Vec<Vec<f64>>,
     /// For each of those, whether it is a tie that the second wave has.
     pub is_tied_at_end: Vec<bool>,
-    /// The cells that are not observed at the end, sorted.
+    /// For each of those that is *linked*, its value in a first path. A linked cell starts with the
+    /// value that it has at the end of the period before, and has no prior.
+    pub links: Vec<Option<i32>>,
+    /// The cells that are not observed at the end and not linked to the next period, sorted.
     pub ends: Vec<Cell>,
+    /// The cells that the next period links, each with its value in a first path.
+    pub linked_ends: Vec<(Cell, i32)>,
     /// The cells whose values differ between the two waves, with missing ones imputed.
     pub changed: Vec<Cell>,
     /// For each actor, whether none of its cells is observed at the end, because it is absent.
@@ -34,14 +39,18 @@ pub struct Window {
 impl Gaps {
     pub fn new(
         period: &Period,
-        (starts, priors): (Vec<Cell>, Vec<Vec<f64>>),
-        ends: Vec<Cell>,
+        (starts, priors, links): (Vec<Cell>, Vec<Vec<f64>>, Vec<Option<i32>>),
+        (ends, linked_ends): (Vec<Cell>, Vec<(Cell, i32)>),
     ) -> Result<Self> {
         let exists = |cell: &Cell| levels(period, *cell).is_some();
         require(ends.is_sorted() && ends.iter().all(exists), "a missing value is no cell")?;
         let suits = |(cell, prior): (&Cell, &Vec<f64>)| levels(period, *cell) == Some(prior.len());
         let complete = starts.len() == priors.len() && starts.iter().zip(&priors).all(suits);
         require(complete, "a missing value lacks its prior")?;
+        let is_level = |(cell, value): (Cell, i32)| Some(value as usize) < levels(period, cell);
+        let linked = starts.iter().zip(&links).filter_map(|(&cell, &value)| Some((cell, value?)));
+        let is_sound = linked.chain(linked_ends.iter().copied()).all(is_level);
+        require(is_sound && links.len() == starts.len(), "a linked value is out of range")?;
         let (mut now, mut present) = (period.presence.at_start.clone(), Vec::new());
         for change in &period.presence.changes {
             now[change.actor] = change.joins;
@@ -53,7 +62,21 @@ impl Gaps {
         let is_tied = |cell: &Cell| cell.ego != cell.alter && cell.value(&end) == 1;
         let is_tied_at_end = starts.iter().map(is_tied).collect();
         let changed = differences(period, &State::new(period), &end);
-        Ok(Self { starts, priors, is_tied_at_end, ends, changed, gone, present })
+        Ok(Self {
+            starts,
+            priors,
+            is_tied_at_end,
+            links,
+            ends,
+            linked_ends,
+            changed,
+            gone,
+            present,
+        })
+    }
+
+    pub fn is_linked(&self) -> bool {
+        self.links.iter().any(Option::is_some)
     }
 
     pub fn is_open_at_end(&self, period: &Period, cell: Cell) -> bool {

@@ -148,7 +148,7 @@ fn gain(pulls: &[Pull], values: &[[f64; 2]], own: impl Fn(&Pull) -> f64) -> f64 
 }
 
 /// Changes a cell in the state alone. The choosers are not told, so it must be changed back.
-fn add(state: &mut State, period: &Period, cell: Cell, step: i32) {
+pub fn add(state: &mut State, period: &Period, cell: Cell, step: i32) {
     let [variable, ego, alter] = [cell.variable, cell.ego, cell.alter].map(|index| index as usize);
     if let Some(behavior) = variable.checked_sub(period.networks.len()) {
         return state.set_level(period, behavior, ego, state.levels[behavior][ego] + step);

@@ -1,9 +1,11 @@
 //! Runs the sampler on many paths, and weighs given ones, on several threads.
 //!
-//! A job's result depends only on the job, so it is the same on any thread or machine.
+//! Successive jobs whose periods are linked form a *strand*, and are sampled together. A strand's
+//! result depends on nothing else, so it is the same on any thread or machine.
 
 use super::first::first_path;
 use super::gaps::Gaps;
+use super::junction;
 use super::moves::Sweep;
 use super::path::{Cell, Path};
 use super::proposal::Sampler;
@@ -41,17 +43,25 @@ pub struct Request<'a> {
 pub struct Paths<'a>(pub &'a Model, pub &'a [Gaps]);
 
 impl Paths<'_> {
-    pub fn sample(
-        &self,
-        jobs: &mut [Job],
+    pub fn sample<'a>(
+        &'a self,
+        jobs: &mut [Job<'a>],
         request: &Request,
         (threads, observer): (usize, Observer),
     ) -> Result<()> {
         let complete = [request.replicates.len(), request.sweeps.len()] == [jobs.len(); 2];
         require(complete, "a job lacks its stream or its sweeps")?;
-        let work =
-            |_: &mut (), k, job: &mut Job, pulse: &mut Pulse| self.run(job, k, request, pulse);
-        batch::run(jobs.iter_mut(), threads, observer, || (), work)
+        let is_linked = |job: &Job| self.1.get(job.period).is_some_and(Gaps::is_linked);
+        let (mut strands, mut first) = (Vec::new(), 0);
+        for strand in jobs.chunk_by_mut(|a, b| is_linked(b) && a.period + 1 == b.period) {
+            require(!is_linked(&strand[0]), "a linked period lacks the one before")?;
+            first += strand.len();
+            strands.push((first - strand.len(), strand));
+        }
+        let work = |_: &mut (), _, (first, strand): (usize, &mut [Job<'a>]), pulse: &mut Pulse| {
+            self.run(strand, first, request, pulse)
+        };
+        batch::run(strands.into_iter(), threads, observer, || (), work)
     }
 
     /// Finds the log-likelihood and the score of each job's path, as its one draw.
@@ -99,38 +109,81 @@ impl Paths<'_> {
         Ok(job.draws[first])
     }
 
-    fn run(&self, job: &mut Job, index: usize, request: &Request, pulse: &mut Pulse) -> Result<()> {
-        let (mut exact, period) = (self.exact_chain(job)?, job.period);
-        let rng = request.key.stream(request.replicates[index], period as u64);
-        let mut sampler = Sampler::new(self.0, period, job.theta, &self.1[period], rng);
+    /// The sampler for a job, with its path loaded; and the size of its sweeps.
+    fn sampler<'a>(
+        &'a self,
+        job: &mut Job<'a>,
+        (replicate, request): (u64, &Request),
+        exact: &mut Chain,
+    ) -> Result<(Sampler<'a>, Sweep)> {
+        let (period, gaps) = (job.period, &self.1[job.period]);
+        let rng = request.key.stream(replicate, period as u64);
+        let mut sampler = Sampler::new(self.0, period, job.theta, gaps, rng);
         let path = match job.path.take() {
             Some(path) => path,
             None => first_path(&mut sampler.cursor, period, &mut sampler.rng)?,
         };
-        // The size of a sweep may depend on θ and the data, but not on the path.
-        exact.reset();
-        let size = exact.total_rate().max(self.1[period].changed.len() as f64).max(4.0);
-        let too_long = Error::TooManySteps { period, limit: request.max_steps };
         sampler.cursor.load(&path)?;
         job.path = Some(path);
+        // The size of a sweep may depend on θ and the data, but not on the path.
+        exact.reset();
+        let size = exact.total_rate().max(gaps.changed.len() as f64).max(4.0);
+        Ok((sampler, Sweep { size, is_flawed: request.is_flawed }))
+    }
+
+    /// Samples a strand, which begins with the job of this index.
+    fn run<'a>(
+        &'a self,
+        strand: &mut [Job<'a>],
+        first: usize,
+        request: &Request,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        let (mut chains, mut samplers) = (Vec::new(), Vec::new());
+        for (job, &replicate) in strand.iter_mut().zip(&request.replicates[first..]) {
+            let mut exact = self.exact_chain(job)?;
+            samplers.push(self.sampler(job, (replicate, request), &mut exact)?);
+            chains.push(exact);
+        }
+        let sweeps = request.sweeps[first..][..strand.len()].iter().max().map_or(0, |&most| most);
         for _ in 0..request.draws {
-            for _ in 0..request.sweeps[index] {
-                if size.max(sampler.cursor.entries.len() as f64) > request.max_steps as f64 {
-                    return Err(too_long);
-                }
-                sampler.sweep(Sweep { size, is_flawed: request.is_flawed }, pulse)?;
+            for _ in 0..sweeps {
+                sweep_strand(&mut samplers, request, pulse)?;
             }
-            job.path = Some(sampler.cursor.path());
-            // If a proposal had missed a ministep that it affects, the two would differ.
-            let (value, kept) =
-                (self.record(job, &mut exact, pulse)?, sampler.cursor.log_likelihood());
-            if (value - kept).abs() > 1e-4 * (10.0 + value.abs()).sqrt() + 1e-6 * value.abs() {
-                return Err(Error::Inconsistent { period });
+            for ((job, (sampler, _)), exact) in strand.iter_mut().zip(&samplers).zip(&mut chains) {
+                job.path = Some(sampler.cursor.path());
+                // If a proposal had missed a ministep that it affects, the two would differ.
+                let (value, kept) =
+                    (self.record(job, exact, pulse)?, sampler.cursor.log_likelihood());
+                if (value - kept).abs() > 1e-4 * (10.0 + value.abs()).sqrt() + 1e-6 * value.abs() {
+                    return Err(Error::Inconsistent { period: job.period });
+                }
             }
         }
-        sampler.cursor.seek(sampler.cursor.entries.len());
-        let value = |cell: &Cell| cell.value(&sampler.cursor.chain.state);
-        job.ends = self.1[period].ends.iter().map(value).collect();
+        for (job, (Sampler { cursor, .. }, _)) in strand.iter_mut().zip(&mut samplers) {
+            cursor.seek(cursor.entries.len());
+            let value = |cell: &Cell| cell.value(&cursor.chain.state);
+            job.ends = cursor.gaps.ends.iter().map(value).collect();
+        }
         Ok(())
     }
+}
+
+fn sweep_strand(
+    samplers: &mut [(Sampler, Sweep)],
+    request: &Request,
+    pulse: &mut Pulse,
+) -> Result<()> {
+    for (sampler, sweep) in samplers.iter_mut() {
+        if sweep.size.max(sampler.cursor.entries.len() as f64) > request.max_steps as f64 {
+            let period = sampler.cursor.chain.index;
+            return Err(Error::TooManySteps { period, limit: request.max_steps });
+        }
+        sampler.sweep(*sweep, pulse)?;
+    }
+    for k in 1..samplers.len() {
+        let (before, after) = samplers.split_at_mut(k);
+        junction::sweep([&mut before[k - 1].0, &mut after[0].0], request.is_flawed, pulse)?;
+    }
+    Ok(())
 }

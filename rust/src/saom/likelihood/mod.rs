@@ -17,6 +17,7 @@
 //! | `influence` | which ministeps the difference in one cell bears on |
 //! | `proposal` | the Metropolis-Hastings decision on a change of one cell |
 //! | `moves` | the proposals, with their probabilities |
+//! | `junction` | the proposal that changes a missing value in both periods that share it |
 //! | [`jobs`] | many paths at once, on several threads |
 
 mod cursor;
@@ -24,6 +25,7 @@ mod first;
 pub mod gaps;
 mod influence;
 pub mod jobs;
+mod junction;
 mod moves;
 pub mod path;
 mod proposal;

@@ -63,7 +63,9 @@ impl Sampler<'_> {
     /// Gives each ministep about one chance to be removed.
     pub fn sweep(&mut self, sweep: Sweep, pulse: &mut Pulse) -> Result<()> {
         for index in 0..self.cursor.starts.len() {
-            self.restart(index, sweep)?;
+            if self.cursor.gaps.links[index].is_none() {
+                self.restart(index, sweep)?;
+            }
             if index % 16 == 0 {
                 pulse.check()?;
             }
@@ -194,7 +196,7 @@ impl Sampler<'_> {
     }
 
     /// The ministep in which a cell gets a step. For an undirected tie, either end takes it.
-    fn by_either_end(&mut self, cell: Cell, step: i32) -> Event {
+    pub fn by_either_end(&mut self, cell: Cell, step: i32) -> Event {
         let other = cell.is_undirected(self.cursor.period) && uniform(&mut self.rng) < 0.5;
         if other { cell.reversed() } else { cell }.event(step)
     }

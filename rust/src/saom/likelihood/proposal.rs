@@ -39,6 +39,14 @@ pub struct Proposal {
     pub is_drawn: bool,
 }
 
+/// A proposal that has been weighed, and awaits the decision.
+pub struct Trial {
+    /// The logarithm of the Metropolis-Hastings ratio.
+    pub log_ratio: f64,
+    /// Whether the cursor has come to where the two paths meet again.
+    is_closed: bool,
+}
+
 /// The likelihood ratio so far. Multiplying is quicker than adding logarithms.
 struct Ratio {
     product: f64,
@@ -90,6 +98,14 @@ impl<'a> Sampler<'a> {
 
     /// Accepts the proposal with the Metropolis-Hastings probability, and tells whether it did.
     pub fn decide(&mut self, proposal: &Proposal) -> Result<bool> {
+        let trial = self.try_out(proposal)?;
+        let accepted = uniform(&mut self.rng) < trial.log_ratio.exp();
+        self.conclude(proposal, &trial, accepted);
+        Ok(accepted)
+    }
+
+    /// Weighs the proposed path. [`Self::conclude`] must follow.
+    pub fn try_out(&mut self, proposal: &Proposal) -> Result<Trial> {
         let (mut ratio, change) = (
             Ratio { product: 1.0, log: proposal.log_odds },
             proposal.cell.event(proposal.difference),
@@ -112,12 +128,7 @@ impl<'a> Sampler<'a> {
         if is_closed {
             ratio.times(self.edit(proposal.closing)?);
         }
-        let accepted = uniform(&mut self.rng) < (ratio.product.ln() + ratio.log).exp();
-        if !accepted && !is_closed {
-            self.cursor.undo(&change);
-        }
-        self.settle(proposal, accepted);
-        Ok(accepted)
+        Ok(Trial { log_ratio: ratio.product.ln() + ratio.log, is_closed })
     }
 
     /// Takes the state past an opening or a closing, at which the cursor is. Returns its factor in the
@@ -232,8 +243,11 @@ impl<'a> Sampler<'a> {
     }
 
     /// Makes the proposed path the present one, or forgets it.
-    fn settle(&mut self, proposal: &Proposal, accepted: bool) {
+    pub fn conclude(&mut self, proposal: &Proposal, trial: &Trial, accepted: bool) {
         let cursor = &mut self.cursor;
+        if !accepted && !trial.is_closed {
+            cursor.undo(&proposal.cell.event(proposal.difference));
+        }
         for (index, mut spare) in self.reweighed.drain(..) {
             let kept = &mut cursor.entries[index].weights;
             if accepted {
