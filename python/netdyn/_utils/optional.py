@@ -12,6 +12,7 @@ _EXTRAS = {
     "networkx": "graphs",
     "igraph": "graphs",
     "openpyxl": "excel",
+    "arviz": "arviz",
     "rdata": "r",
     "pyreadstat": "spss",
 }

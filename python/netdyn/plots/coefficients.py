@@ -58,3 +58,24 @@ def plot_forest(estimates: pd.DataFrame, margins: pd.DataFrame, means: pd.DataFr
         _frame(axis, [*estimates.index, "mean"])
         axis.set_title(f"{literal(means['label'].iloc[k])}: τ = {means['tau'].iloc[k]:.2f}")
     return figure
+
+
+def plot_groups(
+    means: pd.DataFrame, lower: pd.DataFrame, upper: pd.DataFrame, population: pd.DataFrame
+) -> Any:
+    """The first three are groups x parameters. `population` has a row for each parameter, with its
+    label, estimate, lower and upper."""
+    figure, axes = panels(means.shape[1])
+    for axis, name in zip(axes, means.columns, strict=True):
+        own, groups = population.loc[name], means.index.to_numpy()
+        band = axis.axhspan(own["lower"], own["upper"], color=_COLORS[1], alpha=0.15, lw=0)
+        line = axis.axhline(own["estimate"], color=_COLORS[1], lw=1)
+        axis.vlines(groups, lower[name], upper[name], color=_COLORS[0], lw=0.8)
+        (points,) = axis.plot(groups, means[name].to_numpy(), "o", color=_COLORS[0], ms=3)
+        axis.set(title=literal(own["label"]), xlabel="group")
+        axis.xaxis.get_major_locator().set_params(integer=True)
+    labels = ["group, with its 95% interval", "population, with its 95% interval"]
+    add_legend(
+        figure, [points, (band, line)], labels, loc="outside upper center", ncols=min(len(axes), 2)
+    )
+    return figure

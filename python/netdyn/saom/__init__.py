@@ -6,6 +6,8 @@ from netdyn.saom.events import EventModel
 from netdyn.saom.independent_arcs import IndependentArcs
 from netdyn.saom.meta import MetaAnalysis, meta_analysis
 from netdyn.saom.model import Model
+from netdyn.saom.pooling import Pooled, pool
+from netdyn.saom.posterior import Posterior
 from netdyn.saom.results import Fit
 from netdyn.saom.rsiena import kinds as _rsiena_kinds  # noqa: F401
 from netdyn.saom.rsiena.importing import from_rsiena
@@ -21,8 +23,11 @@ __all__ = [
     "IndependentArcs",
     "MetaAnalysis",
     "Model",
+    "Pooled",
+    "Posterior",
     "Simulations",
     "effects",
     "from_rsiena",
     "meta_analysis",
+    "pool",
 ]

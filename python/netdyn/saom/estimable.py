@@ -22,11 +22,13 @@ from netdyn._utils.messages import warn_notes
 from netdyn._utils.types import PathLike
 from netdyn.errors import InputError
 from netdyn.saom.estimation.grids import fit_on_grids
+from netdyn.saom.estimation.likelihood.fit import fit_likelihood
 from netdyn.saom.estimation.moments.fit import fit_moments
 from netdyn.saom.estimation.starting_values import starting_values
 from netdyn.saom.panel_model import PanelModel
-from netdyn.saom.results import Fit
+from netdyn.saom.results import METHODS, Fit
 from netdyn.saom.simulation import derivatives
+from netdyn.saom.simulation.paths import require_paths
 from netdyn.saom.specification.data_checks import change_notes, require_both_ways
 from netdyn.saom.specification.statistics import resolve_statistics
 from netdyn.saom.specification.terms import as_formulas
@@ -61,9 +63,10 @@ class EstimableModel(PanelModel):
 
         Parameters
         ----------
-        method : {"moments", "gmm", "grid_cls"}, default "moments"
-            "moments": the method of moments, by stochastic approximation [1]_ [2]_. "gmm": the
-            generalized method of moments, which also matches `statistics`, with optimal weights.
+        method : {"moments", "ml", "gmm", "grid_cls"}, default "moments"
+            "moments": the method of moments, by stochastic approximation [1]_ [2]_. "ml": maximum
+            likelihood, from draws of the unobserved ministeps [3]_. "gmm": the generalized method
+            of moments, which also matches `statistics`, with optimal weights.
             "grid_cls": least squares of each period's statistics about their means, simulated
             `n_sims` times at each point of the last of several grids. That is far slower, and takes
             at most six free parameters.
@@ -112,6 +115,8 @@ class EstimableModel(PanelModel):
         .. [2] Schweinberger, M., & Snijders, T. A. B. (2007). Markov models for digraph panel data:
            Monte Carlo-based derivative estimation. Computational Statistics and Data Analysis, 51,
            4465-4483. Equation 9 is the moment equation, and equation 10 the covariance.
+        .. [3] Snijders, T. A. B., Koskinen, J., & Schweinberger, M. (2010). Maximum likelihood
+           estimation for social network dynamics. Annals of Applied Statistics, 4, 567-588.
 
         Examples
         --------
@@ -123,12 +128,19 @@ class EstimableModel(PanelModel):
         """
         if isinstance(method, str) and method in derivatives.METHODS:
             raise InputError(f"{method!r} is a method for the Jacobian: write jacobian={method!r}.")
-        on_grids = one_of("method", method, ["moments", "gmm", "grid_cls"]) == "grid_cls"
+        on_grids = one_of("method", method, METHODS) == "grid_cls"
         further = []
         if method == "gmm":
             further = resolve_statistics(statistics, self._specification, self._effects)
         elif statistics is not None:
             raise InputError(f"statistics goes with method='gmm', not with {method!r}.")
+        if method == "ml":
+            if conditional or step is not None or jacobian != derivatives.DEFAULT_METHOD:
+                raise InputError(
+                    "Maximum likelihood takes no conditional, jacobian or step. They go with "
+                    "method='moments'."
+                )
+            require_paths(self._engine, "maximum likelihood")
         if (conditional or se_precision or step is not None) if on_grids else bounds is not None:
             raise InputError(
                 "bounds goes with 'grid_cls'; conditional, step and se_precision with 'moments' "
@@ -162,6 +174,11 @@ class EstimableModel(PanelModel):
                 stack.enter_context(run.checkpointed(checkpoint, model, (*settings, *more)))
             if on_grids:
                 found = fit_on_grids(engine, theta, mask, run, bounds, count)
+            elif method == "ml":
+                automatic = starting_values(engine, {}, held)
+                found = fit_likelihood(
+                    engine, theta, automatic, mask, run, n_sims=count, precision=se_precision
+                )
             else:
                 starts = [theta, starting_values(engine, {}, held)] if given else [theta]
                 found = fit_moments(
@@ -193,6 +210,7 @@ class EstimableModel(PanelModel):
             method=method,
             trace=found.trace,
             overidentification=found.overidentification,
+            _mc_se=found.mc_se,
         )
 
     def _given_start(self, start: Fit | Parameters | None) -> dict[int, float]:
@@ -211,4 +229,8 @@ class EstimableModel(PanelModel):
         require_both_ways(periods, layout, held)
         notes = change_notes(periods, layout, held)
         warn_notes(notes)
-        return [*(note for panel in self._groups for note in panel.notes), *self._notes, *notes]
+        return [*self._data_notes, *notes]
+
+    @property
+    def _data_notes(self) -> list[str]:
+        return [*(note for panel in self._groups for note in panel.notes), *self._notes]

@@ -14,7 +14,7 @@ from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
 from netdyn.errors import InputError
-from netdyn.saom.estimable import EstimableModel
+from netdyn.saom.bayesian import BayesianModel
 from netdyn.saom.model import only_network
 from netdyn.saom.specification.model import Specification
 from netdyn.saom.specification.options import Options
@@ -26,7 +26,7 @@ class ExactMoments(NamedTuple):
     covariance: pd.DataFrame
 
 
-class IndependentArcs(EstimableModel):
+class IndependentArcs(BayesianModel):
     """The independent arcs model, whose moments have closed forms.
 
     Each absent tie appears at `rate * exp(density) / (n - 1)`, and each present one goes at `rate *

@@ -14,10 +14,15 @@ from netdyn.saom.diagnostics import kinds as _effect_size_kinds  # noqa: F401
 from netdyn.saom.diagnostics.bootstrap import Bootstrap
 from netdyn.saom.diagnostics.score_tests import ScoreTest
 from netdyn.saom.diagnostics.tables import ObjectiveTable
+from netdyn.saom.estimation.bayes.priors import spread_names
+from netdyn.saom.estimation.likelihood.ratio import LikelihoodRatioTest
 from netdyn.saom.estimation.overidentification import Overidentification
 from netdyn.saom.independent_arcs import IndependentArcs
 from netdyn.saom.meta import METHODS, MetaAnalysis
 from netdyn.saom.model import Model
+from netdyn.saom.pooling import Pooled
+from netdyn.saom.posterior import Posterior
+from netdyn.saom.results import METHODS as FIT_METHODS
 from netdyn.saom.results import Fit
 from netdyn.saom.simulation.simulations import Simulations
 from netdyn.saom.specification.constraints import as_triples
@@ -74,6 +79,24 @@ def _check_fit(fit: Fit) -> None:
     require(list(fit.names) == fit.model.names, "a fit's parameters are not those of its model")
     require(set(fit.fixed) <= set(fit.names), "a fit fixes a parameter that it lacks")
     fit.model._engine.conditioned(fit.conditional)
+
+
+def _check_posterior(found: Posterior) -> None:
+    require(set(found.fixed) <= set(found.names), "a posterior fixes a parameter that it lacks")
+    model, checks = found._hierarchy, found.diagnostics
+    require(
+        found.names == model.names
+        and found._draws.size
+        and found._group_draws.shape[2:] == (model.groups, len(model.varying))
+        and list(checks.index) == [*model.free_names, *spread_names(model)]
+        and list(checks.columns) == ["r_hat", "ess"],
+        "a posterior's parameters are not those of its model",
+    )
+
+
+def _check_pooled(found: Pooled) -> None:
+    is_whole = tuple(found.estimates.columns) == found.names and len(found.estimates) > 1
+    require(is_whole, "a table is for other parameters")
 
 
 def _check_overidentification(test: Overidentification) -> None:
@@ -137,11 +160,51 @@ register(
         "notes": f.TEXTS,
         "seed": f.SEED,
         "model": f.instance(Model, IndependentArcs),
-        "method": f.choice("moments", "gmm", "grid_cls"),
+        "method": f.choice(*FIT_METHODS),
         "trace": f.frame() | f.NONE,
         "overidentification": (f.instance(Overidentification) | f.NONE).optional(None),
+        "mc_se": (f.floats("parameters") | f.NONE).optional(None).kept_as("_mc_se"),
     },
     check=_check_fit,
+)
+register(
+    "saom.LikelihoodRatioTest", LikelihoodRatioTest, {**TEST, "mc_se": f.NUMBER, "seed": f.SEED}
+)
+register(
+    "saom.Posterior",
+    Posterior,
+    {
+        **ESTIMATES,
+        "draws": f.floats("chains", "draws", "parameters").kept_as("_draws"),
+        "spreads": f.floats("chains", "draws", "varying").kept_as("_spreads"),
+        "group_draws": f.floats("chains", "draws", None, "varying").kept_as("_group_draws"),
+        "correlations": f.floats("varying", "varying").kept_as("_correlations"),
+        "converged": f.FLAG,
+        "diagnostics": f.numbers("sampled", 2),
+        "prior": f.frame("sampled", having=("distribution", "location", "scale")),
+        "random": f.TEXTS,
+        "fixed": f.TEXTS,
+        "iterations": f.COUNT,
+        "burn_in": f.COUNT,
+        "notes": f.TEXTS,
+        "seed": f.SEED,
+        "model": f.instance(Model, IndependentArcs),
+    },
+    check=_check_posterior,
+)
+register(
+    "saom.Pooled",
+    Pooled,
+    {
+        **ESTIMATES,
+        "estimates": f.numbers(None, "parameters"),
+        "fixed": f.TEXTS,
+        "notes": f.TEXTS,
+        "labels": f.sequence(f.TEXT, "parameters").kept_as("_row_labels"),
+        "rates": f.TEXTS.kept_as("_rates"),
+        "dependents": f.TEXTS.kept_as("_variables"),
+    },
+    check=_check_pooled,
 )
 register(
     "saom.Simulations",

@@ -12,7 +12,7 @@ from netdyn.data.groups import Groups
 from netdyn.data.panel import Panel
 from netdyn.data.periods import periods_of
 from netdyn.errors import InputError, SpeedWarning
-from netdyn.saom.estimable import EstimableModel
+from netdyn.saom.bayesian import BayesianModel
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
 from netdyn.saom.specification import options
 from netdyn.saom.specification.constraints import constraint_notes, resolve_constraints
@@ -27,7 +27,7 @@ from netdyn.saom.specification.model import Specification, require_dependent
 from netdyn.saom.specification.user_effects import Effect, with_user_effects
 
 
-class Model(EstimableModel):
+class Model(BayesianModel):
     """A stochastic actor-oriented model of a network panel.
 
     Between two waves, each actor gets opportunities at some rate. At each, it changes one tie or

@@ -58,6 +58,13 @@ class PanelModel:
     def __repr__(self) -> str:
         return f"<{self._title}: {', '.join(self.names)}>"
 
+    @property
+    def _heading(self) -> str:
+        """The first line of a summary."""
+        panels = self._groups.panels
+        size = f"{len(panels)} groups" if panels[1:] else f"{panels[0].n_waves} waves"
+        return f"{self._title}: {sum(p.n_actors for p in panels):,} actors, {size}"
+
     def _theta(
         self, theta: Parameters, *, conditional: bool | str, needs_scores: bool = True
     ) -> Floats:

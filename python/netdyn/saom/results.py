@@ -20,6 +20,7 @@ from netdyn.saom.diagnostics import goodness, score_tests, tables
 from netdyn.saom.diagnostics.bootstrap import Bootstrap, bootstrap
 from netdyn.saom.diagnostics.effect_sizes import EffectSizes
 from netdyn.saom.diagnostics.fitted import FittedModel
+from netdyn.saom.estimation.likelihood.ratio import LikelihoodRatioTest, ratio_test
 from netdyn.saom.estimation.moments.equations import MAX_OVERALL_RATIO, MAX_T_RATIO
 from netdyn.saom.estimation.overidentification import Overidentification
 from netdyn.saom.panel_model import PanelModel
@@ -28,6 +29,8 @@ from netdyn.saom.simulation.simulations import Simulations, simulate
 from netdyn.saom.specification.labels import labels_of
 from netdyn.saom.specification.statistics import resolve_statistics
 from netdyn.saom.specification.terms import resolve_formulas
+
+METHODS = ("moments", "ml", "gmm", "grid_cls")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +59,7 @@ class Fit(Estimates, EffectSizes):
     model : Model or IndependentArcs
         The model, with its data.
     method : str
-        "moments", "gmm" or "grid_cls".
+        "moments", "ml", "gmm" or "grid_cls".
     trace : pandas.DataFrame or None
         A row for each batch of simulations, with the parameters and the overall ratio there. For
         "grid_cls", which has no convergence ratios, a row for each grid.
@@ -78,12 +81,14 @@ class Fit(Estimates, EffectSizes):
     method: str = "moments"
     trace: pd.DataFrame | None = None
     overidentification: Overidentification | None = None
+    _mc_se: Floats | None = None
 
     @property
     def convergence_t(self) -> pd.Series[float]:
         """Each statistic's simulated mean less its target, over its standard deviation.
 
-        For "gmm", a parameter's statistic is its optimal combination of all the statistics.
+        For "gmm", a parameter's statistic is its optimal combination of all the statistics. For
+        "ml", it is the score of the complete data, whose target is 0.
         """
         return self._series(self._t_ratios, "convergence_t")
 
@@ -91,6 +96,11 @@ class Fit(Estimates, EffectSizes):
     def bse_mc_se(self) -> pd.Series[float]:
         """The Monte Carlo error of each standard error."""
         return self._series(self._bse_mc_se, "se_mc_se")
+
+    @property
+    def mc_se(self) -> pd.Series[float]:
+        """The Monte Carlo error of each estimate by "ml". It is NaN for the other methods."""
+        return self._series(self._params * np.nan if self._mc_se is None else self._mc_se, "mc_se")
 
     def bootstrap(
         self,
@@ -115,6 +125,11 @@ class Fit(Estimates, EffectSizes):
         Bootstrap
             Their estimates, with standard errors and percentile intervals.
         """
+        if self.method == "ml":
+            raise InputError(
+                "The bootstrap would take hundreds of fits by maximum likelihood. Use it on a fit "
+                "by method='moments', or take intervals from sample_posterior."
+            )
         count, fitted = whole_number("n_boot", n_boot, 2), self._solved("The bootstrap")
         model, test = self.model, self.overidentification
         further = (
@@ -347,14 +362,51 @@ class Fit(Estimates, EffectSizes):
         )
         return score_tests.time_test(self._solved("A score test"), names, count, run)
 
+    def lr_test(
+        self,
+        smaller: Fit,
+        *,
+        seed: int | None = None,
+        threads: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> LikelihoodRatioTest:
+        """Test this fit against one that lacks or fixes some of its terms.
+
+        The likelihood ratio is found by path sampling, which takes about as long as a fit.
+
+        Parameters
+        ----------
+        smaller : Fit
+            To the same data. Both fits must be by "ml", and have converged.
+        seed, threads, executor, progress : optional
+            As in `Model.simulate`.
+
+        Returns
+        -------
+        LikelihoodRatioTest
+            The statistic with its Monte Carlo error, the degrees of freedom and the p-value.
+        """
+        if not all(
+            isinstance(f, Fit) and f.method == "ml" and f.converged for f in (self, smaller)
+        ):
+            raise InputError(
+                "A likelihood-ratio test needs two converged fits by method='ml'. For a fit by "
+                "moments, use score_test or wald_test."
+            )
+        larger, null = ((f.model._engine, f._params, f._fitted.fixed) for f in (self, smaller))
+        with Run(seed, threads, progress, executor=executor) as run:
+            return ratio_test(larger, null, run)
+
     @property
     def _fitted(self) -> FittedModel:
         engine, fixed = self.model._engine, np.isin(self.names, self.fixed)
         return FittedModel(engine, self._params, self._covariance, fixed, self.conditional)
 
     def _solved(self, purpose: str) -> FittedModel:
-        """For what rests on the moment equations being solved."""
-        if not self.converged or self.method not in ("moments", "gmm"):
+        """For what rests on the moment equations being solved, or nearly so: a score test
+        allows for what an estimate by "ml" leaves of them."""
+        if not self.converged or self.method == "grid_cls":
             raise InputError(f"{purpose} needs a converged fit by the method of moments.")
         return self._fitted
 
@@ -431,15 +483,14 @@ class Fit(Estimates, EffectSizes):
         str
             A table, which shows as itself at a prompt.
         """
-        panels, noise = self.model._groups.panels, (self.bse_mc_se / self.bse).max()
-        size = f"{len(panels)} groups" if panels[1:] else f"{panels[0].n_waves} waves"
+        noise = (self.bse_mc_se / self.bse).max()
         kind, engine = "conditional" if self.conditional else "unconditional", self.model._engine
         if (
             variable := engine.conditioned(self.conditional)
         ) is not None and engine.layout.dependents[1:]:
             kind += f" on {engine.layout.dependents[variable]}"
         above = [
-            f"{self.model._title}: {sum(p.n_actors for p in panels):,} actors, {size}",
+            self.model._heading,
             f"{'Generalized method' if self.method == 'gmm' else 'Method'} of moments, {kind}; "
             f"seed {self.seed}",
         ]
@@ -450,6 +501,11 @@ class Fit(Estimates, EffectSizes):
             + ("." if np.isnan(noise) else f"; Monte Carlo error up to {noise:.1%}."),
         ]
         below += self.overidentification._lines() if self.overidentification else []
+        if self.method == "ml":
+            above[1] = f"Maximum likelihood; seed {self.seed}"
+            below[1] = below[1].replace("simulations", "draws of the paths")
+            if np.isfinite(share := (self.mc_se / self.bse).max()):
+                below.append(f"The estimates' Monte Carlo error is up to {share:.2f} s.e.")
         if self.method == "grid_cls":
             above[1] = f"Conditional least squares by simulation on grids; seed {self.seed}"
             below = [

@@ -11,7 +11,7 @@ from netdyn.saom.simulation.engine import Conditional, Engine
 @dataclass(frozen=True)
 class FittedModel:
     engine: Engine
-    theta: Floats
+    theta: Floats  # for goodness of fit, it may have a row for each simulation
     covariance: Floats
     fixed: Flags  # the parameters that were not estimated
     conditional: Conditional

@@ -85,7 +85,7 @@ def goodness(
         run.progress.stage("simulating", count)
         for first in range(0, count, size):
             sample = engine.run(
-                fit.theta,
+                fit.theta if fit.theta.ndim == 1 else fit.theta[first : first + size],
                 min(size, count - first),
                 run,
                 conditional=fit.conditional,

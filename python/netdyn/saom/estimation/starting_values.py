@@ -1,4 +1,4 @@
-"""Automatic starting values."""
+"""Automatic starting values, and the rates beyond which a search is in vain."""
 
 from __future__ import annotations
 
@@ -27,6 +27,16 @@ def starting_values(
         if value != 0 or position in fixed or not engine.is_rate[position]:
             theta[position] = value
     return theta
+
+
+def high_rates(engine: Engine) -> Floats:
+    """Above these, the end of a period hardly depends on its start, so a higher rate brings no more
+    changes. They are infinite for the parameters that are no basic rates."""
+    high = np.full(len(engine.names), np.inf)
+    changes = (engine.changes / engine.rate_sizes)[engine.powers > 0]
+    # A continuous behavior's scale is in the square of its units, and has no such bound.
+    high[engine.is_rate] = np.array([np.inf, max(25.0, 8 * changes.max()), 2.0])[engine.powers]
+    return high
 
 
 def _for_actors(engine: Engine, known: Mapping[int, float]) -> Floats:

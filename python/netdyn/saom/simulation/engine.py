@@ -112,6 +112,14 @@ class Engine:
         other.period_targets = period_targets
         return other
 
+    def with_parameters(self, placement: Floats) -> Engine:
+        """The same model for simulations, with further parameters that add to the slots."""
+        other, count = copy.copy(self), placement.shape[2]
+        other.names = (*self.names, *[""] * count)
+        other.is_rate = np.pad(self.is_rate, (0, count))
+        other.placement = np.concatenate([self.placement, placement], axis=2)
+        return other
+
     def total(self, by_period: Floats) -> Floats:
         """Sums the last two axes, periods x slots, into all parameters."""
         flat = by_period.reshape(*by_period.shape[:-2], -1)

@@ -15,6 +15,7 @@ from netdyn._utils.types import Flags, Floats, Ints
 from netdyn.gradients.batch_means import Noisy
 from netdyn.saom.estimation.moments.explosions import exploded, without
 from netdyn.saom.estimation.moments.weights import combined, noise_of_weights
+from netdyn.saom.estimation.starting_values import high_rates
 from netdyn.saom.simulation.derivatives import DEFAULT_METHOD, Method, from_sample
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.simulation.moments import ESTIMATED, Moments, moments
@@ -69,12 +70,8 @@ class Equations:
         self.start[self.logged] = np.log(self.start[self.logged])
         self.used = 0
         self.drops_explosions = True
-        # Above a `high` rate, the end of a period hardly depends on its start, so a higher one
-        # brings no more changes. The solver never goes beyond the `ceiling`.
-        high = np.full(len(start), np.inf)
-        changes = (engine.changes / engine.rate_sizes)[engine.powers > 0]
-        # A continuous behavior's scale is in the square of its units, and has no such bound.
-        high[engine.is_rate] = np.array([np.inf, max(25.0, 8 * changes.max()), 2.0])[engine.powers]
+        # The solver never goes beyond the `ceiling`.
+        high = high_rates(engine)
         ceiling = np.maximum(4 * high, start)
         self.high: Floats = np.log(high[self.free])
         self.ceiling: Floats = np.log(ceiling[self.free])

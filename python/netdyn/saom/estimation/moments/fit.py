@@ -12,7 +12,7 @@ import pandas as pd
 from netdyn._runtime.run import Run
 from netdyn._utils.messages import warn
 from netdyn._utils.types import Flags, Floats
-from netdyn.errors import ConvergenceWarning, InputError, NetdynWarning, SimulationError
+from netdyn.errors import InputError, NetdynWarning, SimulationError
 from netdyn.saom.estimation.moments.covariance import uncertainty
 from netdyn.saom.estimation.moments.equations import Equations, distance, t_ratios
 from netdyn.saom.estimation.moments.extension import Extension
@@ -21,7 +21,7 @@ from netdyn.saom.estimation.moments.generalized import overidentification
 from netdyn.saom.estimation.moments.point import Point, estimate
 from netdyn.saom.estimation.moments.robbins_monro import HopelessStartError
 from netdyn.saom.estimation.moments.weights import combined
-from netdyn.saom.estimation.solution import Solution
+from netdyn.saom.estimation.solution import Solution, failure_notes, never_started
 from netdyn.saom.simulation.derivatives import Method
 from netdyn.saom.simulation.engine import Engine
 from netdyn.saom.specification.terms import Term
@@ -72,18 +72,8 @@ def _fit(
         point, restarted = _from_first_that_works(solve, starts)
     except SimulationError as error:
         stuck = names[~fixed & ~engine.timed(conditional)]
-        notes = _notes(f"{', '.join(stuck)} could not leave the starting values. {error}")
-        return Solution(
-            start,
-            np.outer(unknown, unknown),
-            t_ratios=unknown,
-            bse_mc_se=unknown,
-            converged=False,
-            convergence_ratio=np.nan,
-            n_sims=0,
-            total_sims=0,
-            notes=notes,
-            trace=None,
+        return never_started(
+            start, f"{', '.join(stuck)} could not leave the starting values. {error}"
         )
     equations, found = point.equations, combined(point.last.moments)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -101,7 +91,7 @@ def _fit(
         convergence_ratio=distance(found.deviation, found.covariance),
         n_sims=errors.count,
         total_sims=equations.used,
-        notes=(_RESTARTED,) * restarted + _notes(fault) + _cautions(point),
+        notes=(_RESTARTED,) * restarted + failure_notes(fault) + _cautions(point),
         trace=_trace(equations, point.stretch),
         overidentification=overidentification(equations, point.last.moments) if is_tested else None,
     )
@@ -153,14 +143,6 @@ def _trace(equations: Equations, stretch: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         table, pd.Index(used, name="simulations"), ["overall ratio", *equations.names]
     )
-
-
-def _notes(fault: str | None) -> tuple[str, ...]:
-    if fault is None:
-        return ()
-    note = f"The fit did not converge: {fault}"
-    warn(note, ConvergenceWarning)
-    return (note,)
 
 
 def _cautions(point: Point) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""The posterior distribution, for one group or with random coefficients for many."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood, from paths of ministeps that are drawn given the waves."""
