@@ -234,7 +234,6 @@ def test_no_warning_without_a_cause(name):
             ["modelType 3 is ignored, as in RSiena, since 'clubs' is not symmetric"],
         ),
         ("option1", {}, ["observed values are not used"]),
-        ("workspace", {"algorithm": "likelihood"}, ["maximum likelihood"]),
     ],
 )
 def test_warnings(name, options, parts):
@@ -243,3 +242,10 @@ def test_warnings(name, options, parts):
         assert re.search(part, notes), notes
     assert "For outAct" not in notes
     assert {*notes.splitlines()} <= {*imported(name, **options)._notes}
+
+
+def test_maxlike_is_fitted_by_likelihood(tmp_path):
+    model = imported("workspace", algorithm="likelihood")
+    assert (model.defaults["method"], model.defaults["conditional"]) == ("ml", False)
+    model.save(tmp_path / "model.netdyn")
+    assert load(tmp_path / "model.netdyn").defaults == model.defaults

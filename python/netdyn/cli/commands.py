@@ -16,15 +16,14 @@ from netdyn import biased_net, ctmc, ergm, saom
 from netdyn._core import __version__
 from netdyn._inference.goodness import GoodnessOfFit
 from netdyn._loading import load
-from netdyn._runtime.progress import is_interactive
 from netdyn._utils.files import replacing
 from netdyn._utils.messages import suggestion
-from netdyn.cli import chains
+from netdyn.cli import chains, estimators
 from netdyn.cli import demo as demonstration
 from netdyn.cli.output import File, Outcome
 from netdyn.cli.panels import model_of, panels_of
 from netdyn.cli.report import page
-from netdyn.cli.study import Section, Study, keywords
+from netdyn.cli.study import Section, Study, keywords, running
 from netdyn.ergm.observed import observe
 from netdyn.errors import InputError
 from netdyn.readers import read_attributes, read_network
@@ -58,16 +57,6 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(each) for key, each in value.items()}
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
-
-
-def _running(options: Namespace, *sections: Section) -> dict[str, Any]:
-    seeds = [options.seed, *(section.values.get("seed") for section in sections)]
-    seed = next((seed for seed in seeds if seed is not None), None)
-    return {
-        "seed": seed,
-        "threads": options.threads,
-        "progress": not options.quiet and (None if is_interactive() else True),
-    }
 
 
 def _require_writable(study: Study, *names: str | Path | None) -> None:
@@ -120,14 +109,10 @@ def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], 
     if options.checkpoint and family not in ("model", "rsiena"):
         raise InputError("--checkpoint is for actor-oriented models.")
     if family in ("model", "rsiena"):
-        settings = study.section("fit", keywords(saom.Model.fit))
         model = model_of(study)
-        return lambda: model.names, partial(
-            settings.call,
-            model.fit,
-            checkpoint=options.checkpoint,
-            **_running(options, settings),
-        )
+        return partial(_row_names, study, model), estimators.fitter(study, model, options)
+    for name in {*estimators.SECTIONS} & {*study.content}:
+        raise InputError(f"{study.path}: [{name}] is for actor-oriented models. Drop it.")
     if family == "ergm":
         section = study.section(
             "ergm", ["file", "formula", "nodes", *keywords(read_network, ergm.Model)]
@@ -140,10 +125,15 @@ def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], 
         nodes = section.values.get("nodes")
         shape["nodes"] = nodes if isinstance(nodes, list) else None
         return lambda: section.call(observe, graph, formula, **shape)[0].names, partial(
-            settings.call, ergm.fit, graph, formula, **shape | _running(options, settings)
+            settings.call, ergm.fit, graph, formula, **shape | running(options, settings)
         )
     settings = study.section("fit", keywords(ctmc.Model.fit))
-    return chains.fitter(study, settings, _running(options, settings))
+    return chains.fitter(study, settings, running(options, settings))
+
+
+def _row_names(study: Study, model: saom.Model) -> list[str]:
+    """A posterior also has rows for the standard deviations between groups."""
+    return model.names + [f"sd({name})" for name in model.names if "posterior" in study.content]
 
 
 def _labels(study: Study, names: Callable[[], list[str]]) -> dict[str, str]:
@@ -162,16 +152,18 @@ def _labels(study: Study, names: Callable[[], list[str]]) -> dict[str, str]:
 
 def _checks(found: Any, options: Namespace) -> list[GoodnessOfFit]:
     """The checks of goodness of fit that a report shows."""
-    running: dict[str, Any] = _running(options) | {"seed": getattr(found, "seed", None)}
-    if not found.converged or isinstance(found, ctmc.Fit) or getattr(found, "method", "") == "mple":
+    how: dict[str, Any] = running(options) | {"seed": getattr(found, "seed", None)}
+    if isinstance(found, ctmc.Fit | saom.Pooled) or getattr(found, "method", "") == "mple":
+        return []
+    if not found.converged:
         return []
     if isinstance(found, ergm.Fit):
         degrees = ["indegree", "outdegree"] if found.model._support.directed else ["degree"]
-        return [found.gof(name, **running) for name in (*degrees, "esp", "geodesic")]
+        return [found.gof(name, **how) for name in (*degrees, "esp", "geodesic")]
     layout, networks = found.model._engine.layout, found.model._groups.first._networks
     wanted = [(check, name) for name in layout.networks for check in _CHECKS[networks[name].shape]]
     wanted += [(name, None) for name in layout.behaviors]
-    return [found.gof(check, network=network, **running) for check, network in wanted]
+    return [found.gof(check, network=network, **how) for check, network in wanted]
 
 
 def fit(options: Namespace) -> Outcome:
@@ -186,7 +178,11 @@ def fit(options: Namespace) -> Outcome:
     _require_writable(study, options.save, report, options.checkpoint, *options.table)
     found = run()
     table = Table(found, labels=labels)
-    extras = chains.extras(study, found, _running(options)) if "chain" in study.content else []
+    extras = (
+        chains.extras(study, found, running(options))
+        if "chain" in study.content
+        else estimators.extras(study, found, options)
+    )
 
     def write_report(path: Path) -> None:
         text = page(study.path.stem, found, table, _checks(found, options), study.text, extras)
@@ -207,7 +203,7 @@ def fit(options: Namespace) -> Outcome:
 
 def _fit_data(found: Any, **columns: Any) -> dict[str, Any]:
     table = found.to_frame().assign(**columns).rename_axis("name")
-    table.loc[list(found._untested), ["z", "p"]] = np.nan
+    table.loc[list(found._untested), table.columns.isin(["z", "p", "positive"])] = np.nan
     fields = {name: getattr(found, name) for name in _FIT_FIELDS if hasattr(found, name)}
     data: dict[str, Any] = _plain({"netdyn_version": __version__, **fields, "parameters": table})
     return data
@@ -235,7 +231,7 @@ def simulate(options: Namespace) -> Outcome:
         section.values.setdefault("theta", model.defaults["start"])
     theta = earlier.params if options.fit else section.needed("theta")
     _require_writable(study, options.save)
-    sims = section.call(model.simulate, theta, **_running(options, section))
+    sims = section.call(model.simulate, theta, **running(options, section))
     title = f"{len(sims.statistics):,} simulations"
     text, data = _summarized(
         title, sims.statistics, sims.seed, parameter=sims.theta, observed=model.targets
@@ -260,7 +256,7 @@ def sample(options: Namespace) -> Outcome:
         section.values |= settings.values
         run = partial(section.call, biased_net.sample, section.needed("nodes"))
     _require_writable(study, options.save)
-    draws = run(**_running(options, settings, section))
+    draws = run(**running(options, settings, section))
     title = f"{len(draws):,} {'exact' if draws.exact else 'approximate'} draws"
     text, data = _summarized(title, draws.statistics, draws.seed)
     return Outcome(text, data | {"exact": draws.exact}, saved=_saving(options, draws))

@@ -62,7 +62,7 @@ def _section(section: pd.DataFrame | tuple[str, ...]) -> str:
     return _table(shown.rename(columns=lambda name: name.replace("_", " ")))
 
 
-def _data(fit: saom.Fit) -> list[str]:
+def _data(fit: saom.Fit | saom.Posterior) -> list[str]:
     parts, panels = ["<h2>Data</h2>"], fit.model._groups.panels
     for number, panel in enumerate(panels, 1):
         group = f"Group {number}: " if panels[1:] else ""
@@ -88,6 +88,21 @@ def _convergence(fit: saom.Fit) -> list[str]:
     )
 
 
+def _mixing(posterior: saom.Posterior) -> list[str]:
+    return [
+        "<p>These are posterior means and standard deviations.</p>",
+        _figure(posterior.plot_posterior, "The posterior distributions"),
+        "<h2>Prior</h2>",
+        _table(posterior.prior),
+        "<h2>Convergence</h2>",
+        f"<p>Each chain has {posterior.iterations:,} iterations, of which the first "
+        f"{posterior.burn_in:,} were dropped. R-hat should be below 1.02 for the parameters, and "
+        "1.05 for the standard deviations between groups.</p>",
+        _table(posterior.diagnostics),
+        _figure(posterior.plot_trace, "The chains"),
+    ]
+
+
 def page(
     title: str,
     fit: Estimates,
@@ -109,11 +124,12 @@ def page(
         f'<p class="{"good" if converged else "bad"}">{verdict}</p>',
         *(f"<p>{escape(remark)}</p>" for remark in getattr(fit, "_remarks", ())),
         *(f"<p>Note: {escape(note)}</p>" for note in getattr(fit, "notes", ())),
-        *(_data(fit) if isinstance(fit, saom.Fit) else []),
+        *(_data(fit) if isinstance(fit, saom.Fit | saom.Posterior) else []),
         "<h2>Estimates</h2>",
         f'<div class="wide">{table.to_html()}</div>',
         _figure(table.plot, "The estimates, with their 95% intervals"),
         *(_convergence(fit) if isinstance(fit, saom.Fit) else []),
+        *(_mixing(fit) if isinstance(fit, saom.Posterior) else []),
     ]
     for extra in extras:
         parts += [f"<h2>{escape(extra.title)}</h2>", _table(extra.table)]

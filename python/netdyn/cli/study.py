@@ -5,10 +5,12 @@ from __future__ import annotations
 import inspect
 import json
 import tomllib
+from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from netdyn._runtime.progress import is_interactive
 from netdyn._utils.messages import show, suggestion
 from netdyn.errors import InputError
 from netdyn.readers.formats.r_stream import is_r
@@ -22,6 +24,9 @@ _SECTIONS = (
     "model",
     "options",
     "fit",
+    "lr_test",
+    "posterior",
+    "impute",
     "labels",
     "simulate",
     "ergm",
@@ -121,3 +126,14 @@ class Study:
                 f"{', '.join(f'[{name}]' for name in names)}, and has {len(found)}."
             )
         return found[0]
+
+
+def running(options: Namespace, *sections: Section) -> dict[str, Any]:
+    """The seed, threads and progress of a call. The command line overrides the sections."""
+    seeds = [options.seed, *(section.values.get("seed") for section in sections)]
+    seed = next((seed for seed in seeds if seed is not None), None)
+    return {
+        "seed": seed,
+        "threads": options.threads,
+        "progress": not options.quiet and (None if is_interactive() else True),
+    }

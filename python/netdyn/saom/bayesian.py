@@ -19,7 +19,7 @@ from netdyn.errors import ConvergenceWarning, InputError, NetdynWarning
 from netdyn.saom.estimable import EstimableModel
 from netdyn.saom.estimation.bayes.hierarchy import Hierarchy
 from netdyn.saom.estimation.bayes.imputation import imputations
-from netdyn.saom.estimation.bayes.mixing import run_until_mixed
+from netdyn.saom.estimation.bayes.mixing import UNMIXED, run_until_mixed
 from netdyn.saom.estimation.bayes.priors import Prior
 from netdyn.saom.estimation.bayes.sampler import WARM_UP, Sampler
 from netdyn.saom.estimation.starting_values import starting_values
@@ -73,7 +73,7 @@ class BayesianModel(EstimableModel):
             The effective size that each parameter must reach, with an R-hat below 1.02. Those of
             single groups, and their standard deviations, need a quarter of it and 1.05.
         max_iterations : int, default 20000
-            The greatest length of a chain.
+            The greatest length of a chain, which is rounded up to a multiple of 50.
         checkpoint : str or path-like, optional
             As in `Model.fit`. A call with larger limits goes on from the same file.
         seed, threads, executor, progress : optional
@@ -127,7 +127,7 @@ class BayesianModel(EstimableModel):
             fixed=tuple(model.names[position] for position in sorted(model.held)),
             iterations=draws.iterations,
             burn_in=draws.burn_in,
-            notes=(*self._data_notes, *_unmixed(fault, most), *cautions),
+            notes=(*self._data_notes, *_unmixed(fault, draws.iterations), *cautions),
             seed=run.seed,
             model=self,
         )
@@ -201,7 +201,7 @@ class BayesianModel(EstimableModel):
         with self._sampler(model, prior, _CHAINS, Purpose.IMPUTATION, checkpoint, run) as sampler:
             draws, fault = run_until_mixed(sampler, _SIZE_FOR_IMPUTATION, most)
             found = imputations(sampler, draws.time, count)
-        notes = _unmixed(fault, most)
+        notes = _unmixed(fault, draws.iterations)
         for panel in (panel for panels in found for panel in panels):
             panel._notes += notes
         return found if self._groups.several else [panels[0] for panels in found]
@@ -252,11 +252,11 @@ def _limit(max_iterations: object) -> int:
     return whole_number("max_iterations", max_iterations, 2 * WARM_UP)
 
 
-def _unmixed(fault: str | None, most: int) -> list[str]:
+def _unmixed(fault: str | None, done: int) -> list[str]:
     if fault is None:
         return []
     note = (
-        f"The chains did not converge: after {most:,} iterations, {fault}. Raise max_iterations, "
+        f"{UNMIXED}: after {done:,} iterations, {fault}. Raise max_iterations, "
         "or give a narrower prior where the data say little."
     )
     warn(note, ConvergenceWarning)

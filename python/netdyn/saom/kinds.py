@@ -49,21 +49,6 @@ def effect_kind(effects: object) -> Kind:
     return replace(BY_NAME["effect"], build=build)
 
 
-def _arguments(model: Model) -> dict[str, Any]:
-    options = model._specification.options
-    triples = as_triples(options.constraints)
-    listed = model._lists_constraints or any(triple[1] == "at_least_one" for triple in triples)
-    return {
-        "formula": model._formula,
-        "model_type": dict(options.model_types) or None,
-        "allow_no_change": options.allow_no_change,
-        "max_degree": dict(options.max_degrees),
-        "constraints": triples if listed else bool(triples),
-        "strict_presence": options.strict_presence,
-        "effects": [entry.custom for entry in model._effects.values() if entry.custom],
-    }
-
-
 def _model(**arguments: Any) -> Model:
     """In a file, `constraints=True` never stands for "at least one", which is always listed."""
     model = Model(**arguments)
@@ -134,7 +119,7 @@ register(
         "strict_presence": f.FLAG,
         "effects": f.sequence(f.instance(Effect), container=list),
     },
-    parts=_arguments,
+    parts=Model._arguments,
     build=_model,
 )
 register("saom.IndependentArcs", IndependentArcs, {"panel": _PANEL})
@@ -198,6 +183,7 @@ register(
     {
         **ESTIMATES,
         "estimates": f.numbers(None, "parameters"),
+        "converged": f.FLAG,
         "fixed": f.TEXTS,
         "notes": f.TEXTS,
         "labels": f.sequence(f.TEXT, "parameters").kept_as("_row_labels"),

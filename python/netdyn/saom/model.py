@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from netdyn.errors import InputError, SpeedWarning
 from netdyn.saom.bayesian import BayesianModel
 from netdyn.saom.simulation.user_effect_checks import check_user_effects
 from netdyn.saom.specification import options
-from netdyn.saom.specification.constraints import constraint_notes, resolve_constraints
+from netdyn.saom.specification.constraints import as_triples, constraint_notes, resolve_constraints
 from netdyn.saom.specification.continuous import (
     continuous_last,
     location_notes,
@@ -134,6 +135,25 @@ class Model(BayesianModel):
         warn_notes(self._notes)
         for note in check_user_effects(self._specification):
             warn(note, SpeedWarning)
+
+    def _arguments(self) -> dict[str, Any]:
+        """Those that make this model again, with its panel."""
+        options = self._specification.options
+        triples = as_triples(options.constraints)
+        listed = self._lists_constraints or any(triple[1] == "at_least_one" for triple in triples)
+        return {
+            "formula": self._formula,
+            "model_type": dict(options.model_types) or None,
+            "allow_no_change": options.allow_no_change,
+            "max_degree": dict(options.max_degrees),
+            "constraints": triples if listed else bool(triples),
+            "strict_presence": options.strict_presence,
+            "effects": [entry.custom for entry in self._effects.values() if entry.custom],
+        }
+
+    def _on(self, panel: Panel | Sequence[Panel]) -> Model:
+        """The same model of other data."""
+        return Model(panel, **self._arguments())
 
 
 def only_network(panel: object) -> str:

@@ -14,6 +14,7 @@ from netdyn._utils.checks import number_between
 from netdyn._utils.messages import listing, warn_notes
 from netdyn._utils.types import Floats
 from netdyn.errors import InputError
+from netdyn.saom.estimation.bayes.mixing import UNMIXED
 from netdyn.saom.results import Fit
 
 
@@ -27,6 +28,8 @@ class Pooled(Estimates):
         The parameters.
     estimates : pandas.DataFrame
         A row for each fit that was used, numbered from 1.
+    converged : bool
+        Whether all fits did, and so did the chains behind the imputations.
     fixed : tuple of str
         The parameters that some fit did not estimate.
     notes : tuple of str
@@ -34,6 +37,7 @@ class Pooled(Estimates):
     """
 
     estimates: pd.DataFrame
+    converged: bool
     fixed: tuple[str, ...]
     notes: tuple[str, ...]
     _row_labels: tuple[str, ...]
@@ -164,6 +168,7 @@ def pool(fits: Iterable[Fit]) -> Pooled:
             f"The fits {listing(failed)} did not converge, and are left out. The standard errors "
             "may be too small for it."
         )
+    notes += {note: 0 for fit in given for note in fit.notes if note.startswith(UNMIXED)}
     warn_notes(notes)
     estimates = pd.DataFrame([fit._params for fit in used.values()], list(used), list(first.names))
     within = np.mean([fit._covariance for fit in used.values()], axis=0)
@@ -172,6 +177,7 @@ def pool(fits: Iterable[Fit]) -> Pooled:
         estimates.mean().to_numpy(),
         within + (1 + 1 / len(used)) * estimates.cov().to_numpy(),
         estimates,
+        not notes,
         tuple(name for name in first.names if any(name in fit.fixed for fit in used.values())),
         tuple(notes),
         tuple(first._labels),

@@ -97,7 +97,11 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     if model._engine.layout.dependents == (defaults["conditional"],):
         defaults["conditional"] = True
     return ImportedModel(
-        model, **defaults, statistics=as_formulas(statistics), notes=tuple(findings.notes)
+        model,
+        **defaults,
+        statistics=as_formulas(statistics),
+        notes=tuple(findings.notes),
+        by_likelihood=settings.by_likelihood,
     )
 
 

@@ -60,12 +60,14 @@ register(
         "fixed": f.by_name(f.NUMBER),
         "start": f.by_name(f.NUMBER),
         "statistics": (f.by_name(f.TEXT) | f.NONE).optional(None),
+        "by_likelihood": f.FLAG.optional(False),
         "tested": f.TEXTS,
         "notes": f.TEXTS,
     },
     parts=lambda model: (
         {"statistics": None}
         | model.defaults
+        | {"by_likelihood": model.defaults.get("method") == "ml"}
         | {"model": model._plain, "tested": model._tested, "notes": model._own_notes}
     ),
     check=_check_model,

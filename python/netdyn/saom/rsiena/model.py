@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
 from typing import Any
 
+from netdyn.data.panel import Panel
 from netdyn.errors import NetdynError
 from netdyn.saom.model import Model
+from netdyn.saom.posterior import Posterior
 from netdyn.saom.results import Fit
 from netdyn.saom.specification.constraints import as_triples
 from netdyn.saom.specification.terms import as_formulas
@@ -30,6 +32,7 @@ class ImportedModel(Model):
         statistics: Mapping[str, str] | None,
         tested: tuple[str, ...],
         notes: tuple[str, ...],
+        by_likelihood: bool = False,
     ) -> None:
         vars(self).update(vars(model))
         self._plain, self._tested, self._own_notes = model, tested, notes
@@ -40,6 +43,8 @@ class ImportedModel(Model):
         }
         if statistics:
             self._defaults |= {"method": "gmm", "statistics": dict(statistics)}
+        if by_likelihood:
+            self._defaults["method"] = "ml"
         self._notes = (*model._notes, *notes)
 
     @property
@@ -60,7 +65,7 @@ class ImportedModel(Model):
     @property
     def defaults(self) -> dict[str, Any]:
         """The arguments `conditional`, `fixed` and `start`, as `fit` has them unless given. For
-        generalized moments, also `method` and `statistics`."""
+        another method than moments, also `method`; and for "gmm", `statistics`."""
         return copy.deepcopy(self._defaults)
 
     # Its signature and its docstring are those of `Model.fit`, for `help` and the study file.
@@ -74,6 +79,20 @@ class ImportedModel(Model):
             defaults["conditional"] = False
         options = defaults | options
         return self._with_tests(super().fit(**options), options)
+
+    @wraps(Model.sample_posterior)
+    def sample_posterior(self, **options: Any) -> Posterior:
+        return super().sample_posterior(**{"fixed": self.defaults["fixed"]} | options)
+
+    @wraps(Model.impute)
+    def impute(self, **options: Any) -> list[Panel] | list[list[Panel]]:
+        return super().impute(**{"fixed": self.defaults["fixed"]} | options)
+
+    def _on(self, panel: Panel | Sequence[Panel]) -> Model:
+        other = copy.copy(self)
+        other._plain = self._plain._on(panel)
+        vars(other).update(vars(other._plain), _notes=self._notes)
+        return other
 
     def _with_tests(self, fit: Fit, options: Mapping[str, Any]) -> Fit:
         """Adds to the notes the score tests that RSiena's `test=TRUE` asks for."""

@@ -36,6 +36,7 @@ class Settings:
     conditional: str | None  # the variable to condition on
     is_stated: bool  # whether that is from an algorithm object, and not RSiena's default
     standard_start: bool  # whether RSiena would pass over the initial values
+    by_likelihood: bool
 
 
 def settings_of(analysis: Analysis, data: Data, findings: Findings) -> Settings:
@@ -62,11 +63,6 @@ def settings_of(analysis: Analysis, data: Data, findings: Findings) -> Settings:
             "The algorithm has targets of its own, and netdyn's are the observed ones. Pass over "
             "it with algorithm=False."
         )
-    if given.get("maxlike"):
-        findings.note(
-            "RSiena was set to estimate by maximum likelihood. The model is the same, but fit() "
-            "uses the method of moments, and so gives other estimates."
-        )
     if given.get("simOnly"):
         findings.note(
             'RSiena was set only to simulate: use model.simulate(model.defaults["start"]).'
@@ -76,6 +72,7 @@ def settings_of(analysis: Analysis, data: Data, findings: Findings) -> Settings:
         _conditioned(given, data, findings),
         "conditioning" in given,
         bool(given.get("useStdInits")) and not is_fit(analysis.effects),
+        bool(given.get("maxlike")),
     )
 
 

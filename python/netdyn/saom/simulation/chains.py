@@ -68,7 +68,9 @@ class Chains:
         self.paths: list[Path | None] = [None] * len(self.periods)
         # Each period's autocorrelation time, in sweeps.
         self.times: Floats = np.full(engine.periods, _USUAL_TIME)
-        self.used = self._stages = self._calls = 0
+        # The draws so far, and the sweeps that they took.
+        self.used, self.sweeps = 0, 0.0
+        self._stages = self._calls = 0
         self._holder: object = None
 
     def stage(self, shapes: Shapes, compute: Callable[[], Arrays], *, moves: bool = True) -> Arrays:
@@ -184,6 +186,7 @@ class Chains:
 
     def _counted(self) -> AbstractContextManager[object]:
         self.used += self.count * BLOCK
+        self.sweeps += self.count * BLOCK * float(self._thinning.mean())
         return self.run.progress.batch(self.count * BLOCK)
 
     def _burn_in(self, theta: Floats) -> None:

@@ -14,6 +14,7 @@ from netdyn.saom.estimation.bayes.hierarchy import Hierarchy
 from netdyn.saom.estimation.bayes.priors import spread_names
 from netdyn.saom.estimation.bayes.sampler import WARM_UP, Sampler
 
+UNMIXED = "The chains did not converge"
 MAX_R_HAT = 1.02
 # The groups' own parameters and their spreads need this R-hat, and a quarter of the effective size.
 MAX_GROUP_R_HAT = 1.05
@@ -92,12 +93,15 @@ class Draws:
 
 
 def run_until_mixed(sampler: Sampler, size: float, most: int) -> tuple[Draws, str | None]:
-    """The draws, and what is amiss with them after the `most` iterations, if anything is."""
+    """The draws, and what is amiss with them after the `most` iterations, if anything is.
+
+    Segments are always whole, so that a run with other limits finds them in a checkpoint.
+    """
     segments, goal, burn_in = list[Arrays](), 3 * WARM_UP, WARM_UP
     sampler.chains.run.progress.stage("sampling", None)
     while True:
         while sampler.iterations < min(goal, most):
-            segments.append(sampler.run(min(SEGMENT, most - sampler.iterations)))
+            segments.append(sampler.run(SEGMENT))
         done = sampler.iterations
         time = _kept(sampler.model, segments, burn_in).time
         burn_in = max(int(min(WARM_UP / 2 + _BURN_IN * time, done / 2)), WARM_UP)

@@ -47,7 +47,7 @@ def fit_likelihood(
         run.progress.stage("refining", None)
         found = search.iterate(None, point)
         while not (fault := _divergence(search, found, first)):
-            if search.is_done(found) or search.is_spent:
+            if search.is_done(found) or search.is_hopeless:
                 break
             found = search.iterate(found, point)
     except SimulationError as error:
@@ -65,7 +65,10 @@ def _better(space: Space, chains: Chains, given: Floats) -> Floats:
 
     automatic, own = chains.stage({"values": (2,)}, compute, moves=False)["values"]
     is_sound = own > automatic - 0.1 * abs(automatic)
-    return np.minimum(given, space.ceiling) if is_sound else space.start
+    # The way back from a rate that is far off would be long.
+    reach = np.where(space.logged, np.log(3), np.inf)
+    near = given.clip(space.start - reach, np.minimum(space.start + reach, space.ceiling))
+    return near if is_sound else space.start
 
 
 def _involved(space: Space, direction: Floats, curvature: Floats) -> str:

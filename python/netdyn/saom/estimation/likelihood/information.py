@@ -62,7 +62,7 @@ class Axes:
         values, vectors = np.linalg.eigh(own / units / units.mT)
         # Terms can be idle or collinear in one period, though they are not in all together.
         is_real = values > 1e-5
-        whitening = vectors * np.where(is_real, np.abs(values) ** -0.5, 0)[:, None] / units
+        whitening = vectors * np.where(is_real, values.clip(min=1e-5) ** -0.5, 0)[:, None] / units
         missing, turn = np.linalg.eigh(whitening.mT @ variances @ whitening)
         missing, directions = missing[:, ::-1].clip(1e-6, 1), whitening @ turn[..., ::-1]
         upheavals = np.transpose(

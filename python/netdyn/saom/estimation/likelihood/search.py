@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netdyn._utils.types import Flags, Floats
+from netdyn._utils.types import Flags, Floats, Ints
 from netdyn.gradients.likelihood import weighted
 from netdyn.saom.estimation.likelihood.information import Axes, Contrast, Information, Reading
 from netdyn.saom.estimation.likelihood.space import Space
@@ -22,12 +22,14 @@ from netdyn.saom.simulation.chains import BLOCK, Chains
 # estimate, and of the standard error itself. A fit that is quick goes on to the `_FINE` ones.
 MAX_ERRORS = np.array([0.1, 0.1])
 _FINE = np.array([0.06, 0.05])
-# Work is the draws times the squares of the periods' ministeps. This much takes a few seconds.
+# Work is the sweeps times the squares of the periods' ministeps. This much takes a few seconds.
 _QUICK = 6e8
 # Samples are pooled if no parameter is further from the estimate than so many standard errors.
 _NEAR = 0.5
 _LEAST_BLOCKS = 24
-_MOST_DRAWS, _MOST_ITERATIONS = 50_000, 80
+_MOST_SWEEPS, _MOST_ITERATIONS = 100_000, 80
+# If the waves hold less than this share of the paths' information, so many sweeps cannot be enough.
+_LEAST_SHARE = 0.003
 # The longest step: in standard errors, and in the log-probability of a usual ministep.
 _LONGEST, _MOST_UPHEAVAL = 2.5, 0.35
 
@@ -54,6 +56,13 @@ class Verdict:
     @property
     def is_concave(self) -> bool:
         return bool((self.spectrum[1] >= self.spectrum[2]).all())
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether there is surely a direction with next to no information."""
+        directions, values, _ = self.spectrum
+        most = values[0] + 1.5 * self.information.error(directions[:, :1])[0]
+        return bool(most < _LEAST_SHARE and self.information.blocks >= 2 * _LEAST_BLOCKS)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -133,8 +142,9 @@ class Search:
     contrasts: list[Contrast] = field(default_factory=list)
     # For each iteration: the draws so far, the overall ratio, and the point.
     history: list[tuple[int, float, Floats]] = field(default_factory=list)
-    # How many iterations in a row each rate has pressed against its ceiling.
-    _pressed: Floats | int = 0
+    # How many iterations in a row each rate has been too high, and the likelihood flat.
+    _pressed: Ints | int = 0
+    _flat: int = 0
     _axes: Axes | None = None
     _work: float = 0.0
 
@@ -147,11 +157,10 @@ class Search:
         return np.minimum(MAX_ERRORS, [1, self.precision or 1])
 
     @property
-    def is_spent(self) -> bool:
-        most = max(_MOST_DRAWS * (MAX_ERRORS[1] / self.limits[1]) ** 2, 5 * self.least_draws)
-        return (
-            self.chains.used > min(most, 100 * _MOST_DRAWS) or len(self.history) > _MOST_ITERATIONS
-        )
+    def is_hopeless(self) -> bool:
+        most = max(_MOST_SWEEPS * (MAX_ERRORS[1] / self.limits[1]) ** 2, 20 * self.least_draws)
+        is_spent = self.chains.sweeps > min(most, 100 * _MOST_SWEEPS)
+        return is_spent or self._flat >= 3 or len(self.history) > _MOST_ITERATIONS
 
     def has_converged(self, found: Verdict) -> bool:
         return found.is_solved and bool((found.errors <= self.limits).all())
@@ -162,12 +171,12 @@ class Search:
 
     @property
     def _aims(self) -> Floats:
-        is_quick = self._work < _QUICK and self.chains.used < _MOST_DRAWS / 2
+        is_quick = self._work < _QUICK and self.chains.sweeps < _MOST_SWEEPS / 5
         return np.minimum(_FINE, self.limits) if is_quick else self.limits
 
     def iterate(self, last: Verdict | None, start: Floats) -> Verdict:
         """Draws more, at the point to which the `last` verdict leads."""
-        chains, before = self.chains, self.chains.used
+        chains, before = self.chains, self.chains.sweeps
         point, rounds = (start, -(-8 // chains.count)) if last is None else self._plan(last)
         reading = Reading.of(point, chains.draw(self.space.slots(point), rounds))
         self.readings.append(reading)
@@ -175,12 +184,11 @@ class Search:
         self.history.append((chains.used, found.ratios(point)[1], point))
         if (np.abs(found.estimate - point) < 2 * _NEAR * found.bse).all():
             found = self._with_contrasts(found)
-        self._pressed = (self._pressed + 1) * (
-            (point >= self.space.ceiling) & (found.estimate > self.space.ceiling)
-        )
+        self._pressed = (self._pressed + 1) * (np.minimum(point, found.estimate) > self.space.high)
+        self._flat = (self._flat + 1) * found.is_flat
         steps = self.space.engine.ministeps(self.space.theta(point))
         by_period = steps.reshape(-1, self.space.engine.periods).sum(axis=0)
-        self._work += (chains.used - before) * float(np.sum(by_period * (by_period + 200)))
+        self._work += (chains.sweeps - before) * float(np.sum(by_period * (by_period + 200)))
         return found
 
     def _plan(self, last: Verdict) -> tuple[Floats, int]:
@@ -196,7 +204,7 @@ class Search:
         if last.is_near(last.readings[-1].point):
             need = have * max(1.1 * (last.errors[0] / self._aims[0]) ** 2, 1.25)
             blocks = min(max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have, 1.5 * have)
-        blocks = min(blocks, max(_MOST_DRAWS / 8, self.least_draws) / BLOCK)
+        blocks = min(blocks, max(_MOST_SWEEPS / 16, self.least_draws) / BLOCK)
         return point, int(np.ceil(max(blocks, 8) / self.chains.count))
 
     def _pooled(self, last: Verdict | None) -> Verdict:

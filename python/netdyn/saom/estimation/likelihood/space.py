@@ -19,7 +19,8 @@ class Space:
         self.start = start[self.free].copy()
         self.start[self.logged] = np.log(self.start[self.logged])
         # A path's cost grows with the square of the rate, so the search must not go far beyond.
-        self.ceiling: Floats = np.maximum(np.log(2 * high_rates(engine)[self.free]), self.start)
+        self.high: Floats = np.log(high_rates(engine)[self.free])
+        self.ceiling: Floats = np.maximum(self.high + 0.3, self.start)
         # The dependent variable of each slot.
         self.owners = np.cumsum([term is None for term in engine.layout.slots]) - 1
 
