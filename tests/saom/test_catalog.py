@@ -222,6 +222,21 @@ def test_a_missing_value_closes_no_four_cycle():
         assert saom.Model(panel, "sameInXCycle4(v)").targets.iloc[1] == 0
 
 
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("name", ["egoL", "egoR", "altL", "altR"])
+def test_a_centered_value_on_the_threshold_counts(name, seed):
+    rng = np.random.default_rng(seed)
+    # In tenths, the centered values are exact.
+    centered = np.array([-20, -13, -10, -10, -4, 0, 0, 0, 10, 10, 17, 20])
+    waves = rng.random((2, 12, 12)) < 0.4 * (1 - np.eye(12))
+    with ignoring_notes():
+        panel = Panel({"x": list(waves)}, covariates={"v": (centered + rng.integers(99)) / 10})
+        model = saom.Model(panel, " + ".join(f"{name}ThresholdX(v, p={p})" for p in (-1, 0, 1)))
+    degrees = waves[1].sum(axis=int(name.startswith("ego")))
+    beyond = np.less_equal if name.endswith("L") else np.greater_equal
+    assert model.targets.iloc[1:].tolist() == [degrees @ beyond(centered, p) for p in (-10, 0, 10)]
+
+
 def test_a_selection_table_has_only_the_terms_of_the_pair():
     codes = np.random.default_rng(1).integers(3, size=(30, 2))
     with ignoring_notes():

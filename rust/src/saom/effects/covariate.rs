@@ -204,7 +204,10 @@ pub fn ego_plus_alt_sq_x(define: Define) -> Effect {
 pub fn threshold(define: Define, sender: bool, side: f64) -> Effect {
     let (v, p) = (define.arguments.variable, define.p());
     let beyond = move |view: &StateView, node| {
-        view.covariates[v].known(node).is_some_and(|value| side * (value - p) >= 0.0).into()
+        let covariate = &view.covariates[v];
+        // Rounding in the centering must not move a value off the threshold.
+        let slack = 1e-9 * covariate.range;
+        covariate.known(node).is_some_and(|value| side * (value - p) >= -slack).into()
     };
     if sender { ego(beyond) } else { alter(attribute(&[Input::Own(v)], beyond)) }.elementary()
 }
