@@ -129,3 +129,13 @@ def test_a_centered_time_dummy_is_ego_of_a_centered_covariate():
 def test_bad_terms(formula, message):
     with pytest.raises(InputError, match=message):
         model_of(formula)
+
+
+def test_a_tie_that_was_missing_is_not_created_by_becoming_structural():
+    first, second = np.zeros((2, 14, 14))
+    first[0, 1], second[0, 1] = np.nan, 11
+    second[2, 3], second[4, 5] = 11, 1
+    model = model_of("creation(density)", [first, second])
+    assert model.targets.iloc[1] == 2
+    # Without any ministep, only the tie that is known to be new and structural is there.
+    assert model.simulate([0, 0], n_sims=2, seed=1).statistics.iloc[0, 1] == 1

@@ -19,11 +19,13 @@ pub fn lost(effect: &Effect, data: &Network, start: &StateView, end: &Digraph) -
     sum
 }
 
-/// The sum, over the ties that were created, of their contributions at the end.
+/// The sum, over the ties that were created, of their contributions at the end. A tie that was
+/// missing at the start does not count, even if it is a structural one at the end.
 pub fn gained(effect: &Effect, data: &Network, end: &StateView) -> f64 {
     let (mut sum, view) = (0.0, &view_for(effect, data, end));
     end.graph.for_each_tie(|i, j| {
-        sum += if data.start.has(i, j) { 0.0 } else { effect.of_tie(view, i, j) }
+        let unknown = data.missing_at_start.as_ref().is_some_and(|missing| missing.has(i, j));
+        sum += if unknown || data.start.has(i, j) { 0.0 } else { effect.of_tie(view, i, j) }
     });
     sum
 }
