@@ -45,6 +45,23 @@ def test_adoption_in_a_fixed_network_follows_the_exponential_of_the_generator():
     assert_mean((statistics - exact(theta))[:, :, None] * scores[:, None], derivative(exact, theta))
 
 
+def test_a_fit_in_a_constant_network_gives_the_hazards_of_the_closed_form():
+    """Followers choose one actor who has adopted, and loners nobody. 30 of the 40 followers adopt,
+    and 15 of the 60 loners, so their hazards are log 4 and log 4/3."""
+    x = np.zeros((101, 101))
+    x[1:41, 0] = 1
+    who = np.arange(101)
+    adopted = {"z": np.column_stack([who == 0, (who <= 30) | (who > 85)]) * 1}
+    model = model_of({"x": [x, x]}, adopted, {"x": "density", "z": "avExposure"})
+    with pytest.raises(InputError, match=r"constant while the rest changes, give 'x\.density' in"):
+        model.fit(seed=1)
+    with ignoring_notes():
+        fit = model.fit(fixed={"x.density": 0}, seed=1)
+    assert (fit.converged, fit.params["x.rate[1]"]) == (True, 0)
+    exact = [2 * np.log(4 / 3), np.log(np.log(4) / np.log(4 / 3))]
+    assert (np.abs(fit.params.iloc[2:] - exact) < 0.25 * fit.bse.iloc[2:]).all()
+
+
 def test_rates_follow_the_named_network_and_the_own_behavior():
     """A path's likelihood and scores, among two networks and two behaviors."""
     rng, n = np.random.default_rng(1), 12

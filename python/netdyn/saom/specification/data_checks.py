@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from netdyn._utils.messages import listing
 from netdyn.data.doubts import slope_note
 from netdyn.data.groups import Groups
 from netdyn.data.periods import Period
@@ -67,19 +68,30 @@ def require_both_ways(periods: Sequence[Period], layout: Layout, held: Collectio
             )
 
 
+def _require_change(periods: Sequence[Period], layout: Layout, held: Collection[int]) -> None:
+    """A variable that never changes can only be the setting of others, with its effects fixed."""
+    still = [name for name in layout.dependents if not any(_motion(p, name)[0] for p in periods)]
+    for name in still:
+        terms = enumerate(layout.terms)
+        free = [layout.names[k] for k, t in terms if t and t.dependent == name and k not in held]
+        others_change = len(still) < len(layout.dependents)
+        if free or not others_change:
+            advice = f" To keep it constant while the rest changes, give {listing(free)} in fixed=."
+            raise InputError(
+                f"No observed {'value' if name in periods[0].behaviors else 'tie'} of {name!r} "
+                "changes between any two waves, so there is nothing to estimate. Check that the "
+                f"waves differ, and that their codes were read as meant.{advice * others_change}"
+            )
+
+
 def change_notes(periods: Sequence[Period], layout: Layout, held: dict[int, float]) -> list[str]:
     """Notes on periods with no change, or too much. It adds the rates of the former to `held`, as
     0, and any scale that must be fixed to identify a continuous behavior's parameters.
     """
     notes, places = [], np.flatnonzero(layout.is_rate).reshape(-1, len(periods)).tolist()
+    _require_change(periods, layout, held)
     for name, rates in zip(layout.dependents, places, strict=True):
         is_network = name not in periods[0].behaviors
-        if not any(_motion(period, name)[0] for period in periods):
-            raise InputError(
-                f"No observed {'tie' if is_network else 'value'} of {name!r} changes between any "
-                "two waves, so there is nothing to estimate. Check that the waves differ, and that "
-                "their codes were read as meant."
-            )
         for place, period in zip(rates, periods, strict=True):
             if not _motion(period, name)[0] and place not in held:
                 held[place] = 0.0
