@@ -132,6 +132,14 @@ def test_with_time_dummies_rsiena_shifts_the_covariates_of_groups():
     assert shifted == pytest.approx(theirs["friends.RateX(mood)"])
 
 
+def test_a_period_without_change_rests_at_any_rate():
+    model, known = imported("resting"), answers("resting")
+    assert model.defaults["fixed"] == {"friends.rate[1]": 0}
+    assert_as_in_rsiena(model, model.defaults["start"], known)
+    assert known["mean"][model.names.index("free.rate[1]")] > 0
+    assert any("friends.rate[1] is fixed at 0 and not at 1" in n for n in notes_on("resting"))
+
+
 @pytest.fixture(scope="module")
 def fit():
     return imported("workspace", effects="effects", algorithm="plain").fit(n_sims=3000, seed=1)

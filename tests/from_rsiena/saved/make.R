@@ -228,6 +228,18 @@ cases <- list(
     )
     list(data = data, effects = getEffects(data))
   },
+  # Each variable has a period without change.
+  resting = function() {
+    friends <- ties(14)
+    friends[, , 2] <- friends[, , 1]
+    free <- ties(14)
+    free[, , 2] <- free[, , 1]
+    data <- sienaDataCreate(
+      friends = sienaDependent(friends), free = sienaDependent(free, allowOnly = FALSE),
+      drink = sienaDependent(scores(14)[, c(1, 2, 2)], type = "behavior")
+    )
+    list(data = data, effects = getEffects(data) |> set("Rate", type = "rate", fix = TRUE, initialValue = 1))
+  },
   constraints = function() {
     data <- sienaDataConstraint(two_networks(14), likes, best, "higher", FALSE)
     list(data = data, effects = getEffects(data) |> set("crprod", "likes", on = "best") |>

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from netdyn._utils.messages import listing, warn, warn_notes
@@ -85,6 +86,8 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     settings = settings_of(analysis, data, findings)
     model = _model(data, parameters, settings, findings)
     named = _by_name(model, parameters) if model and not findings.problems else {}
+    if model and named:
+        named |= _at_rest(model, named, findings)
     defaults = _defaults(named, settings, findings)
     findings.stop_at_problems(analysis.source)
     assert model
@@ -126,6 +129,27 @@ def _by_name(model: Model, parameters: Sequence[Parameter]) -> dict[str, Paramet
     order = model._engine.layout.dependents
     ordered = sorted(parameters, key=lambda each: order.index(each.dependent))
     return dict(zip(model.names, ordered, strict=True))
+
+
+def _at_rest(model: Model, named: dict[str, Parameter], findings: Findings) -> dict[str, Parameter]:
+    """The rates of the periods without change, as 0. With `allowOnly`, RSiena takes such a period
+    for one that only goes up and only goes down, so nothing happens in it at any rate."""
+    found = {}
+    for dependent in model._engine.layout.dependents:
+        rates = [name for name, each in named.items() if each.dependent == dependent]
+        for name, period in zip(rates, model._specification.periods, strict=False):
+            panel, row = period.panel, named[name].row
+            variable = panel._networks.get(dependent) or panel._behaviors[dependent]
+            observed = period.networks.get(dependent) or period.behaviors[dependent]
+            if observed.changes or not variable.keep_monotone:
+                continue
+            found[name] = Parameter(replace(row, value=0.0), None)
+            if row.fixed and row.value:
+                findings.note(
+                    f"{name} is fixed at 0 and not at {row.value:g}. There is no change between "
+                    f"{period}, so RSiena simulates none at any rate."
+                )
+    return found
 
 
 def _defaults(
