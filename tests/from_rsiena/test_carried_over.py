@@ -140,6 +140,14 @@ def test_a_period_without_change_rests_at_any_rate():
     assert any("friends.rate[1] is fixed at 0 and not at 1" in n for n in notes_on("resting"))
 
 
+def test_just_the_statistics_that_differ_get_a_warning():
+    model = imported("gappy")
+    differing = model.targets.index[~np.isclose(model.targets, answers("gappy")["targets"])]
+    found = (re.match(r"For (.*) on '(\w+)', RSiena", note) for note in notes_on("gappy"))
+    assert {f"{each[2]}.{each[1]}" for each in found if each} == {*differing}
+    assert len(differing) == 10
+
+
 @pytest.fixture(scope="module")
 def fit():
     return imported("workspace", effects="effects", algorithm="plain").fit(n_sims=3000, seed=1)

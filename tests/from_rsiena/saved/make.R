@@ -240,6 +240,29 @@ cases <- list(
     )
     list(data = data, effects = getEffects(data) |> set("Rate", type = "rate", fix = TRUE, initialValue = 1))
   },
+  # Terms whose statistics differ with missing values, and some beside them that do not.
+  gappy = function() {
+    n <- 24
+    data <- sienaDataCreate(
+      friends = sienaDependent(gaps(ties(n, 4, density = 0.25), 0.15)),
+      advice = sienaDependent(ties(n, 4, density = 0.12, up = 0.04)),
+      clubs = sienaDependent(ties(n, 4, 8), type = "bipartite", nodeSet = c("Actors", "Clubs")),
+      drink = sienaDependent(gaps(scores(n, 4), 0.15), type = "behavior"),
+      smoke = sienaDependent(gaps(scores(n, 4) - 1, 0.3), type = "behavior"),
+      age = coCovar(gaps(c(amounts(n)), 0.4)), size = coCovar(c(amounts(n))),
+      nodeSets = list(sienaNodeSet(n), sienaNodeSet(8, "Clubs"))
+    )
+    effects <- getEffects(data) |> set("doubleInPop", "advice", type = "endow") |>
+      set("doubleInPop", "advice") |> set("homXTransTrip", "smoke") |> set("jumpXTransTrip", "smoke") |>
+      set("inPopX", "age") |> set("inPopX", "age", on = "clubs") |> set("inPopX", "size", on = "clubs") |>
+      set("sameWXClosure", "advice", "smoke") |> set("sameWXClosure", "friends", "smoke", on = "clubs") |>
+      set("avSim", "advice", on = "drink", type = "endow") |>
+      set("effFrom", "smoke", on = "drink") |> set("effFrom", "smoke", on = "drink", type = "creation") |>
+      set("avXAlt", "age", "advice", on = "drink") |> set("avXAlt", "smoke", "advice", on = "drink") |>
+      set("totXInAlt", "age", "advice", on = "drink") |> set("totXInAlt", "size", "advice", on = "drink") |>
+      set("avAltAltX", "size", "advice", on = "drink", type = "creation")
+    list(data = data, effects = effects)
+  },
   constraints = function() {
     data <- sienaDataConstraint(two_networks(14), likes, best, "higher", FALSE)
     list(data = data, effects = getEffects(data) |> set("crprod", "likes", on = "best") |>

@@ -67,6 +67,10 @@ def _root(use: Use) -> bool:
     return use.factor.parameter == 2
 
 
+def _one_way_root(use: Use) -> bool:
+    return _one_way(use) and _root(use)
+
+
 def _missing_values(use: Use) -> bool:
     return any(np.isnan(values).any() for values in use.values())
 
@@ -89,8 +93,29 @@ def _two_mode(use: Use) -> bool:
 
 
 def _close_values(use: Use) -> bool:
-    gaps = (np.diff(np.unique(values)) for values in use.values())
-    return _missing_values(use) or any((each < 1 - 1e-9).any() for each in gaps)
+    """Centering can round a difference of 1 down, though not that between the only two values."""
+    gaps = np.diff(np.unique(np.concatenate([values.ravel() for values in use.values()])))
+    covariate = use.groups.first._covariates.get(use.factor.covariates[0])
+    is_rounded = len(gaps) > 1 and (covariate is None or covariate.centered)
+    return _missing_values(use) or bool((gaps < 1 + (1e-9 if is_rounded else -1e-9)).any())
+
+
+def _two_mode_with_missing_values(use: Use) -> bool:
+    return _two_mode(use) and _missing_values(use)
+
+
+def _one_way_with_missing_behavior(use: Use) -> bool:
+    return _one_way(use) and _missing_behavior(use)
+
+
+def _creation_with_missing_values(use: Use) -> bool:
+    own = (panel._behaviors[use.term.dependent].values for panel in use.groups)
+    return _creation(use) and (_missing_values(use) or any(np.isnan(z).any() for z in own))
+
+
+def _endowment_with_missing_ties(use: Use) -> bool:
+    waves = (wave for panel in use.groups for wave in panel._networks[use.term.dependent].waves)
+    return _endowment(use) and any(len(wave.missing) for wave in waves)
 
 
 def _unobserved_ties(use: Use) -> bool:
@@ -130,7 +155,9 @@ class Difference:
 _CHOICES = "netdyn follows the effect's definition, so the two fit different models"
 _ERRORS = "its standard errors are wrong, and differ from netdyn's"
 _COVARIATE = "netdyn takes the covariate as it was given, so the two can fit different models"
+_FACTOR = "that changes no estimate"
 _STATISTIC = "the model is the same, and the estimates differ as those of two estimators do"
+_FOR_ZERO = "takes a missing value of the behavior for 0 and not for the mean"
 
 DIFFERENCES = (
     Difference("reciPop reciPopSqrt", _always, "counts an existing mutual tie twice", _CHOICES),
@@ -158,7 +185,8 @@ DIFFERENCES = (
     Difference(
         "sameXTransTrip diffXTransTrip",
         _close_values,
-        "counts values less than 1 apart as equal, an imputed mean among them",
+        "counts values less than 1 apart as equal, among them an imputed mean, and neighboring "
+        "whole numbers if centering rounds their difference down",
         _CHOICES,
     ),
     Difference(
@@ -239,6 +267,48 @@ DIFFERENCES = (
         "measures a step up from the end of the period onward",
         _STATISTIC,
     ),
+    Difference(
+        "avSimAltX totSimAltX avAltAltX totAltAltX",
+        _creation_with_missing_values,
+        "counts alters with missing values in the statistic for creation",
+        _STATISTIC,
+    ),
+    Difference(
+        "avSim avAttHigher avAttLower totAttHigher totAttLower",
+        _endowment,
+        "multiplies the statistic for endowment by a constant",
+        _FACTOR,
+    ),
+    Difference(
+        "degPlus",
+        _one_way_root,
+        "multiplies the statistic for endowment and creation by a constant",
+        _FACTOR,
+    ),
+    Difference(
+        "avXInAlt totXInAlt",
+        _missing_values,
+        "leaves out an actor if all whom it chooses lack the value, and not all who choose it",
+        _STATISTIC,
+    ),
+    Difference(
+        "inPopX sameWXClosure",
+        _two_mode_with_missing_values,
+        "leaves out the ties to the k-th node of the second mode if the k-th actor lacks the value",
+        _STATISTIC,
+    ),
+    Difference(
+        "homXTransTrip",
+        _missing_values,
+        "counts a third actor whose value is missing, if what stands in for it equals ego's",
+        _STATISTIC,
+    ),
+    Difference(
+        "doubleInPop",
+        _endowment_with_missing_ties,
+        "does not count a lost tie toward its receiver's degree if it was imputed",
+        _STATISTIC,
+    ),
     Difference("avSim totSim", _root, "takes no notice of p in the statistic", _STATISTIC),
     Difference(
         "avSim_gmm avAlt_gmm totAlt_gmm maxAlt_gmm minAlt_gmm crprod_gmm from_gmm to_gmm",
@@ -249,11 +319,13 @@ DIFFERENCES = (
     Difference("transTrip2", _one_way_or_interaction, "weighs a tie as in transTrip1", _STATISTIC),
     Difference(
         "altDist2 totDist2 altInDist2 totInDist2 simEgoDist2 simEgoInDist2 altDist2W totDist2W "
-        "altInDist2W totInDist2W simEgoDist2W simEgoInDist2W IndTies avGroupEgoX",
+        "altInDist2W totInDist2W simEgoDist2W simEgoInDist2W IndTies avGroupEgoX avXAlt totXAlt "
+        "jumpXTransTrip",
         _missing_behavior,
-        "takes a missing value of the behavior for 0 and not for the mean",
+        _FOR_ZERO,
         _STATISTIC,
     ),
+    Difference("effFrom", _one_way_with_missing_behavior, _FOR_ZERO, _STATISTIC),
     Difference(
         "*",
         _groups_with_time_dummies,
