@@ -171,6 +171,14 @@ def test_a_fit_gives_its_estimates_as_initial_values():
     assert model.defaults["conditional"] is True
 
 
+def test_rsienas_conditional_rates_of_pairs_are_the_squares():
+    model, theirs = imported("pairs"), answers("pairs")["theta"]
+    np.testing.assert_allclose(model.fit(seed=1).params.iloc[:2] ** 2, theirs[:2], rtol=0.05)
+    found = model.simulate(model.defaults["start"], n_sims=1000, seed=1).statistics
+    assert ((found.mean() - model.targets).abs() < 0.3 * found.std()).all()
+    assert "reports other rates" in notes_on("pairs")[0]
+
+
 def test_arguments_replace_the_defaults(fit):
     free = fit.model.fit(conditional=False, fixed={}, start=None, n_sims=100, seed=1)
     assert (free.conditional, free.fixed) == (False, ())

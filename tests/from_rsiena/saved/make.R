@@ -311,6 +311,10 @@ cases <- list(
          early = sienaDataCreate(friends = sienaDependent(friends[, , 1:2])),
          plain = settings(), likelihood = settings(maxlike = TRUE), waves = friends)
   },
+  pairs = function() {
+    data <- sienaDataCreate(allies = sienaDependent(ties(30, symmetric = TRUE)))
+    list(data = data, fit = run(settings(modelType = c(allies = 4)), data, getEffects(data)))
+  },
   generalized = function() {
     data <- sienaDataCreate(friends = sienaDependent(ties(25)), drink = sienaDependent(scores(25), type = "behavior"))
     effects <- getEffects(data) |> set("simX", "drink") |> set("realrecip", type = "gmm") |>

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from netdyn._utils.messages import listing, warn, warn_notes
 from netdyn._utils.types import PathLike
 from netdyn.errors import InputError
+from netdyn.readers.formats.r_values import RValue
 from netdyn.saom.model import Model
 from netdyn.saom.rsiena.data import Data, data_of
 from netdyn.saom.rsiena.differences import differences, differences_of_networks
@@ -20,6 +21,8 @@ from netdyn.saom.rsiena.objects import Analysis, analysis_in, is_fit
 from netdyn.saom.rsiena.parameters import Parameter, parameters_of, statistics_of
 from netdyn.saom.rsiena.rows import rows_of
 from netdyn.saom.rsiena.settings import Settings, settings_of
+from netdyn.saom.rsiena.values import is_true, numbers
+from netdyn.saom.specification.options import PAIRWISE
 from netdyn.saom.specification.terms import as_formulas
 
 
@@ -87,6 +90,7 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     model = _model(data, parameters, settings, findings)
     named = _by_name(model, parameters) if model and not findings.problems else {}
     if model and named:
+        named |= _per_pair(model, named, analysis.effects)
         named |= _at_rest(model, named, findings)
     defaults = _defaults(named, settings, findings)
     findings.stop_at_problems(analysis.source)
@@ -94,6 +98,12 @@ def _imported(analysis: Analysis, findings: Findings) -> ImportedModel:
     for name, cause in data.left_out.items():
         findings.note(f"{name!r}, which no effect uses, is left out: {cause}")
     _compare(model, named, findings)
+    for name in _pairwise(model) if defaults["conditional"] else ():
+        findings.note(
+            f"In {name!r} pairs meet at the square of the rate, so a conditional fit multiplies "
+            "the rate by the root of the mean time. RSiena multiplies it by that time itself, and "
+            "so reports other rates. The other estimates are the same."
+        )
     for term in statistics:
         for note in differences(term, model._groups, beside_time_dummies=False):
             findings.note(note)
@@ -131,13 +141,35 @@ def _by_name(model: Model, parameters: Sequence[Parameter]) -> dict[str, Paramet
     return dict(zip(model.names, ordered, strict=True))
 
 
+def _pairwise(model: Model) -> list[str]:
+    types = model._specification.options.model_types
+    return [name for name, each in types.items() if each in PAIRWISE]
+
+
+def _rates_of(dependent: str, named: dict[str, Parameter]) -> list[str]:
+    return [name for name, each in named.items() if each.dependent == dependent and not each.term]
+
+
+def _per_pair(model: Model, named: dict[str, Parameter], fit: RValue) -> dict[str, Parameter]:
+    """A conditional fit's rates of the pairwise model types, as those that give its changes."""
+    if not is_fit(fit) or not is_true(fit.item("cconditional"), "The fit"):
+        return {}
+    times = numbers(fit.item("rate"), "The fit's rate").tolist()
+    return {
+        name: Parameter(replace(named[name].row, value=named[name].row.value / time**0.5), None)
+        for dependent in _pairwise(model)
+        for name, time in zip(_rates_of(dependent, named), times, strict=False)
+        if time > 0
+    }
+
+
 def _at_rest(model: Model, named: dict[str, Parameter], findings: Findings) -> dict[str, Parameter]:
     """The rates of the periods without change, as 0. With `allowOnly`, RSiena takes such a period
     for one that only goes up and only goes down, so nothing happens in it at any rate."""
     found = {}
     for dependent in model._engine.layout.dependents:
-        rates = [name for name, each in named.items() if each.dependent == dependent]
-        for name, period in zip(rates, model._specification.periods, strict=False):
+        rates = _rates_of(dependent, named)
+        for name, period in zip(rates, model._specification.periods, strict=True):
             panel, row = period.panel, named[name].row
             variable = panel._networks.get(dependent) or panel._behaviors[dependent]
             observed = period.networks.get(dependent) or period.behaviors[dependent]
