@@ -132,6 +132,22 @@ def test_with_time_dummies_rsiena_shifts_the_covariates_of_groups():
     assert shifted == pytest.approx(theirs["friends.RateX(mood)"])
 
 
+def test_a_period_without_change_rests_at_any_rate():
+    model, known = imported("resting"), answers("resting")
+    assert model.defaults["fixed"] == {"friends.rate[1]": 0}
+    assert_as_in_rsiena(model, model.defaults["start"], known)
+    assert known["mean"][model.names.index("free.rate[1]")] > 0
+    assert any("friends.rate[1] is fixed at 0 and not at 1" in n for n in notes_on("resting"))
+
+
+def test_just_the_statistics_that_differ_get_a_warning():
+    model = imported("gappy")
+    differing = model.targets.index[~np.isclose(model.targets, answers("gappy")["targets"])]
+    found = (re.match(r"For (.*) on '(\w+)', RSiena", note) for note in notes_on("gappy"))
+    assert {f"{each[2]}.{each[1]}" for each in found if each} == {*differing}
+    assert len(differing) == 10
+
+
 @pytest.fixture(scope="module")
 def fit():
     return imported("workspace", effects="effects", algorithm="plain").fit(n_sims=3000, seed=1)
@@ -153,6 +169,14 @@ def test_a_fit_gives_its_estimates_as_initial_values():
         list(model.defaults["start"].values()), answers("workspace")["theta"]
     )
     assert model.defaults["conditional"] is True
+
+
+def test_rsienas_conditional_rates_of_pairs_are_the_squares():
+    model, theirs = imported("pairs"), answers("pairs")["theta"]
+    np.testing.assert_allclose(model.fit(seed=1).params.iloc[:2] ** 2, theirs[:2], rtol=0.05)
+    found = model.simulate(model.defaults["start"], n_sims=1000, seed=1).statistics
+    assert ((found.mean() - model.targets).abs() < 0.3 * found.std()).all()
+    assert "reports other rates" in notes_on("pairs")[0]
 
 
 def test_arguments_replace_the_defaults(fit):

@@ -228,6 +228,41 @@ cases <- list(
     )
     list(data = data, effects = getEffects(data))
   },
+  # Each variable has a period without change.
+  resting = function() {
+    friends <- ties(14)
+    friends[, , 2] <- friends[, , 1]
+    free <- ties(14)
+    free[, , 2] <- free[, , 1]
+    data <- sienaDataCreate(
+      friends = sienaDependent(friends), free = sienaDependent(free, allowOnly = FALSE),
+      drink = sienaDependent(scores(14)[, c(1, 2, 2)], type = "behavior")
+    )
+    list(data = data, effects = getEffects(data) |> set("Rate", type = "rate", fix = TRUE, initialValue = 1))
+  },
+  # Terms whose statistics differ with missing values, and some beside them that do not.
+  gappy = function() {
+    n <- 24
+    data <- sienaDataCreate(
+      friends = sienaDependent(gaps(ties(n, 4, density = 0.25), 0.15)),
+      advice = sienaDependent(ties(n, 4, density = 0.12, up = 0.04)),
+      clubs = sienaDependent(ties(n, 4, 8), type = "bipartite", nodeSet = c("Actors", "Clubs")),
+      drink = sienaDependent(gaps(scores(n, 4), 0.15), type = "behavior"),
+      smoke = sienaDependent(gaps(scores(n, 4) - 1, 0.3), type = "behavior"),
+      age = coCovar(gaps(c(amounts(n)), 0.4)), size = coCovar(c(amounts(n))),
+      nodeSets = list(sienaNodeSet(n), sienaNodeSet(8, "Clubs"))
+    )
+    effects <- getEffects(data) |> set("doubleInPop", "advice", type = "endow") |>
+      set("doubleInPop", "advice") |> set("homXTransTrip", "smoke") |> set("jumpXTransTrip", "smoke") |>
+      set("inPopX", "age") |> set("inPopX", "age", on = "clubs") |> set("inPopX", "size", on = "clubs") |>
+      set("sameWXClosure", "advice", "smoke") |> set("sameWXClosure", "friends", "smoke", on = "clubs") |>
+      set("avSim", "advice", on = "drink", type = "endow") |>
+      set("effFrom", "smoke", on = "drink") |> set("effFrom", "smoke", on = "drink", type = "creation") |>
+      set("avXAlt", "age", "advice", on = "drink") |> set("avXAlt", "smoke", "advice", on = "drink") |>
+      set("totXInAlt", "age", "advice", on = "drink") |> set("totXInAlt", "size", "advice", on = "drink") |>
+      set("avAltAltX", "size", "advice", on = "drink", type = "creation")
+    list(data = data, effects = effects)
+  },
   constraints = function() {
     data <- sienaDataConstraint(two_networks(14), likes, best, "higher", FALSE)
     list(data = data, effects = getEffects(data) |> set("crprod", "likes", on = "best") |>
@@ -275,6 +310,10 @@ cases <- list(
     list(data = data, effects = effects, fit = run(settings(n3 = 4000), data, effects),
          early = sienaDataCreate(friends = sienaDependent(friends[, , 1:2])),
          plain = settings(), likelihood = settings(maxlike = TRUE), waves = friends)
+  },
+  pairs = function() {
+    data <- sienaDataCreate(allies = sienaDependent(ties(30, symmetric = TRUE)))
+    list(data = data, fit = run(settings(modelType = c(allies = 4)), data, getEffects(data)))
   },
   generalized = function() {
     data <- sienaDataCreate(friends = sienaDependent(ties(25)), drink = sienaDependent(scores(25), type = "behavior"))
