@@ -47,7 +47,8 @@ def classes(seed="1"):
         )
         beta[0] += beta[-1] * climate
         rates = RATE * np.exp(rng.normal(0, SPREAD_OF_LOG_RATES, 2))
-        waves = waves_from(25, own, rates, beta[:-1], rng, {"sex": sex})
+        # The model takes a class's first wave to say nothing about its deviations.
+        waves = waves_from(25, own, rates, beta[:-1], rng, {"sex": sex}, before=means[:-1])
         panels.append(panel_of(waves, covariates={"sex": sex, "climate": np.full(25, climate)}))
     model, random = saom.Model(panels, formula), [name for name in CLASSES if CLASSES[name][1]]
     print(f"Mean degree: {model.targets['density'] / (2 * 50 * 25):.1f}")

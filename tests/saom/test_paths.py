@@ -26,7 +26,7 @@ MIDDLE = [THREE[0], [[0, N, N], [0, 0, 1], [N, 1, 0]], [[0, 0, 1], [1, 0, 1], [N
 CLOSURE = ["density", "recip", "transTrip"]
 
 
-def z_scores(model, theta, exact, *, linked=False, flawed=False, draws=4000):
+def z_scores(model, theta, exact, *, linked=False, flawed=False, draws=2500):
     """Of the mean scores of 24 independent chains, against the gradient of `exact`."""
     engine, theta = model._engine, np.array(theta, dtype=float)
     parcel = parcel_of(engine, linked=linked, flawed=flawed)

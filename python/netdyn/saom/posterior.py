@@ -330,11 +330,8 @@ class Posterior(Estimates):
 
 
 def _chosen(names: str | Iterable[str] | None, known: list[str]) -> list[str]:
-    given = (
-        known
-        if names is None
-        else list(names)
-        if isinstance(names, Iterable) and not isinstance(names, str)
-        else [names]
-    )
-    return [one_of("parameter", name, known) for name in given or [None]]
+    if names is None:
+        return known
+    is_list = isinstance(names, Iterable) and not isinstance(names, str)
+    given: list[object] = list(names) if is_list else []
+    return [one_of("parameter", name, known) for name in given or [names]]

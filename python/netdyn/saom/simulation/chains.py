@@ -23,7 +23,7 @@ BLOCK = 24
 _AIM = 4
 _MOST_THINNING = 50
 # The autocorrelation time in sweeps that is assumed until it has been measured.
-_USUAL_TIME = 4.0
+_USUAL_TIME = 3.0
 # After the parameters have changed, the burn-in is so many autocorrelation times.
 _BURN_IN = 3
 # A stage may call the core this often. Each call has random numbers of its own.
@@ -210,4 +210,4 @@ class Chains:
 
 def chain_count(engine: Engine) -> int:
     """An even number that makes at least eight paths in all, for threads to share."""
-    return 2 * -(-4 // engine.periods)
+    return 2 * -(-4 // len(engine.specification.periods))

@@ -118,7 +118,7 @@ class PathCore:
         last, values, ends = map(list, zip(*found, strict=True))
         table = np.array(values)
         scores = table[..., 1:] * np.where(self.is_rate, theta, 1.0)[:, None]
-        curvatures = np.zeros((len(last), 0, 0))
+        curvatures: Floats = np.zeros((len(last), 0, 0))
         if with_curvature:
             curvatures = self.curvatures(periods, theta, last, threads)
         return Drawn(last, ends, table[..., 0], scores, curvatures)
@@ -128,7 +128,7 @@ class PathCore:
     ) -> tuple[Floats, Floats]:
         """Each path's log-likelihood and score. Where they overflow, they are -inf and 0."""
         table = self._core.weigh(periods.tolist(), theta, list(paths), threads=threads)
-        finite = np.isfinite(table).all(axis=1)
+        finite = np.asarray(np.isfinite(table).all(axis=1))
         table[~finite] = 0
         scores = table[:, 1:] * np.where(self.is_rate & finite[:, None], theta, 1.0)
         return np.where(finite, table[:, 0], -np.inf), scores

@@ -31,8 +31,13 @@ const SPARE_RATE: f64 = 0.25;
 /// A shift goes half way round the time that is open to it, give or take this share. That mixes
 /// faster than a uniform time.
 const JITTER: f64 = 0.35;
-/// The shifts of random ministeps in a sweep, for each ministep. Each observed change gets one more.
+/// The births and deaths in a sweep, for each ministep. They set how fast the rates mix, which are
+/// slowest.
+const BIRTHS_AND_DEATHS: f64 = 4.0;
+/// The shifts of random ministeps in a sweep, for each ministep.
 const SHIFTS: f64 = 0.05;
+/// The chance that an observed change gets one more. These are the costliest proposals.
+const SHIFTS_OF_CHANGES: f64 = 0.5;
 
 /// How many moves one sweep makes. It must not depend on the path.
 #[derive(Clone, Copy)]
@@ -60,7 +65,7 @@ impl Reversals {
 }
 
 impl Sampler<'_> {
-    /// Gives each ministep about one chance to be removed.
+    /// Gives each ministep about two chances to be removed.
     pub fn sweep(&mut self, sweep: Sweep, pulse: &mut Pulse) -> Result<()> {
         for index in 0..self.cursor.starts.len() {
             if self.cursor.gaps.links[index].is_none() {
@@ -72,7 +77,7 @@ impl Sampler<'_> {
         }
         let slabs = (sweep.size / SLAB).ceil();
         for slab in (0..slabs as usize).map(|k| [k as f64 / slabs, (k + 1) as f64 / slabs]) {
-            for _ in 0..(2.0 * sweep.size / slabs).ceil() as usize {
+            for _ in 0..(BIRTHS_AND_DEATHS * sweep.size / slabs).ceil() as usize {
                 if uniform(&mut self.rng) < 0.5 {
                     self.birth(slab, sweep)
                 } else {
@@ -86,6 +91,9 @@ impl Sampler<'_> {
             pulse.check()?;
         }
         for &cell in &self.cursor.gaps.changed {
+            if uniform(&mut self.rng) >= SHIFTS_OF_CHANGES {
+                continue;
+            }
             pulse.check()?;
             let own = || (0..).zip(&self.cursor.entries).filter(|(_, entry)| entry.cell == cell);
             let pick = below(&mut self.rng, own().count());

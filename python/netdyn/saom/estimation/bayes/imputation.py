@@ -46,7 +46,7 @@ def _drawn_values(sampler: Sampler) -> Floats:
         drawn = chains.advance(sampler.slots, np.ones(len(gaps), dtype=int))
         jobs = zip(chains.periods, drawn.paths, drawn.ends, strict=True)
         parts = [np.append(path[: len(gaps[m].starts), VALUE], ends) for m, path, ends in jobs]
-        return {"values": np.concatenate(parts).reshape(chains.count, -1)}
+        return {"values": np.concatenate(parts).astype(float).reshape(chains.count, -1)}
 
     size = sum(len(each.starts) + len(each.ends) for each in gaps)
     return chains.stage({"values": (chains.count, size)}, compute)["values"]
@@ -72,7 +72,7 @@ def _fill(
         zip((gaps.starts, gaps.ends), values, strict=True), period.index
     ):
         variables, egos, alters = cells.astype(np.int64).T
-        absent = np.flatnonzero(~panel._presence.at(wave + 1)) if panel._presence else []
+        absent = np.flatnonzero(~panel._presence.at(wave + 1) if panel._presence else False)
         is_there = ~np.isin(egos, absent) & ~np.isin(alters, absent)
         for variable, name in enumerate(names):
             chosen = is_there & (variables == variable)

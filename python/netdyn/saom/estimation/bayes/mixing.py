@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,8 +28,8 @@ _MOST_KEPT = 1000
 
 def checks(draws: Floats, names: list[str]) -> pd.DataFrame:
     """For chains x draws x quantities."""
-    from arviz_stats.base import array_stats
-
+    # It takes a second to import.
+    array_stats = importlib.import_module("arviz_stats.base").array_stats
     series = np.moveaxis(draws, 2, 0)
     if not names:
         return pd.DataFrame({"r_hat": [], "ess": []})

@@ -66,7 +66,7 @@ def approach(space: Space, chains: Chains, point: Floats) -> Floats:
     """Makes steps until they no longer lead one way."""
 
     def compute() -> Arrays:
-        points, curvature = [point], np.zeros(0)
+        points = [point]
         for _ in range(_STEPS):
             chains.advance(space.slots(points[-1]), np.full(space.engine.periods, _SWEEPS))
             curvature = space.total_matrix(chains.curvatures(space.slots(points[-1])).mean(axis=0))

@@ -56,7 +56,7 @@ class Axes:
 
     @classmethod
     def of(cls, space: Space, curvatures: Floats, variances: Floats) -> Axes:
-        is_free = space.placement.any(axis=2)
+        is_free = np.abs(space.placement).sum(axis=2) > 0
         own = curvatures * is_free[:, None] * is_free[..., None]
         units = scales(own)[..., None]
         values, vectors = np.linalg.eigh(own / units / units.mT)

@@ -145,16 +145,17 @@ class Search:
     # How many iterations in a row each rate has been too high, and the likelihood flat.
     _pressed: Ints | int = 0
     _flat: int = 0
+    _is_vague: bool = True  # whether the latest verdict's information is lost in its noise
     _axes: Axes | None = None
     _work: float = 0.0
 
     @property
     def runaway(self) -> Flags:
-        return np.greater_equal(self._pressed, 3)
+        return np.greater_equal(self._pressed, 2 if self._is_vague else 4)
 
     @property
     def limits(self) -> Floats:
-        return np.minimum(MAX_ERRORS, [1, self.precision or 1])
+        return np.array([MAX_ERRORS[0], min(MAX_ERRORS[1], self.precision or 1)])
 
     @property
     def is_hopeless(self) -> bool:
@@ -185,6 +186,7 @@ class Search:
         if (np.abs(found.estimate - point) < 2 * _NEAR * found.bse).all():
             found = self._with_contrasts(found)
         self._pressed = (self._pressed + 1) * (np.minimum(point, found.estimate) > self.space.high)
+        self._is_vague = not found.is_concave
         self._flat = (self._flat + 1) * found.is_flat
         steps = self.space.engine.ministeps(self.space.theta(point))
         by_period = steps.reshape(-1, self.space.engine.periods).sum(axis=0)
@@ -203,7 +205,7 @@ class Search:
         blocks = 1.2 * latest
         if last.is_near(last.readings[-1].point):
             need = have * max(1.1 * (last.errors[0] / self._aims[0]) ** 2, 1.25)
-            blocks = min(max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have, 1.5 * have)
+            blocks = min(max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have, (1.5 if last.is_concave else 0.4) * have)
         blocks = min(blocks, max(_MOST_SWEEPS / 16, self.least_draws) / BLOCK)
         return point, int(np.ceil(max(blocks, 8) / self.chains.count))
 
@@ -228,7 +230,7 @@ class Search:
         """Adds contrasts for as long as they make the least precise standard error more precise
         than the readings will, which the estimate needs in any case."""
         point, count = self.readings[-1].point, self.chains.count
-        for _ in range(max(found.information.blocks // count, 2)):
+        for _ in range(max(len(self.readings[-1].scores) // count, 2)):
             information, worst = found.information, np.argmax(found.bse_noise)
             growth = np.clip(found.errors[0] / self._aims[0], 1, 2)
             if found.is_concave and found.errors[1] < 0.95 * self._aims[1] * growth:
