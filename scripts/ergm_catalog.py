@@ -13,10 +13,12 @@ order. `attributes=` and `edge_covariates=` give their data. `offset(term)` fixe
 bipartite graph also takes the terms for undirected ones.
 
 - `attr` and `by` name an attribute: `Race`, `"Race"` or `~Race`. `c("Race", "Sex")` has their
-  combinations as its levels. In a term of degrees, each level gets a statistic.
+  combinations as its levels, sorted as text. In a term of degrees, each level gets a statistic.
+  Capitals sort before small letters, unlike in most of R's locales.
 - `levels`, `nodes` and `keep` take positions among the sorted levels, from 1: `2:4`, or `-1` and
   `-c(1, 3)` to leave some out. They also take the levels themselves, as `c("Hisp", "White")` or
-  `I(c(7, 8))`, and `TRUE` for all. `base` takes positions to leave out, or 0 for none.
+  `I(c(7, 8))`; truth values, as `c(TRUE, FALSE, TRUE)`; and `TRUE` or `NULL` for all. `base` takes
+  positions to leave out, or 0 for none. In `nodemix`, ergm ignores `base=0` and netdyn does not.
 - `levels2` does the same among the cells of the mixing table. They are counted column by column,
   with senders or the first mode in the rows, and if undirected only down to the diagonal.
 - `k`, `d`, `from` and `to` take one number, or several for a statistic each: `2:3`, `c(1, 4)`.
@@ -25,7 +27,8 @@ bipartite graph also takes the terms for undirected ones.
   s is g(s) = e^α (1 − (1 − e^−α)^s). `fixed=FALSE`, or giving no decay,
   [estimates it](ergm-fits.md#curved-terms). `cutoff` is ignored, since no count is cut off.
 - `type` says what makes k a partner of the ordered pair (i, j): `OTP` i → k → j, the default;
-  `ITP` j → k → i; `OSP` i → k ← j; `ISP` i ← k → j; `RTP` i ↔ k ↔ j.
+  `ITP` j → k → i; `OSP` i → k ← j; `ISP` i ← k → j; `RTP` i ↔ k ↔ j. For `esp` and `nsp` terms
+  with `RTP`, ergm 4.12 gives these counts only with `cache.sp=FALSE`.
 - `alpha` is a power, from 0 to 1, of each matching pair's number of stars. `beta` is one of each
   tie's number of stars, whose sum is then halved.
 """

@@ -21,7 +21,11 @@ def names(formula, **options):
         ("", "8 9 10"),
         (", levels=-1", "8 9 10"),
         (", levels=TRUE", "7 8 9 10"),
-        (", levels=NULL", "8 9 10"),
+        (", levels=NULL", "7 8 9 10"),
+        (", levels=NULL, base=2", "7 8 9 10"),
+        (", base=-2", "8"),
+        (", levels=c(T, F, T, F)", "7 9"),
+        (", levels=c(FALSE, TRUE)", "8 10"),
         (", base=0", "7 8 9 10"),
         (", 2", "7 9 10"),
         (", base=c(1, 4)", "8 9"),
@@ -38,6 +42,25 @@ def names(formula, **options):
 def test_levels(options, levels):
     found = names(f"nodefactor('grade'{options})")
     assert [name[:-1].rpartition("[")[2] for name in found] == levels.split()
+
+
+@pytest.mark.parametrize(
+    ("term", "levels"),
+    [
+        ("nodefactor(c('grade', 'sex'))", "7.m 8.f 9.f"),
+        ("nodemix('sex', levels2=NULL)", "f.f f.m m.m"),
+        ("nodefactor('old', levels=TRUE)", "False True"),
+        ("nodefactor('old', levels='TRUE')", "True"),
+        ("nodefactor('old', levels=I(FALSE))", "False"),
+        ("nodefactor('letter', levels='F')", "F"),
+        ("b1sociality(2:3)", "1 2"),
+        ("b2sociality(nodes=NULL)", "3 4"),
+    ],
+)
+def test_levels_as_ergm_4_12_selects_them(term, levels):
+    attributes = ATTRIBUTES | {"old": np.array(ATTRIBUTES["grade"]) > 8, "letter": list("FMFMF")}
+    model = ergm.Model(5, term, attributes=attributes, bipartite=3 if "social" in term else None)
+    assert [name[:-1].rpartition("[")[2] for name in model.names] == levels.split()
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 
@@ -43,6 +43,7 @@ class Call:
     name: str
     arguments: tuple[Argument, ...] = ()
     keywords: tuple[tuple[str, Argument], ...] = ()
+    is_quoted: bool = field(default=False, compare=False, repr=False)  # which tells "F" from F
 
     def __str__(self) -> str:
         inside = [_text(value) for value in self.arguments]
@@ -170,7 +171,7 @@ class _Parser:
         self._next += 1
         name = token.text if token.kind == "word" else token.text[1:-1]
         if not self.accept("(") or self.accept(")"):
-            return Call(name)
+            return Call(name, is_quoted=token.kind == "quoted")
         pairs = self.separated(",", lambda: self.argument(depth))
         if not self.accept(")"):
             self.fail("',' or ')'")

@@ -20,6 +20,8 @@ from netdyn.errors import InputError
 
 _TRUTH = {"TRUE": True, "True": True, "T": True, "FALSE": False, "False": False, "F": False}
 _FUNCTIONS = {"log": math.log, "exp": math.exp, "sqrt": math.sqrt}
+_SELECTIONS = ("levels", "levels2", "nodes")
+_ALL = Term((Call("TRUE"),))
 MAX_LEVELS = 1000
 
 
@@ -70,7 +72,23 @@ def bind(call: Call, parameters: Sequence[str]) -> dict[str, Argument]:
     if len(unnamed) > len(left):
         raise InputError(f"{call}: there are too many arguments. It takes {', '.join(parameters)}.")
     given |= zip(left, unnamed, strict=False)
-    return {key: value for key, value in given.items() if plain_name(value) != "NULL"}
+    # NULL selects all levels. For any other option it stands for the default.
+    return {
+        key: _ALL if _keyword(value) == "NULL" else value
+        for key, value in given.items()
+        if _keyword(value) != "NULL" or key in _SELECTIONS
+    }
+
+
+def _keyword(argument: Argument) -> str | None:
+    """The argument, if it is a name without quotes."""
+    is_quoted = isinstance(argument, Term) and argument.factors[0].is_quoted
+    return None if is_quoted else plain_name(argument)
+
+
+def _spelled(word: str, names: Sequence[str]) -> str:
+    """The levels that R writes TRUE and FALSE are True and False in Python."""
+    return word.title() if word in ("TRUE", "FALSE") and word.title() in names else word
 
 
 @dataclass(frozen=True)
@@ -169,7 +187,10 @@ class TermCall:
         return values
 
     def levels(self, key: str = "attr", mode: int = 0) -> Levels:
-        """All levels of an attribute in increasing order, or the combinations of several."""
+        """All levels of an attribute in increasing order, or the combinations of several.
+
+        As in ergm, combinations are sorted as text, so that "10.F" comes before "7.F".
+        """
         names, own = [""], np.zeros(self.nodes(mode).sum(), np.int64)
         for position, name in enumerate(self.variables(key, self.attributes, "attributes")):
             codes, values = pd.factorize(self._column(name, mode), sort=True)
@@ -179,7 +200,8 @@ class TermCall:
             names = [names[k // len(texts)] + dot + texts[k % len(texts)] for k in used.tolist()]
         codes = np.full(self.support.n, -1)
         codes[self.nodes(mode)] = own
-        return Levels(names, codes)
+        found = Levels(names, codes)
+        return found.only(sorted(range(len(names)), key=names.__getitem__)) if position else found
 
     def require_few(self, levels: Levels) -> Levels:
         if len(levels.names) > MAX_LEVELS:
@@ -192,7 +214,7 @@ class TermCall:
         """The positions of the levels that the first of these arguments to be given selects.
 
         As in ergm, numbers are positions from 1, negative ones leave levels out, and text or I(...)
-        gives the levels themselves. `base` lists positions to leave out.
+        gives the levels themselves. `base` selects those to leave out.
         """
         everything = list(range(len(names)))
         if (key := next((key for key in keys if key in self.given), None)) is None:
@@ -203,11 +225,14 @@ class TermCall:
         match self.given[key]:
             case Term((Call("I", (inner,), ()),)):
                 items, by_value = elements(inner), True
-        words = [plain_name(each) or show(each) for each in items]
+        words = [_spelled(plain_name(each) or show(each), names) for each in items]
+        truths = [_TRUTH.get(_keyword(each) or "") for each in items]
+        # Quotes are optional, so T and F are levels if there are such.
+        is_mask = None not in truths and not set(words) <= set(names) & {"T", "F"}
         if not by_value and all(isinstance(each, float) for each in items):
             kept = self._at(key, [each for each in items if isinstance(each, float)], names)
-        elif not by_value and len(words) in (1, len(names)) and set(words) <= {"TRUE", "FALSE"}:
-            kept = [k for k in everything if words[k % len(words)] == "TRUE"]
+        elif not by_value and is_mask and len(truths) <= len(names):
+            kept = [k for k in everything if truths[k % len(truths)] != (key == "base")]
         elif unknown := [word for word in words if word not in names]:
             raise self.error(f"there is no level {unknown[0]!r}. {suggestion(unknown[0], names)}")
         else:
@@ -218,7 +243,7 @@ class TermCall:
         return list(dict.fromkeys(kept))
 
     def _at(self, key: str, places: list[float], names: Sequence[str]) -> list[int]:
-        places = [-abs(place) if key == "base" else place for place in places if place]
+        places = [-place if key == "base" else place for place in places if place]
         whole = all(place.is_integer() and abs(place) <= len(names) for place in places)
         if not whole or len({place > 0 for place in places}) > 1:
             raise self.error(
@@ -226,6 +251,6 @@ class TermCall:
                 "positive, or all negative to leave them out. For the values themselves, write "
                 "I(...)."
             )
-        if key == "base" or (places and places[0] < 0):
+        if places[0] < 0 if places else key == "base":
             return [k for k in range(len(names)) if -(k + 1) not in places]
         return [int(place) - 1 for place in places]

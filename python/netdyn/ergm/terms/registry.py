@@ -62,7 +62,7 @@ def _of_attributes() -> dict[str, Entry]:
             f"for each node but the first, how often it is at {who} of a tie",
             partial(independent.each_node, ends),
             "undirected" if graphs == "any" else graphs,
-            ("base", "nodes"),
+            ("nodes",) if graphs == "bipartite" else ("base", "nodes"),
         )
     return entries
 
