@@ -268,6 +268,19 @@ def test_slow_mixing_is_not_called_degeneracy(monkeypatch):
         assert not ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1).converged
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_sound_model_whose_quick_search_runs_away_is_fitted(seed):
+    """The estimates and standard errors are those of ergm 4.12."""
+    y, options = network(shared_data.path("data/ergm/ecoli2"), False)
+    np.fill_diagonal(y, 0)
+    fit = ergm.fit(y, "edges + degree(2:5) + gwdegree(0.25, fixed=TRUE)", seed=seed, **options)
+    theta = [-5.067, -1.462, -2.345, -2.295, -2.927, 1.82]
+    errors = np.array([0.047, 0.144, 0.197, 0.231, 0.421, 0.309])
+    assert fit.converged
+    assert (abs(fit.params - theta) < 0.3 * errors).all()
+
+
 def test_a_boundary_that_only_the_constraints_make_is_named():
     values = reference.table(
         ["absdiff(age)"], np.r_[[SMALL], ALL[(ALL.sum(1) == SMALL.sum(1)).all(1)]], False

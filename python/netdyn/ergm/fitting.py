@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -195,9 +196,18 @@ def fit(
 
 
 def _solve(problem: Problem, likelihood: Likelihood) -> Solution:
+    """A quick search, and a patient one if its Markov chains lose their way."""
     first, safe = problem.starts(likelihood)
+    search = partial(Search, likelihood, problem.regression.of_ties, problem.free, first)
     try:
-        return Search(likelihood, problem.regression.of_ties, problem.free, first, [safe]).solve()
+        found = search([safe]).solve()
+        is_exact = all(each.exact for each in likelihood.samplers)
+        if is_exact or found.is_spent or verdict.has_converged(found):
+            return found
+        likelihood.restart()
+        for sampler in likelihood.samplers:
+            sampler.length = 0
+        return search([safe], is_patient=True).solve()
     except CoalescenceError as error:
         doubt = "The pseudolikelihood has no maximum: a statistic may be on the boundary. "
         raise CoalescenceError(

@@ -4,6 +4,10 @@ Each iteration draws a sample, and steps toward the maximum that it shows. Small
 way, and a last, large one gives the estimate. Markov chains are lengthened until they are precise
 enough for the stage that the search has reached.
 
+A quick search also steps from chains that have not yet settled, which is enough for most models.
+Where it is not, the search loses its way among parameters that look degenerate. A patient one steps
+only from chains that agree, and it alone can tell that a model has no estimate.
+
 The decay of a curved term has the term's derivative as its statistic. A step that gives this
 statistic the parameter b, beside the term's own a, changes the decay by b / a.
 """
@@ -46,6 +50,10 @@ _LAST_DECAY_STEP = 0.12
 # estimate, and for each statistic. At 4,000 draws, Monte Carlo errors are then 4% of the s.e.
 ESTIMATE_SHARE = 1 / 6.4
 _STATISTIC_SHARE = 1 / 25
+# A patient search steps from a sample that is worth so many draws, or takes this share of the
+# budget.
+_SETTLED = 40
+_LONGEST_WAIT = 1 / 30
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,8 @@ class Solution:
     uncertainty: tuple[Floats, Floats, Floats] | None = None
     is_precise: bool = False
     runaways: int = 0  # how often the chains left the observed graph for far denser ones
+    setbacks: int = 0  # how often the search stepped back, for any reason
+    is_spent: bool = False  # whether the chains made all the proposals that they may
 
 
 @dataclass
@@ -70,6 +80,7 @@ class Search:
     free: Flags
     theta: Floats
     visited: list[Floats]
+    is_patient: bool = False
     _reach: float = _REACH
     # The last step, and the sample from which it was taken.
     _last: tuple[Floats, Sample] | None = None
@@ -86,14 +97,18 @@ class Search:
         best, approaches = Solution(self.theta, self.free, None), 0
         budget = np.clip(_BUDGET_SWEEPS * likelihood.samplers[0].sweep, *_BUDGET_RANGE)
         budget *= max(count / 4000, 1)
+        limit = likelihood.proposals + budget
         for iteration in range(_MAX_ITERATIONS):
-            if len(self._setbacks) > _MAX_SETBACKS or likelihood.proposals > budget:
+            if len(self._setbacks) > _MAX_SETBACKS or likelihood.proposals > limit:
                 break
             likelihood.run.progress.stage(f"iteration {iteration + 1}", size)
             whole, pooled = self._sample(size, pooled), None
             if isinstance(whole, str):
                 self._step_back(whole)
                 size = min(count, max(SEARCH_DRAWS, 10 * width))
+                continue
+            if self.is_patient and self._lengthen(whole, budget):
+                best = best if best.sample else Solution(self.theta, self.free, whole)
                 continue
             moving, waits = self._moving(whole)
             sample, change = whole.only(moving), np.zeros(len(moving))
@@ -127,7 +142,12 @@ class Search:
                 sampler.length = min(sampler.length, budget / 3)
                 # Any long run may have to serve as the last.
                 size = count if sampler.length > budget / 30 else size
-        return replace(best, runaways=self._setbacks.count("runaway"))
+        return replace(
+            best,
+            runaways=self._setbacks.count("runaway"),
+            setbacks=len(self._setbacks),
+            is_spent=bool(likelihood.proposals > limit),
+        )
 
     @property
     def _decays(self) -> Flags:
@@ -159,6 +179,21 @@ class Search:
             overshot |= further or (steeper and own.distance > _REACH)
         return "overshoot" if overshot and not is_first else sample
 
+    def _lengthen(self, whole: Sample, budget: float) -> bool:
+        """Whether some chains have not settled, and are to go on for longer at the same point."""
+        unsettled = [
+            sampler
+            for sampler, series in zip(
+                self.likelihood.samplers, (whole.gaps, whole.given), strict=False
+            )
+            if not sampler.exact
+            and sampler.length < _LONGEST_WAIT * budget
+            and mixing.effective_sizes(series[..., self.free]).min() < _SETTLED
+        ]
+        for sampler in unsettled:
+            sampler.length = min(3 * sampler.length, _LONGEST_WAIT * budget)
+        return bool(unsettled)
+
     def _step_back(self, cause: str) -> None:
         """Goes halfway back to the last point. If that has failed just before, the last point may
         itself be unstable for longer chains, and the one before it takes its place."""
@@ -172,7 +207,7 @@ class Search:
         self._reach = max(self._reach / 2, _REACH / 4)
         self.likelihood.restart()
         for sampler in self.likelihood.samplers:
-            sampler.length /= 2
+            sampler.length /= 1 if self.is_patient else 2
 
     def _moving(self, whole: Sample) -> tuple[Flags, bool]:
         """The parameters to change, and whether the decays wait for the others to come near.
@@ -284,7 +319,8 @@ class Search:
             # Far from the estimate, many short runs get further than a few long ones. So they do
             # if it may be infinite.
             is_far = sample.distance > 2 * _REACH + 2 * sample.noise
+            statistics = 2 * _SETTLED if self.is_patient else wanted / 8
             self.likelihood.aim(
-                sample, wanted / 2, wanted / 8, 1.4 if is_far or is_one_sided else 32
+                sample, wanted / 2, statistics, 1.4 if is_far or is_one_sided else 32
             )
         return min(count, max(SEARCH_DRAWS, 10 * width))

@@ -68,7 +68,9 @@ def failure(solution: Solution, names: list[str]) -> str:
             "graphs with several times its ties"
         )
     sample, own = solution.sample.only(solution.moving), np.array(names)[solution.moving]
-    if _avoids_the_observed(sample.gaps):
+    # A search that ran out of time, and never had to step back, was merely still on its way.
+    was_cut_short = solution.is_spent and not solution.setbacks and solution.uncertainty is None
+    if _avoids_the_observed(sample.gaps) and not was_cut_short:
         rows = mixing.flat(sample.gaps)
         worst = own[np.argmax(np.abs(rows).min(axis=0) / np.maximum(rows.std(axis=0), 1e-9))]
         return degenerate % f"hardly any draw is near the observed graph, least of all in {worst}"
@@ -78,6 +80,11 @@ def failure(solution: Solution, names: list[str]) -> str:
             f"worth {sizes.min():.0f} independent draws of {own[np.argmin(sizes)]}. They stay "
             "around the observed graph, so this does not show degeneracy. A larger n_draws runs "
             "longer."
+        )
+    if was_cut_short:
+        return (
+            "The fit did not converge, because its Markov chains mix slowly: the search ran out of "
+            "proposals on its way. This does not show degeneracy. A larger n_draws runs longer."
         )
     worst = own[np.argmax(np.abs(sample.inverse @ sample.mean) / scales(sample.inverse))]
     return (
