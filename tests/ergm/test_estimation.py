@@ -15,7 +15,7 @@ from scipy import optimize, sparse, special
 import shared_data
 from ergm_data import network
 from netdyn import ConvergenceWarning, DataWarning, InputError, MonteCarloWarning, ergm, load
-from netdyn.ergm import likelihood, monte_carlo, sampling
+from netdyn.ergm import likelihood, monte_carlo, sampling, verdict
 from reference import ergm as reference
 from support import assert_mean, assert_within_error
 
@@ -266,6 +266,28 @@ def test_slow_mixing_is_not_called_degeneracy(monkeypatch):
     monkeypatch.setattr(monte_carlo, "_BUDGET_RANGE", (1, 3e4))
     with pytest.warns(ConvergenceWarning, match="mix slowly.*does not show degeneracy"):
         assert not ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1).converged
+
+
+def test_degeneracy_in_a_dense_graph_is_not_called_slow_mixing():
+    """The complete graph has less than three times the observed ties."""
+    with pytest.warns(ConvergenceWarning, match="appears to be degenerate"):
+        fit = ergm.fit(
+            nx.davis_southern_women_graph(), "edges + cycle(4) + b1star(2)", bipartite=True, seed=1
+        )
+    complete = [18 * 14, special.comb(18, 2) * special.comb(14, 2), 18 * special.comb(14, 2)]
+    # It outweighs the observed graph by more than there are graphs.
+    assert fit.params @ (complete - fit.observed) > 18 * 14 * np.log(2)
+
+
+def test_chains_in_two_modes_are_told_from_chains_that_drift():
+    def diagnosis(gaps):
+        sample = likelihood.Sample(gaps, np.zeros((1, 1, 1)), exact=False)
+        return verdict.failure(monte_carlo.Solution(np.zeros(1), np.ones(1, bool), sample), ["a"])
+
+    noise = np.random.default_rng(1).normal(size=(4, 1000, 1))
+    modes = np.reshape([0, 0, 20, 20], (4, 1, 1))
+    assert "appears to be degenerate" in diagnosis(noise + modes)
+    assert "does not show degeneracy" in diagnosis(noise.cumsum(axis=1) / 10 + modes)
 
 
 @pytest.mark.slow

@@ -153,11 +153,19 @@ class Search:
     def _decays(self) -> Flags:
         return self.likelihood.observed.model._decays
 
+    @property
+    def _max_ties(self) -> int:
+        """Beyond this a chain has run away: to several times the ties, or to nearly all pairs."""
+        model, ties, missing = self.likelihood.observed
+        support = model._support
+        usual = len(ties) / (1 - len(missing) / support.n_free)
+        absent = support.n_free + len(support.present) - usual
+        return int(usual + min(1.5 * usual + 80, max(0.75 * absent, 80)))
+
     def _sample(self, size: int, pooled: Sample | None) -> Sample | str:
         """A sample at the current point, added to `pooled`; or the reason to step back from it."""
-        model, ties, missing = self.likelihood.observed
-        known, is_first = 1 - len(missing) / model._support.n_free, self.theta is self.visited[0]
-        max_ties = 2**62 if is_first else int(2.5 * len(ties) / known + 80)
+        is_first = self.theta is self.visited[0]
+        max_ties = 2**62 if is_first else self._max_ties
         try:
             sample = self.likelihood.sample(self.theta, size, max_ties, burn_in=pooled is None)
         except CoalescenceError:

@@ -12,7 +12,7 @@ from scipy.special import entr
 
 from netdyn._runtime.run import Run
 from netdyn._utils.linalg import scales
-from netdyn._utils.types import Floats
+from netdyn._utils.types import Flags, Floats
 from netdyn.ergm import mixing
 from netdyn.ergm.monte_carlo import Solution
 from netdyn.ergm.observed import Observed
@@ -21,6 +21,7 @@ from netdyn.ergm.starts import boundary
 _ADVICE = "Geometrically weighted terms are more stable than counts of stars and triangles."
 # A solution that is not as precise as was planned still counts, from this effective size.
 _LEAST_SIZE = 50
+_SETTLED_CHAIN = 20  # the effective size of one chain alone
 _MOST_RUNAWAYS = 4
 _MOST_PAIRS = 200_000
 
@@ -48,6 +49,18 @@ def _avoids_the_observed(gaps: Floats) -> bool:
     return bool(np.mean(np.abs(places) < 0.25) < 0.02)
 
 
+def _keep_apart(gaps: Floats) -> Flags:
+    """For each statistic, whether two chains that have each settled are in distant modes.
+
+    Slow chains may also be far apart, but then each is still drifting.
+    """
+    sizes = np.array([mixing.effective_sizes(chain[None]) for chain in gaps])
+    settled, means, reach = sizes >= _SETTLED_CHAIN, gaps.mean(axis=1), 3 * gaps.std(axis=1)
+    highest = np.where(settled, means - reach, -np.inf).max(axis=0)
+    apart: Flags = highest > np.where(settled, means + reach, np.inf).min(axis=0)
+    return apart & mixing.varies(gaps)
+
+
 def at_boundary(names: list[str]) -> str:
     return f"The fit did not converge, and the likely cause is this. {boundary(names)}"
 
@@ -65,9 +78,11 @@ def failure(solution: Solution, names: list[str]) -> str:
     if solution.sample is None or solution.runaways >= _MOST_RUNAWAYS:
         return degenerate % (
             f"{solution.runaways} times, chains that started at the observed graph ran away to "
-            "graphs with several times its ties"
+            "far denser graphs"
         )
     sample, own = solution.sample.only(solution.moving), np.array(names)[solution.moving]
+    if (apart := _keep_apart(sample.gaps)).any():
+        return degenerate % f"its chains keep to very different values of {own[np.argmax(apart)]}"
     # A search that ran out of time, and never had to step back, was merely still on its way.
     was_cut_short = solution.is_spent and not solution.setbacks and solution.uncertainty is None
     if _avoids_the_observed(sample.gaps) and not was_cut_short:
