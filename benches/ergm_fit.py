@@ -1,8 +1,9 @@
 """ERGM fits at default settings, on the networks of ergm's tutorials and on a large simulated one.
 
-`speed` takes turns with ergmx, where it is installed, and gives processor seconds on one thread,
-without the log-likelihood. `errors` compares the reported Monte Carlo errors with the spread over
-seeds. `large` simulates 20,000 nodes and fits them.
+`speed` gives processor seconds on one thread, without the log-likelihood. It takes turns with ergmx
+where that is installed, and else uses the times recorded with the cases, from another machine.
+`errors` compares the reported Monte Carlo errors with the spread over seeds. `large` simulates
+20,000 nodes and fits them.
 """
 
 import argparse
@@ -52,7 +53,7 @@ def distance(case, estimates):
 
 def speed(names, seeds):
     if not (peer := importlib.util.find_spec("ergmx")):
-        print("ergmx is absent, so there are no ratios against it.")
+        print("ergmx is absent, so the ratios are against its times on another machine.")
     ratios = []
     for case, y, options in cases(names):
         runs = [
@@ -67,6 +68,7 @@ def speed(names, seeds):
             f"{case['name']}: {ours:.3f} s, {'MCMC' if fits[0].approximate else 'exact'}, at most "
             f"{gap:.2f} s.e. off, errors to {max((f.mc_se / f.bse).max() for f in fits):.1%}"
         )
+        theirs, remark = case["ergmx_seconds"], "as recorded"
         if peer:
             import ergmx
 
@@ -74,12 +76,10 @@ def speed(names, seeds):
             theirs, fit = processor_seconds(
                 ergmx.ergm, graph, case["formula"], bipartite=modes, seed=1, eval_loglik=False
             )
-            ratios.append(theirs / ours)
-            line += f"; ergmx {theirs:.2f} s, {distance(case, list(fit.coef.values())):.2f} off"
-            line += f"; ratio {ratios[-1]:.1f}"
-        print(line, flush=True)
-    if ratios:
-        print(f"Geometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.1f}")
+            remark = f"{distance(case, list(fit.coef.values())):.2f} off"
+        ratios.append(theirs / ours)
+        print(f"{line}; ergmx {theirs:.2f} s, {remark}; ratio {ratios[-1]:.1f}", flush=True)
+    print(f"Geometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.1f}")
 
 
 def errors(names, seeds):
