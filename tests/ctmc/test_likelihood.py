@@ -8,7 +8,7 @@ import pytest
 from scipy import linalg, sparse
 
 import shared_data
-from netdyn import ConvergenceWarning, DataWarning, InputError, ctmc
+from netdyn import ConvergenceWarning, DataWarning, InputError, ctmc, load
 from reference import ctmc as reference
 
 ILLNESS = [(0, 1), (1, 0), (1, 2), (0, 2)]
@@ -126,8 +126,20 @@ def test_units_of_time_and_of_covariates_do_not_matter(visits):
 def test_dates_are_counted_in_days(visits):
     model, days = ctmc.Model.from_transitions(ILLNESS), (visits.time * 365).round()
     dates = pd.Timestamp("2001-01-01") + pd.to_timedelta(days, unit="D")
-    fits = [model.fit(observed(visits.assign(time=time))) for time in (days, dates)]
-    pd.testing.assert_series_equal(fits[0].params, fits[1].params)
+    for time in (dates, dates - dates.min()):
+        fits = [model.fit(observed(visits.assign(time=each))) for each in (days, time)]
+        pd.testing.assert_series_equal(fits[0].params, fits[1].params)
+
+
+@pytest.mark.parametrize("origin", [pd.Timedelta(0), pd.Timestamp("1970-01-01")])
+def test_a_covariate_of_durations_or_dates_is_in_days(visits, origin, tmp_path):
+    model, days = ctmc.Model.from_transitions(ILLNESS, covariates=["x"]), visits.subject % 5
+    columns = (days, origin + pd.to_timedelta(days, unit="D"))
+    plain, fit = (model.fit(observed(visits.assign(x=x))) for x in columns)
+    pd.testing.assert_series_equal(plain.params, fit.params)
+    fit.save(tmp_path / "fit")
+    saved = load(tmp_path / "fit").prevalence().expected
+    pd.testing.assert_frame_equal(saved, plain.prevalence().expected)
 
 
 def test_shuffled_rows_fit_identically(visits):

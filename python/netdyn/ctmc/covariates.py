@@ -58,10 +58,17 @@ def column_names(name: Hashable, levels: Levels) -> list[Hashable]:
     return [f"{name}.{level}" for level in levels[name][1:]] if name in levels else [name]
 
 
+def in_days(values: Any) -> Any:
+    """Durations as days, and dates as days since 1970. Other values stay as they are."""
+    if (kind := getattr(getattr(values, "dtype", None), "kind", None)) == "M":
+        values = np.asarray(values, "datetime64[us]") - np.datetime64("1970-01-01")
+    return np.asarray(values) / np.timedelta64(1, "D") if kind in ("m", "M") else values
+
+
 def encoded(name: Hashable, values: Any, levels: Levels) -> Floats:
     """The columns of `column_names`, with a row for each value. A missing one gives NaN."""
     if name not in levels:
-        return as_floats(values, f"The covariate {show(name)}").reshape(-1, 1)
+        return as_floats(in_days(values), f"The covariate {show(name)}").reshape(-1, 1)
     codes, seen = pd.factorize(np.asarray(values, dtype=object).reshape(-1))
     places = find(as_labels(seen), as_labels(levels[name]))
     if (places < 0).any():

@@ -13,7 +13,7 @@ import pandas as pd
 from netdyn._utils.checks import finite_array, flag
 from netdyn._utils.messages import listing, show, suggestion, warn
 from netdyn._utils.types import Flags, Floats, Ints
-from netdyn.ctmc.covariates import Levels, categories_of, distinct, encoded
+from netdyn.ctmc.covariates import Levels, categories_of, distinct, encoded, in_days
 from netdyn.ctmc.doubts import likely_subject, subject_advice
 from netdyn.data.labels import as_labels, find
 from netdyn.data.matrix import as_floats
@@ -77,7 +77,8 @@ class Observations:
         The column of the subjects. Without it, all rows are one series. False says that they are
         meant to be.
     time : label, default "time"
-        The column of the times: numbers, or dates, which are counted in days from the earliest.
+        The column of the times: numbers; or durations or dates, which are counted in days, the
+        dates from the earliest.
     state : label or list of labels, default "state"
         The column of the states. For a model from a simulator, it may be a list of columns.
     continuous : bool or label, default False
@@ -190,7 +191,7 @@ class Observations:
         times = self._column(self._time)
         if times.dtype.kind == "M":
             times = (times - times.iloc[self._rows].min()) / pd.Timedelta(days=1)
-        given = as_floats(times.to_numpy()[self._rows], f"The column {show(self._time)}")
+        given = as_floats(in_days(times.to_numpy()[self._rows]), f"The column {show(self._time)}")
         clock, who, likely = finite_array("The times", given, (1,)), 0 * self._rows, None
         if self._subject is not None:
             who = pd.factorize(self._values(self._subject), sort=True)[0].astype(np.int64)
