@@ -129,6 +129,23 @@ def test_exact_entry_by_state_or_by_column_and_rows_after_death(visits):
     assert_allclose([fit.llf for fit in fits], fits[0].llf)
 
 
+def test_an_exact_death_of_unknown_cause():
+    """With competing risks alone, the total rate is deaths over time, split by the known causes."""
+    rng = np.random.default_rng(1)
+    ends, causes = rng.exponential(2, 60), rng.choice([1, 2, 9], 60)
+    rows = {"subject": np.tile(range(60), 2), "time": np.r_[0 * ends, ends]}
+    frame = pd.DataFrame(rows | {"state": np.r_[0 * causes, causes]})
+    model = ctmc.Model.from_transitions([(0, 1), (0, 2)])
+    exact, vague = (
+        model.fit(observed(frame, censored={9: [1, 2]}, exact_entry=states))
+        for states in ([1, 2, 9], [1, 2])
+    )
+    counts = np.bincount(causes)[1:3]
+    assert_allclose(exact.params, counts / counts.sum() / ends.mean(), rtol=1e-5)
+    assert "exact_entry" not in exact.summary()
+    assert "state 9 is fitted as a snapshot" in vague.summary()
+
+
 def test_the_first_category_is_the_baseline_and_a_name_stands_for_all(visits):
     effect = {"covariates": {"site": [(0, 1), (1, 0)]}, "equal": [["site[0,1]", "site[1,0]"]]}
     plain = fitted(visits, **effect)

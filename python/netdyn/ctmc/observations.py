@@ -87,7 +87,8 @@ class Observations:
         others are snapshots. It takes precedence over `exact_entry`.
     exact_entry : list of states, or label, optional
         The states, such as death, whose row has the exact time of entry, while the state just
-        before is unknown. Or a column that is true in such rows.
+        before is unknown. Codes from `censored` may be among them. Or a column that is true in
+        such rows.
     censored : dict, optional
         Codes in the column of states that each stand for a set of states, as in `{99: [1, 2, 3]}`
         for alive in an unknown state.

@@ -128,7 +128,8 @@ def _check_options(family: Family, data: Intervals) -> None:
                 f"The code {listing(codes[clash])} in censored is also a state of the model. Give "
                 "censored visits a code of their own."
             )
-    options = {"exact_entry": source._entered} if source._entered else {}
+    entered = tuple(each for x in source._entered for each in source._censored.get(x, (x,)))
+    options = {"exact_entry": entered} if entered else {}
     options |= {f"censored[{show(code)}]": states for code, states in source._censored.items()}
     for option, states in options.items():
         given = as_labels(states)

@@ -10,6 +10,7 @@ from netdyn.ctmc.covariates import column_names
 from netdyn.ctmc.families import Family
 from netdyn.ctmc.observations import Intervals, Kind
 from netdyn.ctmc.records import Records, absorbing_states, default_first_state
+from netdyn.data.labels import as_labels
 from netdyn.errors import InputError
 
 
@@ -34,14 +35,19 @@ def about(
     """Warnings about a fit's assumptions, and further lines for its summary."""
     doubts, lines, size = list[str](), list[str](), len(family.states)
     before, after = records.recorded
-    absorbing = np.append(absorbing_states(family, theta), False)
-    snapshots = after[(data.kinds == Kind.SNAPSHOT.value) & (before != after) & (after < size)]
-    seen = absorbing[:-1] & (np.bincount(snapshots, minlength=size) > 0)
+    absorbing, censored = absorbing_states(family, theta), data.source._censored
+    # A censored code is absorbing if all of its states are, as for a death of unknown cause.
+    of_sets = [absorbing[family.codes(as_labels(each))].all() for each in censored.values()]
+    absorbing = np.append(absorbing, np.array(of_sets, dtype=bool))
+    snapshots = after[(data.kinds == Kind.SNAPSHOT.value) & ~absorbing[before]]
+    seen = absorbing & (np.bincount(snapshots, minlength=len(absorbing)) > 0)
     if seen.any():
-        states = listing(family.states[seen])
+        codes = [code for code, is_seen in zip(censored, seen[size:], strict=True) if is_seen]
+        states = listing([*family.states[seen[:size]].tolist(), *codes])
+        advice = "add it to exact_entry" if data.source._entered else f"give exact_entry=[{states}]"
         lines.append(
             f"Entry into the absorbing state {states} is fitted as a snapshot. If its time is "
-            f"exact, as a death's is, give exact_entry=[{states}] with the data"
+            f"exact, as a death's is, {advice} with the data"
             + ("." if method == "ml" else ", and use method='ml'.")
         )
     if seen.any() and family.breaks:
