@@ -3,7 +3,7 @@
 `speed` gives processor seconds on one thread, without the log-likelihood. It takes turns with ergmx
 where that is installed, and else uses the times recorded with the cases, from another machine.
 `errors` compares the reported Monte Carlo errors with the spread over seeds. `large` simulates
-20,000 nodes and fits them.
+20,000 nodes and fits them. `agreement` checks further fits by simulating them in R's ergm.
 """
 
 import argparse
@@ -22,6 +22,35 @@ from netdyn import ergm
 
 os.environ["RAYON_NUM_THREADS"] = "1"
 network = runpy.run_path(str(common.HERE.parent / "tests/ergm_data.py"))["network"]
+
+DIRECTED = ("samplike", "faux.desert.high")
+# By network, further formulas. Constraints follow a bar.
+FURTHER = {
+    "flobusiness": ["edges + degree(1)", 'edges + gwesp(0.25, TRUE) + nodecov("wealth")'],
+    "flomarriage": ["edges + kstar(2:3) + triangle"],
+    "samplike": [
+        "edges + mutual + transitiveties + cyclicalties",
+        'edges + mutual + ttriple + ctriple + nodematch("group")',
+        "edges + sender + receiver + mutual",
+        "edges + mutual + gwesp(0.5, TRUE) + gwdsp(0.5, TRUE) + gwidegree(0.5, TRUE)",
+        'mutual + nodematch("group") + gwesp(0.5, TRUE) | odegrees',
+    ],
+    "lazega": [
+        'edges + gwesp(0.78, TRUE) + gwdegree(0.78, TRUE) + nodematch("Office")',
+        'gwesp(0.7, TRUE) + nodematch("Office") | degrees',
+        'gwesp(0.7, TRUE) + nodematch("Office") | edges',
+    ],
+    "kapferer": ["edges + gwesp(0.25, TRUE) + gwnsp(0.25, TRUE)"],
+    "davis": ["edges + b1star(2) + b2star(2)", "edges + gwb1dsp(0.5, TRUE)"],
+    "faux.mesa.high": [
+        "edges + gwesp(0.5, TRUE)",
+        'edges + nodematch("Grade") + nodematch("Sex") + degree(0:3)',
+        'edges + nodematch("Grade") + gwdegree(0.5, TRUE) + gwesp(0.5, TRUE) + gwdsp(0.5, TRUE)',
+        'edges + nodemix("Sex") + absdiffcat("Grade") + concurrent',
+    ],
+    "ecoli2": ['edges + degree(2:5) + gwdegree(0.25, TRUE) + nodemix("self")'],
+    "faux.desert.high": ['edges + mutual + absdiff("grade") + gwesp(0.1, TRUE) + odegree(0:1)'],
+}
 
 
 def processor_seconds(call, *arguments, **options):
@@ -95,6 +124,26 @@ def errors(names, seeds):
         )
 
 
+def agreement(names, seed):
+    """From ergm's draws at each estimate: Newton's step, and the standard errors."""
+    for data in (names or FURTHER) if common.has_r_package("ergm") else ():
+        folder, directed = common.shared(f"data/ergm/{data}"), data.startswith(DIRECTED)
+        first_mode = 18 * (data == "davis")
+        y, options = network(folder, directed, first_mode)
+        np.fill_diagonal(y, 0)
+        for text in FURTHER[data]:
+            formula, _, kept = text.partition(" | ")
+            fit = ergm.fit(y, formula, constraints=kept or None, seed=seed or 1, **options)
+            given = folder, directed, first_mode, formula, kept or ".", *fit.params
+            theirs = common.run_r("ergm.R", *given)
+            step, ratios = np.abs(theirs["step"] / fit.bse).max(), theirs["se"] / fit.bse
+            print(
+                f"{data}, {text}: converged {fit.converged}; a step of {step:.2f} s.e.; ergm's "
+                f"s.e. are {ratios.min():.2f} to {ratios.max():.2f} times netdyn's",
+                flush=True,
+            )
+
+
 def large(_, seed):
     n, rng = 20_000, np.random.default_rng(seed or 1)
     attributes = {"grade": rng.integers(7, 13, n), "sex": rng.choice(["f", "m"], n)}
@@ -113,9 +162,10 @@ def large(_, seed):
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, errors, agreement, large)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["speed", "errors", "large"])
+    parser.add_argument("part", choices=parts)
     parser.add_argument("cases", nargs="*")
-    parser.add_argument("--seeds", type=int, help="how many; or for large, which")
+    parser.add_argument("--seeds", type=int, help="how many; or for agreement and large, which")
     given = parser.parse_args()
-    {"speed": speed, "errors": errors, "large": large}[given.part](given.cases, given.seeds)
+    parts[given.part](given.cases, given.seeds)
