@@ -303,6 +303,15 @@ def test_a_sound_model_whose_quick_search_runs_away_is_fitted(seed):
     assert (abs(fit.params - theta) < 0.3 * errors).all()
 
 
+def test_a_dense_mode_that_only_a_longer_run_finds_is_reported():
+    """At these estimates, ergm 4.12's chains go from the 203 observed ties to over 2,500."""
+    y, options = network(shared_data.path("data/ergm/faux.mesa.high"), False)
+    formula = "edges + nodematch(Sex) + gwdegree(2, fixed=TRUE) + gwesp(0.5, fixed=FALSE)"
+    with pytest.warns(MonteCarloWarning, match="in a longer run.*ran away"):
+        fit = ergm.fit(y, formula, n_draws=1000, seed=3, **options)
+    assert (abs(fit.params - [-6.296, 0.488, 0.324, 1.634, 0.733]) < 0.3 * fit.bse).all()
+
+
 def test_a_boundary_that_only_the_constraints_make_is_named():
     values = reference.table(
         ["absdiff(age)"], np.r_[[SMALL], ALL[(ALL.sum(1) == SMALL.sum(1)).all(1)]], False

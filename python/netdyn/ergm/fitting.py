@@ -238,7 +238,9 @@ def _maximum_likelihood(result: Fit, problem: Problem, likelihood: Likelihood) -
             f"{model.names[k]} is at its limit of {theta[k]:g}, and is held there."
             for k in np.flatnonzero(problem.free & ~moving)
         ]
-        if not solution.is_precise:
+        if solution.is_unstable:
+            caution(verdict.instability(), MonteCarloWarning)
+        elif not solution.is_precise:
             ratio = np.nanmax(errors[0] / np.sqrt(np.diag(covariance)))
             caution(verdict.imprecision(ratio), MonteCarloWarning)
         if not exact and (note := verdict.hidden_mode(likelihood.observed, theta, run)):

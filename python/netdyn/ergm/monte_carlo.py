@@ -54,6 +54,10 @@ _STATISTIC_SHARE = 1 / 25
 # budget.
 _SETTLED = 40
 _LONGEST_WAIT = 1 / 30
+# If chains ran away within so many standard errors of the estimate, they are tried at the estimate
+# itself, for so many times as long as its sample took.
+_SUSPECT = 3
+_TRIAL_LENGTH = 8
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class Solution:
     runaways: int = 0  # how often the chains left the observed graph for far denser ones
     setbacks: int = 0  # how often the search stepped back, for any reason
     is_spent: bool = False  # whether the chains made all the proposals that they may
+    is_unstable: bool = False  # whether they ran away at the estimate itself, in a longer run
 
 
 @dataclass
@@ -85,6 +90,7 @@ class Search:
     # The last step, and the sample from which it was taken.
     _last: tuple[Floats, Sample] | None = None
     _setbacks: list[str] = field(default_factory=list)
+    _runaways: list[Floats] = field(default_factory=list)
     _is_retreating: bool = False
     # How far the decays may move in a step, and how they last did.
     _decay_reach: float = _MAX_DECAY_STEP
@@ -144,10 +150,25 @@ class Search:
                 size = count if sampler.length > budget / 30 else size
         return replace(
             best,
-            runaways=self._setbacks.count("runaway"),
+            runaways=len(self._runaways),
             setbacks=len(self._setbacks),
             is_spent=bool(likelihood.proposals > limit),
+            is_unstable=self._is_unstable(best, budget / 3),
         )
+
+    def _is_unstable(self, solution: Solution, most: float) -> bool:
+        """The last sample may have been too short for the chains to find a denser mode."""
+        theta, sample, sampler = solution.theta, solution.sample, self.likelihood.samplers[0]
+        if solution.uncertainty is None or sample is None or sampler.exact:
+            return False
+        reach, moving = _SUSPECT * np.sqrt(np.diag(solution.uncertainty[0])), solution.moving
+        if not any((abs(each[moving] - theta[moving]) < reach).all() for each in self._runaways):
+            return False
+        chains, length = sampler.chains, min(_TRIAL_LENGTH * sampler.thin * sample.size, most)
+        thin = int(length / (chains.count * SEARCH_DRAWS)) + 1
+        self.likelihood.run.progress.stage("stability", chains.count * SEARCH_DRAWS)
+        kernel = sampler.model._kernel(theta)
+        return chains.advance(kernel, SEARCH_DRAWS, thin, 0, max_ties=self._max_ties) is None
 
     @property
     def _decays(self) -> Flags:
@@ -173,6 +194,7 @@ class Search:
                 raise
             return "failure"
         if sample is None:
+            self._runaways.append(self.theta)
             return "runaway"
         if pooled is not None:
             return pooled.extended(sample)

@@ -136,8 +136,18 @@ def hidden_mode(observed: Observed, theta: Floats, run: Run) -> str:
     entropy = support.n_free * (entr(density) + entr(1 - density))
     if np.where(model._decays, 0, theta) @ (full - own) < entropy + 5:
         return ""
+    return _only_local(
+        "the complete graph outweighs all graphs like the observed one, although the Markov chains "
+        "did not reach it"
+    )
+
+
+def instability() -> str:
+    return _only_local("in a longer run, the Markov chains ran away to far denser graphs")
+
+
+def _only_local(sign: str) -> str:
     return (
-        "At these estimates the model is degenerate: the complete graph outweighs all graphs like "
-        "the observed one, although the Markov chains did not reach it. The estimates describe "
-        f"only the graphs near the observed one. {_ADVICE}"
+        f"At these estimates the model is degenerate: {sign}. The estimates describe only the "
+        f"graphs near the observed one. {_ADVICE}"
     )
