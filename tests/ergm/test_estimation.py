@@ -15,7 +15,7 @@ from scipy import optimize, sparse, special
 import shared_data
 from ergm_data import network
 from netdyn import ConvergenceWarning, DataWarning, InputError, MonteCarloWarning, ergm, load
-from netdyn.ergm import likelihood, monte_carlo, sampling
+from netdyn.ergm import likelihood, monte_carlo, sampling, verdict
 from reference import ergm as reference
 from support import assert_mean, assert_within_error
 
@@ -266,6 +266,50 @@ def test_slow_mixing_is_not_called_degeneracy(monkeypatch):
     monkeypatch.setattr(monte_carlo, "_BUDGET_RANGE", (1, 3e4))
     with pytest.warns(ConvergenceWarning, match="mix slowly.*does not show degeneracy"):
         assert not ergm.fit(KARATE, "edges + gwesp(0.5)", seed=1).converged
+
+
+def test_degeneracy_in_a_dense_graph_is_not_called_slow_mixing():
+    """The complete graph has less than three times the observed ties."""
+    with pytest.warns(ConvergenceWarning, match="appears to be degenerate"):
+        fit = ergm.fit(
+            nx.davis_southern_women_graph(), "edges + cycle(4) + b1star(2)", bipartite=True, seed=1
+        )
+    complete = [18 * 14, special.comb(18, 2) * special.comb(14, 2), 18 * special.comb(14, 2)]
+    # It outweighs the observed graph by more than there are graphs.
+    assert fit.params @ (complete - fit.observed) > 18 * 14 * np.log(2)
+
+
+def test_chains_in_two_modes_are_told_from_chains_that_drift():
+    def diagnosis(gaps):
+        sample = likelihood.Sample(gaps, np.zeros((1, 1, 1)), exact=False)
+        return verdict.failure(monte_carlo.Solution(np.zeros(1), np.ones(1, bool), sample), ["a"])
+
+    noise = np.random.default_rng(1).normal(size=(4, 1000, 1))
+    modes = np.reshape([0, 0, 20, 20], (4, 1, 1))
+    assert "appears to be degenerate" in diagnosis(noise + modes)
+    assert "does not show degeneracy" in diagnosis(noise.cumsum(axis=1) / 10 + modes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_sound_model_whose_quick_search_runs_away_is_fitted(seed):
+    """The estimates and standard errors are those of ergm 4.12."""
+    y, options = network(shared_data.path("data/ergm/ecoli2"), False)
+    np.fill_diagonal(y, 0)
+    fit = ergm.fit(y, "edges + degree(2:5) + gwdegree(0.25, fixed=TRUE)", seed=seed, **options)
+    theta = [-5.067, -1.462, -2.345, -2.295, -2.927, 1.82]
+    errors = np.array([0.047, 0.144, 0.197, 0.231, 0.421, 0.309])
+    assert fit.converged
+    assert (abs(fit.params - theta) < 0.3 * errors).all()
+
+
+def test_a_dense_mode_that_only_a_longer_run_finds_is_reported():
+    """At these estimates, ergm 4.12's chains go from the 203 observed ties to over 2,500."""
+    y, options = network(shared_data.path("data/ergm/faux.mesa.high"), False)
+    formula = "edges + nodematch(Sex) + gwdegree(2, fixed=TRUE) + gwesp(0.5, fixed=FALSE)"
+    with pytest.warns(MonteCarloWarning, match="in a longer run.*ran away"):
+        fit = ergm.fit(y, formula, n_draws=1000, seed=3, **options)
+    assert (abs(fit.params - [-6.296, 0.488, 0.324, 1.634, 0.733]) < 0.3 * fit.bse).all()
 
 
 def test_a_boundary_that_only_the_constraints_make_is_named():

@@ -4,6 +4,10 @@ Each iteration draws a sample, and steps toward the maximum that it shows. Small
 way, and a last, large one gives the estimate. Markov chains are lengthened until they are precise
 enough for the stage that the search has reached.
 
+A quick search also steps from chains that have not yet settled, which is enough for most models.
+Where it is not, the search loses its way among parameters that look degenerate. A patient one steps
+only from chains that agree, and it alone can tell that a model has no estimate.
+
 The decay of a curved term has the term's derivative as its statistic. A step that gives this
 statistic the parameter b, beside the term's own a, changes the decay by b / a.
 """
@@ -46,6 +50,14 @@ _LAST_DECAY_STEP = 0.12
 # estimate, and for each statistic. At 4,000 draws, Monte Carlo errors are then 4% of the s.e.
 ESTIMATE_SHARE = 1 / 6.4
 _STATISTIC_SHARE = 1 / 25
+# A patient search steps from a sample that is worth so many draws, or takes this share of the
+# budget.
+_SETTLED = 40
+_LONGEST_WAIT = 1 / 30
+# If chains ran away within so many standard errors of the estimate, they are tried at the estimate
+# itself, for so many times as long as its sample took.
+_SUSPECT = 3
+_TRIAL_LENGTH = 8
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,9 @@ class Solution:
     uncertainty: tuple[Floats, Floats, Floats] | None = None
     is_precise: bool = False
     runaways: int = 0  # how often the chains left the observed graph for far denser ones
+    setbacks: int = 0  # how often the search stepped back, for any reason
+    is_spent: bool = False  # whether the chains made all the proposals that they may
+    is_unstable: bool = False  # whether they ran away at the estimate itself, in a longer run
 
 
 @dataclass
@@ -70,10 +85,12 @@ class Search:
     free: Flags
     theta: Floats
     visited: list[Floats]
+    is_patient: bool = False
     _reach: float = _REACH
     # The last step, and the sample from which it was taken.
     _last: tuple[Floats, Sample] | None = None
     _setbacks: list[str] = field(default_factory=list)
+    _runaways: list[Floats] = field(default_factory=list)
     _is_retreating: bool = False
     # How far the decays may move in a step, and how they last did.
     _decay_reach: float = _MAX_DECAY_STEP
@@ -86,14 +103,18 @@ class Search:
         best, approaches = Solution(self.theta, self.free, None), 0
         budget = np.clip(_BUDGET_SWEEPS * likelihood.samplers[0].sweep, *_BUDGET_RANGE)
         budget *= max(count / 4000, 1)
+        limit = likelihood.proposals + budget
         for iteration in range(_MAX_ITERATIONS):
-            if len(self._setbacks) > _MAX_SETBACKS or likelihood.proposals > budget:
+            if len(self._setbacks) > _MAX_SETBACKS or likelihood.proposals > limit:
                 break
             likelihood.run.progress.stage(f"iteration {iteration + 1}", size)
             whole, pooled = self._sample(size, pooled), None
             if isinstance(whole, str):
                 self._step_back(whole)
                 size = min(count, max(SEARCH_DRAWS, 10 * width))
+                continue
+            if self.is_patient and self._lengthen(whole, budget):
+                best = best if best.sample else Solution(self.theta, self.free, whole)
                 continue
             moving, waits = self._moving(whole)
             sample, change = whole.only(moving), np.zeros(len(moving))
@@ -127,17 +148,45 @@ class Search:
                 sampler.length = min(sampler.length, budget / 3)
                 # Any long run may have to serve as the last.
                 size = count if sampler.length > budget / 30 else size
-        return replace(best, runaways=self._setbacks.count("runaway"))
+        return replace(
+            best,
+            runaways=len(self._runaways),
+            setbacks=len(self._setbacks),
+            is_spent=bool(likelihood.proposals > limit),
+            is_unstable=self._is_unstable(best, budget / 3),
+        )
+
+    def _is_unstable(self, solution: Solution, most: float) -> bool:
+        """The last sample may have been too short for the chains to find a denser mode."""
+        theta, sample, sampler = solution.theta, solution.sample, self.likelihood.samplers[0]
+        if solution.uncertainty is None or sample is None or sampler.exact:
+            return False
+        reach, moving = _SUSPECT * np.sqrt(np.diag(solution.uncertainty[0])), solution.moving
+        if not any((abs(each[moving] - theta[moving]) < reach).all() for each in self._runaways):
+            return False
+        chains, length = sampler.chains, min(_TRIAL_LENGTH * sampler.thin * sample.size, most)
+        thin = int(length / (chains.count * SEARCH_DRAWS)) + 1
+        self.likelihood.run.progress.stage("stability", chains.count * SEARCH_DRAWS)
+        kernel = sampler.model._kernel(theta)
+        return chains.advance(kernel, SEARCH_DRAWS, thin, 0, max_ties=self._max_ties) is None
 
     @property
     def _decays(self) -> Flags:
         return self.likelihood.observed.model._decays
 
+    @property
+    def _max_ties(self) -> int:
+        """Beyond this a chain has run away: to several times the ties, or to nearly all pairs."""
+        model, ties, missing = self.likelihood.observed
+        support = model._support
+        usual = len(ties) / (1 - len(missing) / support.n_free)
+        absent = support.n_free + len(support.present) - usual
+        return int(usual + min(1.5 * usual + 80, max(0.75 * absent, 80)))
+
     def _sample(self, size: int, pooled: Sample | None) -> Sample | str:
         """A sample at the current point, added to `pooled`; or the reason to step back from it."""
-        model, ties, missing = self.likelihood.observed
-        known, is_first = 1 - len(missing) / model._support.n_free, self.theta is self.visited[0]
-        max_ties = 2**62 if is_first else int(2.5 * len(ties) / known + 80)
+        is_first = self.theta is self.visited[0]
+        max_ties = 2**62 if is_first else self._max_ties
         try:
             sample = self.likelihood.sample(self.theta, size, max_ties, burn_in=pooled is None)
         except CoalescenceError:
@@ -145,6 +194,7 @@ class Search:
                 raise
             return "failure"
         if sample is None:
+            self._runaways.append(self.theta)
             return "runaway"
         if pooled is not None:
             return pooled.extended(sample)
@@ -159,6 +209,21 @@ class Search:
             overshot |= further or (steeper and own.distance > _REACH)
         return "overshoot" if overshot and not is_first else sample
 
+    def _lengthen(self, whole: Sample, budget: float) -> bool:
+        """Whether some chains have not settled, and are to go on for longer at the same point."""
+        unsettled = [
+            sampler
+            for sampler, series in zip(
+                self.likelihood.samplers, (whole.gaps, whole.given), strict=False
+            )
+            if not sampler.exact
+            and sampler.length < _LONGEST_WAIT * budget
+            and mixing.effective_sizes(series[..., self.free]).min() < _SETTLED
+        ]
+        for sampler in unsettled:
+            sampler.length = min(3 * sampler.length, _LONGEST_WAIT * budget)
+        return bool(unsettled)
+
     def _step_back(self, cause: str) -> None:
         """Goes halfway back to the last point. If that has failed just before, the last point may
         itself be unstable for longer chains, and the one before it takes its place."""
@@ -172,7 +237,7 @@ class Search:
         self._reach = max(self._reach / 2, _REACH / 4)
         self.likelihood.restart()
         for sampler in self.likelihood.samplers:
-            sampler.length /= 2
+            sampler.length /= 1 if self.is_patient else 2
 
     def _moving(self, whole: Sample) -> tuple[Flags, bool]:
         """The parameters to change, and whether the decays wait for the others to come near.
@@ -284,7 +349,8 @@ class Search:
             # Far from the estimate, many short runs get further than a few long ones. So they do
             # if it may be infinite.
             is_far = sample.distance > 2 * _REACH + 2 * sample.noise
+            statistics = 2 * _SETTLED if self.is_patient else wanted / 8
             self.likelihood.aim(
-                sample, wanted / 2, wanted / 8, 1.4 if is_far or is_one_sided else 32
+                sample, wanted / 2, statistics, 1.4 if is_far or is_one_sided else 32
             )
         return min(count, max(SEARCH_DRAWS, 10 * width))
