@@ -53,7 +53,9 @@ def test_only_what_is_missing_is_filled():
             given, behaviors={"z": z}, presence={7: (1, 1.5)}, covariates={"v": [N, *range(7)]}
         )
         model = saom.Model([panel, panel], dict.fromkeys(given, "density") | {"z": "linear"})
-    prior = {f"{name}.rate[1]": (2, 0.3) for name in "xutz"}
+    prior = {f"{name}.rate[1]": (2, 0.3) for name in "xutz"} | {"z.linear": (0, 0.3)}
+    prior |= {f"{name}.density": (-1, 0.3) for name in "xut"}
+    prior |= {f"sd({name}.rate[1])": 0.05 for name in "xutz"}
     imputed = model.impute(n_imputations=2, prior=prior, seed=1)
     assert [len(each) for each in imputed] == [2, 2]
     for name in given:

@@ -61,9 +61,9 @@ def test_a_run_that_is_stopped_goes_on_to_the_same_result(name, stops, tmp_path,
 
 
 def test_a_posterior_goes_on_with_a_higher_limit(tmp_path):
-    options = {"random": "density", "min_ess": 300, "seed": 1}
+    options = {"random": "density", "min_ess": 500, "seed": 1}
     with pytest.warns(ConvergenceWarning):
-        MODEL.sample_posterior(max_iterations=230, checkpoint=tmp_path / "chains", **options)
+        MODEL.sample_posterior(max_iterations=200, checkpoint=tmp_path / "chains", **options)
     found = MODEL.sample_posterior(checkpoint=tmp_path / "chains", **options)
     assert_array_equal(found.draws, MODEL.sample_posterior(**options).draws)
     with pytest.raises(InputError, match="other options"):

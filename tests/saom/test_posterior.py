@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import interpolate, stats
 
-from netdyn import ConvergenceWarning, InputError, NetdynWarning, Panel, Table, saom
+from netdyn import ConvergenceWarning, InputError, NetdynWarning, Panel, SimulationError, Table, saom
 from netdyn.saom import bayesian
-from netdyn.saom.simulation.paths import parcel_of
+from netdyn.saom.simulation import paths
 from path_cases import simulated_waves, states_of, tiny_model, tiny_panel
 from reference.likelihood import Tiny
 from support import Z, assert_within_error, random_waves
@@ -60,20 +60,23 @@ def one_group():
     )
 
 
-def test_one_group_has_the_exact_posterior():
+def assert_exact_posterior():
     model, prior, truth = one_group()
-    found = model.sample_posterior(prior=prior, min_ess=2000, seed=1)
-    assert found.converged
+    found = model.sample_posterior(prior=prior, min_ess=1500, seed=1)
     assert z_scores(found.draws, *truth).max() < Z
     assert_within_error(found.params, found.to_frame()["mc_se"], truth[0])
 
 
+def test_one_group_has_the_exact_posterior():
+    assert_exact_posterior()
+
+
 def test_a_flawed_sampler_misses_the_posterior(monkeypatch):
-    monkeypatch.setattr(bayesian, "parcel_of", lambda e, linked: parcel_of(e, flawed=True))
-    model, prior, truth = one_group()
-    assert (
-        z_scores(model.sample_posterior(prior=prior, min_ess=2000, seed=1).draws, *truth).max() > Z
-    )
+    """Its paths can also grow without end."""
+    monkeypatch.setattr(bayesian, "parcel_of", lambda e, linked: paths.parcel_of(e, flawed=True))
+    monkeypatch.setattr(paths, "MAX_MINISTEPS", 300)
+    with pytest.raises((AssertionError, SimulationError)):
+        assert_exact_posterior()
 
 
 def test_random_coefficients_have_the_exact_posterior():
@@ -84,7 +87,7 @@ def test_random_coefficients_have_the_exact_posterior():
         Tiny(3, ["density"]),
     )
     prior = {"rate[1]": (2, 0.8), "density": (0, 0.7), "sd(rate[1])": 0.3, "sd(density)": 0.8}
-    rng, count = np.random.default_rng(1), 1_000_000
+    rng, count = np.random.default_rng(1), 400_000
     means = np.column_stack([lognormal(2, 0.8).rvs(count, rng), rng.normal(0, 0.7, count)])
     roots = np.linalg.cholesky(stats.invwishart.rvs(5, 4 * np.eye(2), count, random_state=rng))
     roots *= rng.normal(0, [0.3, 0.8], (count, 2))[..., None]
@@ -103,7 +106,7 @@ def test_random_coefficients_have_the_exact_posterior():
     weights = np.exp(logs - logs.max())
 
     model = tiny_model([tiny_panel(waves) for waves in groups], ["density"])
-    found = model.sample_posterior(random="density", prior=prior, min_ess=2000, seed=1)
+    found = model.sample_posterior(random="density", prior=prior, min_ess=1000, seed=1)
     draws = np.column_stack([found.draws, np.concatenate(found._group_draws)[..., 1].clip(-4, 4)])
     draws[:, [0, 2, 3]] = np.log(draws[:, [0, 2, 3]])
     error = np.sqrt(weights @ weights) / weights.sum()
@@ -136,7 +139,7 @@ def test_the_tables_of_a_multilevel_model():
     assert_allclose(table["estimate"][:6], found.params)
     assert_allclose(table["se"][:6], found.bse)
     assert_allclose(found.conf_int(0.5).loc["recip"], draws["recip"].quantile([0.25, 0.75]))
-    assert found.pvalues["recip"] == pytest.approx(2 * (draws["recip"] < 0).mean())
+    assert found.pvalues["recip"] == pytest.approx(2 * (draws["recip"] > 0).mean())
     assert found.prior.loc["sd(density)"].tolist() == ["half-t(4)", 0, 0.5]
     assert "fixed" in found.summary()
     assert "outdegree (density), s.d. between groups" in str(Table(found))

@@ -57,7 +57,7 @@ class Draws:
 
     @cached_property
     def of_population(self) -> pd.DataFrame:
-        return checks(self.points, self.model.free_names)
+        return checks(self.model.natural(self.points)[..., self.model.free], self.model.free_names)
 
     @cached_property
     def of_spreads(self) -> pd.DataFrame:

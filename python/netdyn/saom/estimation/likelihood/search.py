@@ -151,7 +151,7 @@ class Search:
 
     @property
     def runaway(self) -> Flags:
-        return np.greater_equal(self._pressed, 2 if self._is_vague else 4)
+        return np.greater_equal(self._pressed, 2 if self._is_vague else 3)
 
     @property
     def limits(self) -> Floats:
@@ -203,7 +203,7 @@ class Search:
         point = np.minimum(last.center + step, self.space.ceiling)
         have, latest = last.information.blocks, len(last.readings[-1].scores)
         blocks = 1.2 * latest
-        if last.is_near(last.readings[-1].point):
+        if last.is_near(last.readings[-1].point) and not np.any(self._pressed):
             need = have * max(1.1 * (last.errors[0] / self._aims[0]) ** 2, 1.25)
             blocks = min(max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have, (1.5 if last.is_concave else 0.4) * have)
         blocks = min(blocks, max(_MOST_SWEEPS / 16, self.least_draws) / BLOCK)
