@@ -6,6 +6,7 @@ python benches/saom_likelihood.py coverage [panels]
 """
 
 import sys
+import time
 import warnings
 
 import numpy as np
@@ -38,10 +39,9 @@ def real(*names):
     for name in names or ["vandebunt_2007", "glasgow"]:
         model, columns = reference_model(cases[name]), {}
         for method in ("moments", "ml"):
-            seconds, fit = timed(
-                lambda model=model, method=method: model.fit(method=method, seed=1)
-            )
-            print(f"{name}, {method}: {seconds:.1f} s, converged: {fit.converged}")
+            began = time.process_time()
+            fit = model.fit(method=method, seed=1, progress=True)
+            print(f"{fit}\n{time.process_time() - began:.1f} processor seconds")
             columns |= {method: fit.params, f"s.e. {method}": fit.bse}
         table = pd.DataFrame(columns)
         table["gap in s.e."] = (table["ml"] - table["moments"]) / table["s.e. moments"]

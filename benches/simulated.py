@@ -26,7 +26,9 @@ def next_wave(wave, formula, theta, rng, covariates=None):
 def waves_from(n, formula, rates, beta, rng, covariates=None, before=None):
     """The first wave is a long period away from a random network, under `before` or else `beta`."""
     random = (rng.random((n, n)) < 3 / n) * (1 - np.eye(n))
-    waves = [next_wave(random, formula, [15, *(beta if before is None else before)], rng, covariates)]
+    waves = [
+        next_wave(random, formula, [15, *(beta if before is None else before)], rng, covariates)
+    ]
     for rate in rates:
         waves.append(next_wave(waves[-1], formula, [rate, *beta], rng, covariates))
     return waves

@@ -104,7 +104,16 @@ def things():
     )
     dates = [datetime.date(2024, 1, 1), pd.Timestamp("2024-01-02 10:00"), "later"]
     values = np.array([1.0, 2, 4])
+    gapped = [Panel({"x": random_waves(k, 8, 2, missing=0.05)}) for k in (1, 2)]
+    posterior = saom.Model(gapped, "density").sample_posterior(random="density", min_ess=20, seed=1)
+    by_likelihood = [
+        small[0].model.fit(method="ml", fixed=x, seed=1) for x in ({}, {"density": -1})
+    ]
     return {
+        "posterior": posterior,
+        "likelihood_fit": by_likelihood[0],
+        "ratio_test": by_likelihood[0].lr_test(by_likelihood[1], seed=1),
+        "pooled": saom.pool(small),
         "panel": panel(),
         "dated_panel": Panel({"x": random_waves(1, 3)}, actors=dates),
         "imported_fit": imported("imputed").fit(seed=1),

@@ -58,6 +58,9 @@ def test_each_format_version_has_a_file_of_every_kind(version):
             "saom.RelativeImportance",
             "saom.MarginalEffects",
             "saom.Overidentification",
+            "saom.LikelihoodRatioTest",
+            "saom.Posterior",
+            "saom.Pooled",
             "reading",
         }
         if version == 1

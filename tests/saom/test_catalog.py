@@ -13,6 +13,9 @@ from numpy.testing import assert_allclose
 
 from netdyn import InputError, Network, Panel, saom
 from netdyn._runtime.run import Run
+from netdyn._runtime.seeds import Purpose
+from netdyn.saom.simulation.chains import Chains
+from netdyn.saom.simulation.paths import parcel_of
 from netdyn.saom.specification.registry import EFFECTS
 from reference import catalog, networks, saom_effects
 from support import PATHS, engine_of, ignoring_notes, waves_of
@@ -34,6 +37,9 @@ def uses():
         for shapes, p, source in zip(cycle(effect.suits), cycle(parameters), sources):
             raw = name in OF_CODES or (name.replace("IntnX", "X") in ROOTED and p == 2)
             yield name, shapes, p, "raw" if raw else ["behavior", "centered", "raw"][source]
+
+
+USES = sorted(set(uses()), key=repr)
 
 
 class Study:
@@ -155,7 +161,7 @@ class Study:
         return catalog.statistic(self.name, self.given(start | {"x": x}, self.z[:, 0]))
 
 
-@pytest.mark.parametrize(("name", "shapes", "p", "source"), sorted(set(uses()), key=repr))
+@pytest.mark.parametrize(("name", "shapes", "p", "source"), USES)
 def test_each_effect(name, shapes, p, source):
     study = Study(name, shapes, p, source)
     model, beta, truths = study.model(), 0.1, {}
@@ -172,6 +178,18 @@ def test_each_effect(name, shapes, p, source):
         assert_allclose(
             [sample.scores[0, 0, 1], sample.statistics[0, 0, 1]], truths[key], atol=1e-8
         )
+
+
+@pytest.mark.parametrize("name", catalog.NAMES)
+def test_proposals_of_paths_weigh_again_all_that_they_affect(name):
+    """After each sweep the core compares the weights that it kept with a replay of the path."""
+    for use in (use for use in USES if use[0] == name):
+        engine = Study(*use).model()._engine
+        theta = np.where(engine.is_rate, 2.0, -0.2)
+        theta[1] = 0.15
+        chains = Chains(engine, parcel_of(engine), Run(1, 1, False), Purpose.POSTERIOR, 1)
+        drawn = chains.advance(engine.local(theta), np.ones(1, dtype=int), draws=5)
+        assert np.ptp(drawn.log_likelihoods) > 0
 
 
 def test_every_effect_has_a_reference():

@@ -7,7 +7,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import interpolate, stats
 
-from netdyn import ConvergenceWarning, InputError, NetdynWarning, Panel, SimulationError, Table, saom
+from netdyn import (
+    ConvergenceWarning,
+    InputError,
+    NetdynWarning,
+    Panel,
+    SimulationError,
+    Table,
+    saom,
+)
 from netdyn.saom import bayesian
 from netdyn.saom.simulation import paths
 from path_cases import simulated_waves, states_of, tiny_model, tiny_panel

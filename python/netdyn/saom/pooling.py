@@ -132,7 +132,7 @@ def pool(fits: Iterable[Fit]) -> Pooled:
 
     References
     ----------
-    .. [1] Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. Wiley. Section 3.1.
+    .. [1] Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. Wiley.
 
     Examples
     --------

@@ -73,10 +73,13 @@ class Chains:
         self._stages = self._calls = 0
         self._holder: object = None
 
-    def stage(self, shapes: Shapes, compute: Callable[[], Arrays], *, moves: bool = True) -> Arrays:
-        """The result of `compute`. Unless it `moves` the chains, they go back afterward."""
+    def stage(
+        self, at: Floats, shapes: Shapes, compute: Callable[[], Arrays], *, moves: bool = True
+    ) -> Arrays:
+        """The result of `compute`, which works `at` some parameters. Unless it `moves` the chains,
+        they go back afterward."""
         self._stages, self._calls = self._stages + 1, 0
-        request, before = ("paths", self.stream[1], self._stages), self.paths
+        request, before = ("paths", self.stream[1], self._stages, at), self.paths
 
         def with_paths() -> Arrays:
             found = compute()
@@ -160,7 +163,7 @@ class Chains:
         found = list[Arrays]()
         for _ in range(rounds):
             with self._counted():
-                found.append(self.stage(shapes, one_round))
+                found.append(self.stage(theta, shapes, one_round))
         scores, curvatures = (np.concatenate([each[name] for each in found]) for name in shapes)
         scores = scores.swapaxes(1, 2)
         by_chain = scores.reshape(rounds, self.count, *scores.shape[1:]).swapaxes(0, 1)
@@ -182,7 +185,9 @@ class Chains:
             return {"difference": (signs * scores.mean(axis=2)).mean(axis=0)}
 
         with self._counted():
-            return self.stage({"difference": theta.shape}, compute, moves=False)["difference"]
+            return self.stage(points, {"difference": theta.shape}, compute, moves=False)[
+                "difference"
+            ]
 
     def _counted(self) -> AbstractContextManager[object]:
         self.used += self.count * BLOCK

@@ -33,11 +33,11 @@ const SPARE_RATE: f64 = 0.25;
 const JITTER: f64 = 0.35;
 /// The births and deaths in a sweep, for each ministep. They set how fast the rates mix, which are
 /// slowest.
-const BIRTHS_AND_DEATHS: f64 = 4.0;
+const BIRTHS_AND_DEATHS: f64 = 3.0;
 /// The shifts of random ministeps in a sweep, for each ministep.
 const SHIFTS: f64 = 0.05;
 /// The chance that an observed change gets one more. These are the costliest proposals.
-const SHIFTS_OF_CHANGES: f64 = 0.5;
+const SHIFTS_OF_CHANGES: f64 = 0.8;
 
 /// How many moves one sweep makes. It must not depend on the path.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ impl Reversals {
 }
 
 impl Sampler<'_> {
-    /// Gives each ministep about two chances to be removed.
+    /// Gives each ministep one or two chances to be removed.
     pub fn sweep(&mut self, sweep: Sweep, pulse: &mut Pulse) -> Result<()> {
         for index in 0..self.cursor.starts.len() {
             if self.cursor.gaps.links[index].is_none() {

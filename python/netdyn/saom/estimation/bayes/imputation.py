@@ -49,7 +49,7 @@ def _drawn_values(sampler: Sampler) -> Floats:
         return {"values": np.concatenate(parts).astype(float).reshape(chains.count, -1)}
 
     size = sum(len(each.starts) + len(each.ends) for each in gaps)
-    return chains.stage({"values": (chains.count, size)}, compute)["values"]
+    return chains.stage(sampler.slots, {"values": (chains.count, size)}, compute)["values"]
 
 
 def _completed(sampler: Sampler, values: Floats) -> list[Panel]:

@@ -93,7 +93,7 @@ class Sampler:
                 name: getattr(self.state, name) for name in names
             }
 
-        found = self.chains.stage(shapes | drawn, compute)
+        found = self.chains.stage(self.state.points, shapes | drawn, compute)
         self.iterations = first + count
         self.state = replace(self.state, **{name: found[name] for name in names})
         return {name.removeprefix("all "): found[name] for name in drawn}

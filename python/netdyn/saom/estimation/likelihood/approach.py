@@ -39,7 +39,7 @@ def first_curvature(space: Space, chains: Chains, point: Floats) -> Floats:
             found += (space.total_matrix(more.curvatures.mean(axis=0)) - found) / count
         return {"curvature": found}
 
-    found = chains.stage({"curvature": (len(point),) * 2}, compute)["curvature"]
+    found = chains.stage(point, {"curvature": (len(point),) * 2}, compute)["curvature"]
     if flaw := _flaw(space, found):
         raise InputError(flaw)
     return found
@@ -79,7 +79,7 @@ def approach(space: Space, chains: Chains, point: Floats) -> Floats:
     for _ in range(_MOST_STAGES):
         chains.used += _STEPS * chains.count
         with chains.run.progress.batch(_STEPS * chains.count):
-            found = chains.stage({"point": point.shape, "lengths of steps": (2,)}, compute)
+            found = chains.stage(point, {"point": point.shape, "lengths of steps": (2,)}, compute)
         point, (whole, parts) = found["point"], found["lengths of steps"]
         # The square of a sum of steps that are mere noise is about the sum of their squares.
         if whole < 1.5 * parts:

@@ -9,8 +9,9 @@ from netdyn._runtime.checkpoints import Arrays
 from netdyn._runtime.run import Run
 from netdyn._runtime.seeds import Purpose
 from netdyn._utils.linalg import scales
+from netdyn._utils.messages import warn
 from netdyn._utils.types import Flags, Floats
-from netdyn.errors import InputError, SimulationError
+from netdyn.errors import InputError, NetdynWarning, SimulationError
 from netdyn.saom.estimation.likelihood.approach import approach, first_curvature
 from netdyn.saom.estimation.likelihood.information import whitener
 from netdyn.saom.estimation.likelihood.search import Search, Verdict
@@ -22,6 +23,8 @@ from netdyn.saom.simulation.paths import parcel_of
 
 # A direction whose curvature has fallen below this share of its first one may lead to infinity.
 _FADED = 0.05
+# Beyond this standard error of a log rate, the likelihood is far from a parabola.
+_VAGUE = 0.75
 
 
 def fit_likelihood(
@@ -63,7 +66,7 @@ def _better(space: Space, chains: Chains, given: Floats) -> Floats:
         points = [space.start, np.where(space.logged, space.start, given)]
         return {"values": np.array([chains.weigh(space.slots(p))[0].sum() for p in points])}
 
-    automatic, own = chains.stage({"values": (2,)}, compute, moves=False)["values"]
+    automatic, own = chains.stage(given, {"values": (2,)}, compute, moves=False)["values"]
     is_sound = own > automatic - 0.1 * abs(automatic)
     # The way back from a rate that is far off would be long.
     reach = np.where(space.logged, np.log(3), np.inf)
@@ -97,7 +100,9 @@ def _divergence(search: Search, found: Verdict, first: Floats) -> str | None:
         points = [np.minimum(point + sign * change, space.ceiling) for sign in (0, 1, -1)]
         return {"values": np.array([chains.weigh(space.slots(p))[0].sum() for p in points])}
 
-    here, *beside = chains.stage({"values": (3,)}, compute, moves=False)["values"] / chains.count
+    here, *beside = (
+        chains.stage(point, {"values": (3,)}, compute, moves=False)["values"] / chains.count
+    )
     is_tiny = (
         direction @ found.information.curvature @ direction < 0.02 * direction @ first @ direction
     )
@@ -119,12 +124,23 @@ def _imprecision(search: Search, found: Verdict) -> str:
             f"{begun}the likelihood is still too flat in {weak} to find its maximum. The waves say "
             "little about it. Drop or fix a parameter, or use sample_posterior with a prior."
         )
-    errors = found.errors
+    errors = found.errors.max(axis=1)
     return (
         f"{begun}Monte Carlo errors are still up to {errors[0]:.2f} standard errors, and "
         f"{errors[1]:.0%} for those, above all in {weak}. Pass this fit as start=, with a larger "
         "n_sims."
     )
+
+
+def _cautions(space: Space, found: Verdict) -> tuple[str, ...]:
+    if not (vague := space.logged & (found.bse > _VAGUE)).any():
+        return ()
+    note = (
+        f"The waves say little about {', '.join(space.names[vague])}, and may allow far higher "
+        "values than the standard error suggests. sample_posterior gives better intervals."
+    )
+    warn(note, NetdynWarning)
+    return (note,)
 
 
 def _solution(search: Search, found: Verdict, fault: str | None) -> Solution:
@@ -150,7 +166,7 @@ def _solution(search: Search, found: Verdict, fault: str | None) -> Solution:
         convergence_ratio=overall,
         n_sims=BLOCK * int(found.information.blocks + found.information.counts.sum()),
         total_sims=search.chains.used,
-        notes=failure_notes(fault),
+        notes=failure_notes(fault) or _cautions(space, found),
         trace=pd.DataFrame(
             table, pd.Index(used, name="simulations"), ["overall ratio", *space.names.tolist()]
         ),

@@ -19,9 +19,9 @@ from netdyn.saom.estimation.moments.equations import MAX_OVERALL_RATIO, MAX_T_RA
 from netdyn.saom.simulation.chains import BLOCK, Chains
 
 # The Monte Carlo errors that a converged fit may have, as shares of the standard error: of an
-# estimate, and of the standard error itself. A fit that is quick goes on to the `_FINE` ones.
-MAX_ERRORS = np.array([0.1, 0.1])
-_FINE = np.array([0.06, 0.05])
+# estimate, and of the standard error itself. A fit that is quick goes on to finer ones.
+MAX_ERRORS = np.array([[0.1], [0.1]])
+_FINE, _FINE_FOR_RATES = np.array([[0.05], [0.04]]), np.array([[0.08], [0.07]])
 # Work is the sweeps times the squares of the periods' ministeps. This much takes a few seconds.
 _QUICK = 6e8
 # Samples are pooled if no parameter is further from the estimate than so many standard errors.
@@ -105,7 +105,7 @@ class Verdict:
 
     @property
     def errors(self) -> Floats:
-        return np.array([(self.mc_se / self.bse).max(), self.bse_noise.max()])
+        return np.array([self.mc_se / self.bse, self.bse_noise])
 
     def is_near(self, point: Floats) -> bool:
         return bool((np.abs(point - self.estimate) < _NEAR * self.bse).all())
@@ -155,11 +155,11 @@ class Search:
 
     @property
     def limits(self) -> Floats:
-        return np.array([MAX_ERRORS[0], min(MAX_ERRORS[1], self.precision or 1)])
+        return MAX_ERRORS.clip(max=[[1], [self.precision or 1]])
 
     @property
     def is_hopeless(self) -> bool:
-        most = max(_MOST_SWEEPS * (MAX_ERRORS[1] / self.limits[1]) ** 2, 20 * self.least_draws)
+        most = max(_MOST_SWEEPS * (MAX_ERRORS / self.limits).max() ** 2, 20 * self.least_draws)
         is_spent = self.chains.sweeps > min(most, 100 * _MOST_SWEEPS)
         return is_spent or self._flat >= 3 or len(self.history) > _MOST_ITERATIONS
 
@@ -173,7 +173,8 @@ class Search:
     @property
     def _aims(self) -> Floats:
         is_quick = self._work < _QUICK and self.chains.sweeps < _MOST_SWEEPS / 5
-        return np.minimum(_FINE, self.limits) if is_quick else self.limits
+        fine = np.where(self.space.logged, _FINE_FOR_RATES, _FINE)
+        return np.minimum(fine, self.limits) if is_quick else self.limits
 
     def iterate(self, last: Verdict | None, start: Floats) -> Verdict:
         """Draws more, at the point to which the `last` verdict leads."""
@@ -204,8 +205,11 @@ class Search:
         have, latest = last.information.blocks, len(last.readings[-1].scores)
         blocks = 1.2 * latest
         if last.is_near(last.readings[-1].point) and not np.any(self._pressed):
-            need = have * max(1.1 * (last.errors[0] / self._aims[0]) ** 2, 1.25)
-            blocks = min(max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have, (1.5 if last.is_concave else 0.4) * have)
+            need = have * max(1.1 * (last.errors / self._aims)[0].max() ** 2, 1.25)
+            blocks = min(
+                max(need, self.least_draws / BLOCK, _LEAST_BLOCKS) - have,
+                (1.5 if last.is_concave else 0.4) * have,
+            )
         blocks = min(blocks, max(_MOST_SWEEPS / 16, self.least_draws) / BLOCK)
         return point, int(np.ceil(max(blocks, 8) / self.chains.count))
 
@@ -231,9 +235,9 @@ class Search:
         than the readings will, which the estimate needs in any case."""
         point, count = self.readings[-1].point, self.chains.count
         for _ in range(max(len(self.readings[-1].scores) // count, 2)):
-            information, worst = found.information, np.argmax(found.bse_noise)
-            growth = np.clip(found.errors[0] / self._aims[0], 1, 2)
-            if found.is_concave and found.errors[1] < 0.95 * self._aims[1] * growth:
+            information, (of_estimates, of_bse) = found.information, found.errors / self._aims
+            worst = np.argmax(of_bse)
+            if found.is_concave and of_bse[worst] < 0.95 * np.clip(of_estimates.max(), 1, 2):
                 break
             vector = found.covariance[:, worst] if found.is_concave else found.spectrum[0][:, 0]
             axes = information.axes
