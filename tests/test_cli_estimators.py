@@ -75,6 +75,7 @@ def test_imputations_are_fitted_and_pooled(run):
         (DATA + MODEL + "[posterior]\n[fit]", "both [posterior] and [fit]"),
         (DATA + MODEL + "[impute]\n[lr_test]", "both [impute] and [lr_test]"),
         (DATA + MODEL + "[impute]\nn_imputations = 1", "n_imputations"),
+        (GROUPS + MODEL + '[posterior]\n[labels]\n"sd(recip)" = "spread"', "sd(recip)"),
         (DATA + MODEL + "[posterior]\nrandon = []", "random"),
         (DATA + MODEL + '[lr_test]\nwithout = "recip"', 'needs method = "ml"'),
         (DATA + MODEL + '[fit]\nmethod = "ml"\n[lr_test]\nwithout = "recp"', "recip"),

@@ -110,7 +110,7 @@ def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], 
         raise InputError("--checkpoint is for actor-oriented models.")
     if family in ("model", "rsiena"):
         model = model_of(study)
-        return partial(_row_names, study, model), estimators.fitter(study, model, options)
+        return partial(estimators.row_names, study, model), estimators.fitter(study, model, options)
     for name in {*estimators.SECTIONS} & {*study.content}:
         raise InputError(f"{study.path}: [{name}] is for actor-oriented models. Drop it.")
     if family == "ergm":
@@ -129,11 +129,6 @@ def _fitter(study: Study, options: Namespace) -> tuple[Callable[[], list[str]], 
         )
     settings = study.section("fit", keywords(ctmc.Model.fit))
     return chains.fitter(study, settings, running(options, settings))
-
-
-def _row_names(study: Study, model: saom.Model) -> list[str]:
-    """A posterior also has rows for the standard deviations between groups."""
-    return model.names + [f"sd({name})" for name in model.names if "posterior" in study.content]
 
 
 def _labels(study: Study, names: Callable[[], list[str]]) -> dict[str, str]:

@@ -18,7 +18,9 @@ from netdyn._utils.messages import warn
 from netdyn.cli.output import Extra
 from netdyn.cli.study import Section, Study, keywords, running
 from netdyn.errors import DataWarning, InputError, NetdynError
+from netdyn.saom.estimation.bayes.hierarchy import Hierarchy
 from netdyn.saom.estimation.bayes.imputation import NOTE
+from netdyn.saom.estimation.bayes.priors import spread_names
 
 SECTIONS = ("posterior", "impute", "lr_test")
 
@@ -46,6 +48,15 @@ def fitter(study: Study, model: saom.Model, options: Namespace) -> Callable[[], 
     return partial(
         settings.call, model.fit, checkpoint=options.checkpoint, **running(options, settings)
     )
+
+
+def row_names(study: Study, model: saom.Model) -> list[str]:
+    """Those of the result's table, which `[labels]` may name."""
+    if "posterior" not in study.content:
+        return model.names
+    section = study.section("posterior")
+    found = section.call(Hierarchy, model._engine, section.values.get("random"))
+    return [*found.names, *spread_names(found)]
 
 
 def _pooled(model: saom.Model, own: Section, settings: Section, options: Namespace) -> saom.Pooled:

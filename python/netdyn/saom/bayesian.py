@@ -94,7 +94,7 @@ class BayesianModel(EstimableModel):
         >>> from netdyn import Panel, read_waves, saom
         >>> waves = [wave.to_numpy()[:15, :15] for wave in read_waves("friends.csv")]
         >>> model = saom.Model(Panel({"friends": waves}), "density + recip")
-        >>> posterior = model.sample_posterior(prior={"recip": (1.5, 1)}, seed=1)
+        >>> posterior = model.sample_posterior(prior={"recip": (1.5, 1)}, min_ess=100, seed=1)
         >>> posterior.converged, bool(posterior.conf_int().loc["recip", "lower"] > 0)
         (True, True)
         """

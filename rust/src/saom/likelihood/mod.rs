@@ -1,9 +1,9 @@
 //! Draws the unobserved *path* of ministeps between two waves, given both of them. Maximum
 //! likelihood, the posterior and imputation all rest on these draws.
 //!
-//! The sampler is a Markov chain on paths, as in Snijders, Koskinen and Schweinberger (2010, section
-//! 3.3), with other proposals. A path here keeps the times of its ministeps. That makes its
-//! likelihood exact when the rates depend on the state, or actors join and leave.
+//! The sampler is a Markov chain on paths, as in Snijders, Koskinen and Schweinberger (2010), with
+//! other proposals. A path here keeps the times of its ministeps. That makes its likelihood
+//! exact when the rates depend on the state, or actors join and leave.
 //!
 //! A *cell* is one tie variable, or one actor's behavior. Each proposal changes one cell during one
 //! stretch of time, and only ministeps in that stretch can need to be weighed again.
