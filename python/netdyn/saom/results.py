@@ -16,7 +16,7 @@ from netdyn._utils.checks import flag, whole_number
 from netdyn._utils.types import Floats
 from netdyn.errors import InputError
 from netdyn.plots.trace import plot_approximation, plot_refinement
-from netdyn.saom.diagnostics import goodness, score_tests, tables
+from netdyn.saom.diagnostics import goodness, score_tests
 from netdyn.saom.diagnostics.bootstrap import Bootstrap, bootstrap
 from netdyn.saom.diagnostics.effect_sizes import EffectSizes
 from netdyn.saom.diagnostics.fitted import FittedModel
@@ -409,42 +409,6 @@ class Fit(Estimates, EffectSizes):
         if not self.converged or self.method == "grid_cls":
             raise InputError(f"{purpose} needs a converged fit by the method of moments.")
         return self._fitted
-
-    def selection_table(
-        self, variable: str, *, values: Any = None, network: str | None = None
-    ) -> tables.ObjectiveTable:
-        """Tabulate how attractive a tie is, by a variable's values at its two ends.
-
-        Parameters
-        ----------
-        variable : str
-            A covariate or a behavior.
-        values : sequence, optional
-            By default those observed, or a few across the range if they are many.
-        network : str, optional
-            Which one, if there are several.
-
-        Returns
-        -------
-        ObjectiveTable
-            A row for each of ego's values, and a column for each of the alter's.
-        """
-        return tables.selection(self._fitted, variable, values, network)
-
-    def influence_table(self, behavior: str | None = None) -> tables.ObjectiveTable:
-        """Tabulate how attractive each value of a behavior is, by that of ego's friend.
-
-        Parameters
-        ----------
-        behavior : str, optional
-            Which one, if there are several.
-
-        Returns
-        -------
-        ObjectiveTable
-            A row for each of the friend's values, and a column for each of ego's.
-        """
-        return tables.influence(self._fitted, behavior)
 
     def plot_trace(self) -> Any:
         """Plot how the estimates were reached.

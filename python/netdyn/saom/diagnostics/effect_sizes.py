@@ -5,12 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from contextlib import closing
+from typing import Any
 
 from netdyn._runtime.progress import Progress
 from netdyn._utils.checks import flag
 from netdyn._utils.messages import warn
 from netdyn.errors import ConvergenceWarning, InputError
-from netdyn.saom.diagnostics import importance, margins
+from netdyn.saom.diagnostics import importance, margins, tables
 from netdyn.saom.diagnostics.choices import Choices
 from netdyn.saom.diagnostics.fitted import FittedModel
 
@@ -135,3 +136,39 @@ class EffectSizes(ABC):
 
 def _progress(wanted: bool | None) -> Progress:
     return Progress(None if wanted is None else flag("progress", wanted), "actors")
+
+    def selection_table(
+        self, variable: str, *, values: Any = None, network: str | None = None
+    ) -> tables.ObjectiveTable:
+        """Tabulate how attractive a tie is, by a variable's values at its two ends.
+
+        Parameters
+        ----------
+        variable : str
+            A covariate or a behavior.
+        values : sequence, optional
+            By default those observed, or a few across the range if they are many.
+        network : str, optional
+            Which one, if there are several.
+
+        Returns
+        -------
+        ObjectiveTable
+            A row for each of ego's values, and a column for each of the alter's.
+        """
+        return tables.selection(self._fitted, variable, values, network)
+
+    def influence_table(self, behavior: str | None = None) -> tables.ObjectiveTable:
+        """Tabulate how attractive each value of a behavior is, by that of ego's friend.
+
+        Parameters
+        ----------
+        behavior : str, optional
+            Which one, if there are several.
+
+        Returns
+        -------
+        ObjectiveTable
+            A row for each of the friend's values, and a column for each of ego's.
+        """
+        return tables.influence(self._fitted, behavior)
