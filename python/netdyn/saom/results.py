@@ -43,13 +43,15 @@ class Fit(Estimates, EffectSizes):
         The parameters.
     converged : bool
         Whether, on a fresh sample, all `convergence_t` were within 0.1 of zero and
-        `convergence_ratio` was below 0.25, with no parameter running away.
+        `convergence_ratio` was below 0.25, with no parameter running away. For "ml", the sample
+        is the latest, and `mc_se` and `bse_mc_se` must also be at most a tenth of `bse`.
     convergence_ratio : float
         The largest t-ratio of any linear combination of the statistics.
     conditional : bool or str
         As it was given to `fit`.
     n_sims, total_sims : int
-        The size of the sample behind the standard errors; and all simulations made.
+        The size of the sample behind the standard errors; and all simulations made. For "ml", these
+        are draws of the paths between the waves.
     fixed : tuple of str
         The parameters that were not estimated.
     notes : tuple of str
