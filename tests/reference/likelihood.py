@@ -107,28 +107,6 @@ class Tiny:
         return np.bincount(self.index(self.states * kept), chances, len(chances))
 
 
-def log_likelihood(networks, theta):
-    """Of a `reference.networks.Networks`, over all states that can be reached."""
-    states, index, entries = [networks.start], {_key(networks.start): 0}, []
-    for k, state in enumerate(states):
-        for name, x in state.items():
-            for i in range(len(x)):
-                proposed, chances, _ = networks.moves(theta, name, state, i)
-                for j in np.flatnonzero(proposed * chances):
-                    after = networks.toggled(state, name, i, j)
-                    if index.setdefault(_key(after), len(states)) == len(states):
-                        states.append(after)
-                    entries.append((k, index[_key(after)], proposed[j] * chances[j]))
-    q = np.zeros((len(states), len(states)))
-    for k, to, rate in entries:
-        q[k, to] += rate
-    return np.log(expm(q - np.diag(q.sum(1)))[0, index[_key(networks.observed)]])
-
-
-def _key(state):
-    return b"".join(x.astype(bool).tobytes() for x in state.values())
-
-
 def gradient(function, point, step=1e-5):
     shifts = step * np.eye(len(point))
     return np.array([function(point + d) - function(point - d) for d in shifts]) / (2 * step)

@@ -240,8 +240,8 @@ class Networks:
             )
             state = self.toggled(state, name, i, j) if step else state
 
-    def exact_mean(self, theta):
-        """From the exponential of the generator, over all states that can be reached."""
+    def ends(self, theta):
+        """All states that can be reached, and their chances from the generator's exponential."""
         states, index, entries = [self.start], {str(self.start): 0}, []
         for k, state in enumerate(states):
             for name, x in state.items():
@@ -255,4 +255,13 @@ class Networks:
         q = np.zeros((len(states), len(states)))
         for k, to, rate in entries:
             q[k, to] += rate
-        return expm(q - np.diag(q.sum(1)))[0] @ [self.statistics(state) for state in states]
+        return states, expm(q - np.diag(q.sum(1)))[0]
+
+    def exact_mean(self, theta):
+        states, chances = self.ends(theta)
+        return chances @ [self.statistics(state) for state in states]
+
+    def log_likelihood(self, theta):
+        states, chances = self.ends(theta)
+        seen = [all((x == self.observed[name]).all() for name, x in s.items()) for s in states]
+        return np.log(chances @ seen)

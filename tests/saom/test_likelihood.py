@@ -191,9 +191,10 @@ def test_a_configuration_that_never_occurs_is_named():
 
 
 def test_waves_that_are_unrelated_are_named():
-    first = random_waves(1, 8, 1, degree=2.5)[0]
+    ring = np.roll(np.eye(5), 1, axis=1)
+    waves = [ring + ring.T, ring @ ring + (ring @ ring).T]
     with ignoring_notes():
-        model = saom.Model(Panel({"x": [first, 1 - first - np.eye(8)]}), "density")
+        model = saom.IndependentArcs(Panel({"x": waves}))
         with pytest.warns(ConvergenceWarning, match=r"rate\[1\] ran away|too flat in rate\[1\]"):
             assert not model.fit(method="ml", seed=1).converged
 

@@ -12,7 +12,7 @@ from netdyn.saom.simulation.chains import Chains, autocorrelation_times
 from netdyn.saom.simulation.gaps import gaps_of
 from netdyn.saom.simulation.paths import parcel_of
 from path_cases import N, tiny_model, tiny_panel
-from reference.likelihood import Tiny, gradient, log_likelihood
+from reference.likelihood import Tiny, gradient
 from reference.networks import Networks
 from support import Z, ignoring_notes, random_waves
 
@@ -172,7 +172,7 @@ def test_each_kind_of_network(kind):
         )
     truth = Networks({"x": waves}, {"x": kind}, [("x", name, None, 0) for name in names], {})
     theta = [0.8 if kind == "joint" else 2, 0.2, -0.5, 0.4]
-    assert np.abs(z_scores(model, theta, lambda at: log_likelihood(truth, at))).max() < Z
+    assert np.abs(z_scores(model, theta, truth.log_likelihood)).max() < Z
 
 
 @pytest.mark.parametrize("constrained", [False, True])
@@ -188,7 +188,7 @@ def test_two_networks(constrained):
     within = [lambda state: (state["w"] <= state["x"]).all()] * constrained
     truth = Networks(waves, dict.fromkeys(waves, "forcing"), terms, {}, within)
     theta = [1.5, -0.3, 0.7, 1.2, 0.2, -0.3]
-    assert np.abs(z_scores(model, theta, lambda at: log_likelihood(truth, at))).max() < Z
+    assert np.abs(z_scores(model, theta, truth.log_likelihood)).max() < Z
 
 
 def test_the_prior_of_a_missing_behavior_is_the_distribution_at_its_wave():

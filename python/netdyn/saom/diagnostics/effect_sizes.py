@@ -133,10 +133,6 @@ class EffectSizes(ABC):
             choices = Choices(self._fitted, variable, actors, last_wave=False, factors=True)
             return margins.marginal_effects(self._fitted, choices, period, bar)
 
-
-def _progress(wanted: bool | None) -> Progress:
-    return Progress(None if wanted is None else flag("progress", wanted), "actors")
-
     def selection_table(
         self, variable: str, *, values: Any = None, network: str | None = None
     ) -> tables.ObjectiveTable:
@@ -172,3 +168,7 @@ def _progress(wanted: bool | None) -> Progress:
             A row for each of the friend's values, and a column for each of ego's.
         """
         return tables.influence(self._fitted, behavior)
+
+
+def _progress(wanted: bool | None) -> Progress:
+    return Progress(None if wanted is None else flag("progress", wanted), "actors")
