@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 import shared_data
 from netdyn import Behavior, ConvergenceWarning, InputError, Panel, saom
 from netdyn.saom.estimation.likelihood import fit as fitting
-from netdyn.saom.estimation.likelihood import information, search
+from netdyn.saom.estimation.likelihood import information, search, space
 from netdyn.saom.simulation.paths import parcel_of
 from path_cases import simulated_waves, states_of, tiny_model, tiny_panel
 from reference.likelihood import Tiny, hessian
@@ -190,17 +190,22 @@ def test_a_configuration_that_never_occurs_is_named():
         assert not model.fit(method="ml", seed=1).converged
 
 
-def test_waves_that_are_unrelated_are_named():
+@pytest.mark.parametrize(("high", "cause"), [(6, "ran away"), (25, "too flat in|above all in")])
+def test_a_likelihood_that_keeps_rising_with_the_rate(high, cause, monkeypatch):
+    """Every tie changes. The limits are lowered to keep the test short."""
+    monkeypatch.setattr(space, "high_rates", lambda engine: np.where(engine.is_rate, high, np.inf))
+    monkeypatch.setattr(search, "_MOST_SWEEPS", 5000)
     ring = np.roll(np.eye(5), 1, axis=1)
-    waves = [ring + ring.T, ring @ ring + (ring @ ring).T]
     with ignoring_notes():
-        model = saom.IndependentArcs(Panel({"x": waves}))
-        with pytest.warns(ConvergenceWarning, match=r"rate\[1\] ran away|too flat in rate\[1\]"):
-            assert not model.fit(method="ml", seed=1).converged
+        model = saom.IndependentArcs(Panel({"x": [ring + ring.T, ring @ ring + ring.T @ ring.T]}))
+        with pytest.warns(ConvergenceWarning, match=cause):
+            fit = model.fit(method="ml", n_sims=100, seed=1)
+    assert not fit.converged
+    assert "rate[1]" in fit.notes[-1]
 
 
 def test_a_fit_that_runs_out_of_draws_says_so(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_ITERATIONS", 1)
+    monkeypatch.setattr(search, "_MOST_ITERATIONS", 0)
     with pytest.warns(ConvergenceWarning, match="after .* draws of the paths"):
         fit = small_model().fit(method="ml", seed=1)
     assert "NOT CONVERGED" in fit.summary()

@@ -24,8 +24,10 @@ MAX_ERRORS = np.array([[0.1], [0.1]])
 _FINE, _FINE_FOR_RATES = np.array([[0.05], [0.04]]), np.array([[0.08], [0.07]])
 # Work is the sweeps times the squares of the periods' ministeps. This much takes a few seconds.
 _QUICK = 6e8
-# Samples are pooled if no parameter is further from the estimate than so many standard errors.
+# Samples are pooled if no parameter differs by more than about so many standard errors.
 _NEAR = 0.5
+# A likelihood that only levels off would keep asking for steps longer than this.
+_LAST_STEP = 0.3
 _LEAST_BLOCKS = 24
 _MOST_SWEEPS, _MOST_ITERATIONS = 100_000, 80
 # If the waves hold less than this share of the paths' information, so many sweeps cannot be enough.
@@ -107,8 +109,8 @@ class Verdict:
     def errors(self) -> Floats:
         return np.array([self.mc_se / self.bse, self.bse_noise])
 
-    def is_near(self, point: Floats) -> bool:
-        return bool((np.abs(point - self.estimate) < _NEAR * self.bse).all())
+    def is_near(self, point: Floats, reach: float = _NEAR) -> bool:
+        return bool((np.abs(point - self.estimate) < reach * self.bse).all())
 
     def ratios(self, point: Floats) -> tuple[Floats, float]:
         """The latest sample's mean score over its standard deviation, when it is reweighted to a
@@ -126,7 +128,7 @@ class Verdict:
 
     @property
     def is_solved(self) -> bool:
-        if not (self.is_concave and self.is_near(self.readings[-1].point)):
+        if not (self.is_concave and self.is_near(self.readings[-1].point, _LAST_STEP)):
             return False
         each, overall = self.ratios(self.estimate)
         return bool(np.abs(each).max() < MAX_T_RATIO and overall < MAX_OVERALL_RATIO)
@@ -184,7 +186,7 @@ class Search:
         self.readings.append(reading)
         found = self._pooled(last)
         self.history.append((chains.used, found.ratios(point)[1], point))
-        if (np.abs(found.estimate - point) < 2 * _NEAR * found.bse).all():
+        if found.is_near(point, 2 * _NEAR):
             found = self._with_contrasts(found)
         self._pressed = (self._pressed + 1) * (np.minimum(point, found.estimate) > self.space.high)
         self._is_vague = not found.is_concave
@@ -214,7 +216,7 @@ class Search:
         return point, int(np.ceil(max(blocks, 8) / self.chains.count))
 
     def _pooled(self, last: Verdict | None) -> Verdict:
-        """From the latest reading, and the earlier ones that are near both it and the estimate."""
+        """From the latest reading, and the earlier ones that are near it."""
         latest = self.readings[-1]
         if last is not None:
 
