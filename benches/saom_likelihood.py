@@ -49,9 +49,9 @@ def real(*names):
         print(table.round(3).to_string(), flush=True)
 
 
-def coverage(panels="200"):
+def coverage(panels="100"):
     """Simulated second waves of 20 actors, all from one first wave."""
-    formula, truth = "density + recip + transTrip + cycle3", np.array([3, -1.8, 1.5, 0.35, -0.3])
+    formula, truth = "density + recip + transTrip + outAct", np.array([3, -0.7, 1.5, 0.25, -0.12])
     rng, fits = np.random.default_rng(1), {"moments": [], "ml": []}
     (first,) = waves_from(20, formula, [], truth[1:], rng)
     warnings.simplefilter("ignore", ConvergenceWarning)

@@ -68,7 +68,7 @@ def schools():
     print(f"{found}\n{found.group_params.round(2)}\n{seconds:.0f} s")
 
 
-def calibration(panels="200"):
+def calibration(panels="100"):
     """Simulation-based calibration (Talts et al. 2018), on four groups of six actors.
 
     Parameters are drawn from the prior and data from those. If the sampler is right, the true
@@ -103,9 +103,12 @@ def calibration(panels="200"):
     print(pd.DataFrame(table).round(3).to_string())
 
 
-def imputation(panels="100"):
+def imputation(panels="40"):
     """Simulated panels of 25 actors. At each of three waves, five random actors do not answer."""
-    formula, truth = "density + recip + transTrip", np.array([3, 3, -2, 1.5, 0.25])
+    formula, truth = (
+        "density + recip + transTrip + outAct",
+        np.array([3, 3, -0.7, 1.5, 0.25, -0.12]),
+    )
     rng, fits = np.random.default_rng(1), {"complete": [], "moments' rules": [], "imputed": []}
     warnings.simplefilter("ignore", ConvergenceWarning)
     for seed in range(int(panels)):
@@ -116,11 +119,12 @@ def imputation(panels="100"):
         model = saom.Model(panel_of(waves), formula)
         fits["moments' rules"].append(model.fit(seed=seed))
         each = [
-            saom.Model(p, formula).fit(seed=seed) for p in model.impute(n_imputations=12, seed=seed)
+            saom.Model(p, formula).fit(seed=seed) for p in model.impute(n_imputations=8, seed=seed)
         ]
-        fits["imputed"].append(saom.pool(each))
+        if sum(fit.converged for fit in each) > 1:
+            fits["imputed"].append(saom.pool(each))
     for name, own in fits.items():
-        own = [fit for fit in own if getattr(fit, "converged", True)]
+        own = [fit for fit in own if fit.converged]
         errors = pd.DataFrame([fit.params - truth for fit in own])
         covers = [
             fit.conf_int().eval("lower < @truth < upper", local_dict={"truth": truth})

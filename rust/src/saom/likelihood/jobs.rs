@@ -70,9 +70,10 @@ impl Paths<'_> {
             let mut chain = self.exact_chain(job)?;
             require(job.path.is_some(), "a job lacks its path")?;
             match self.record(job, &mut chain, pulse) {
-                Err(Error::Overflow { .. }) => Ok(job.draws.fill(f64::NEG_INFINITY)),
-                other => other.map(drop),
+                Err(Error::Overflow { .. }) => job.draws.fill(f64::NEG_INFINITY),
+                other => _ = other?,
             }
+            Ok(())
         };
         batch::run(jobs.iter_mut(), threads, observer, || (), work)
     }
