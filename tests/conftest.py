@@ -11,6 +11,7 @@ import hypothesis
 import matplotlib.pyplot as plt
 import pytest
 
+from netdyn.saom.estimation.moments.equations import Equations
 from support import ROOT
 
 # A job that a shell starts in the background ignores Ctrl-C, which some tests send.
@@ -33,3 +34,15 @@ def school(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "examples/school", tmp_path / "school"))
     yield Path.cwd()
     plt.close("all")
+
+
+@pytest.fixture
+def exact_start(monkeypatch):
+    """The saved checkpoints are from a processor on which the first rate survived its logarithm to
+    the last bit. Others round differently, and so would ask for batches at another point."""
+    theta = Equations.theta
+
+    def exact(self, point):
+        return self._start.copy() if (point == self.start).all() else theta(self, point)
+
+    monkeypatch.setattr(Equations, "theta", exact)
