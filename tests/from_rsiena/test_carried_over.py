@@ -271,5 +271,6 @@ def test_warnings(name, options, parts):
 def test_maxlike_is_fitted_by_likelihood(tmp_path):
     model = imported("workspace", algorithm="likelihood")
     assert (model.defaults["method"], model.defaults["conditional"]) == ("ml", False)
-    model.save(tmp_path / "model.netdyn")
-    assert load(tmp_path / "model.netdyn").defaults == model.defaults
+    with ignoring_notes():
+        model.fit(method="moments", seed=1).save(tmp_path / "fit")
+    assert load(tmp_path / "fit").model.defaults == model.defaults

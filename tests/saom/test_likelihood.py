@@ -207,7 +207,7 @@ def test_a_likelihood_that_keeps_rising_with_the_rate(high, cause, monkeypatch):
 def test_a_fit_that_runs_out_of_draws_says_so(monkeypatch):
     monkeypatch.setattr(search, "_MOST_ITERATIONS", 0)
     with pytest.warns(ConvergenceWarning, match="after .* draws of the paths"):
-        fit = small_model().fit(method="ml", seed=1)
+        fit = small_model().fit(method="ml", se_precision=0.01, seed=1)
     assert "NOT CONVERGED" in fit.summary()
 
 

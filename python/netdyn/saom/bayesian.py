@@ -175,8 +175,8 @@ class BayesianModel(EstimableModel):
         --------
         >>> import numpy as np
         >>> from netdyn import Panel, read_waves, saom
-        >>> waves = [wave.to_numpy()[:15, :15] for wave in read_waves("friends.csv")]
-        >>> waves[1][:2] = np.nan
+        >>> waves = [wave.to_numpy()[:25, :25] for wave in read_waves("friends.csv")]
+        >>> waves[2][:2] = np.nan
         >>> model = saom.Model(Panel({"friends": waves}), "density + recip")
         >>> panels = model.impute(n_imputations=4, seed=1)
         >>> fits = [saom.Model(panel, "density + recip").fit(seed=1) for panel in panels]

@@ -138,7 +138,7 @@ def pool(fits: Iterable[Fit]) -> Pooled:
     --------
     >>> import numpy as np
     >>> from netdyn import Panel, read_waves, saom
-    >>> waves = [wave.to_numpy()[:15, :15] for wave in read_waves("friends.csv")]
+    >>> waves = [wave.to_numpy()[:25, :25] for wave in read_waves("friends.csv")]
     >>> waves[2][0] = np.nan
     >>> panels = saom.Model(Panel({"friends": waves}), "density").impute(n_imputations=3, seed=1)
     >>> pooled = saom.pool(saom.Model(panel, "density").fit(seed=1) for panel in panels)

@@ -255,7 +255,9 @@ class Posterior(Estimates):
 
         Parameters
         ----------
-        statistic, network, period, levels, n_sims, seed, threads, executor, progress
+        statistic : str or callable
+            As in `Fit.gof`.
+        network, period, levels, n_sims, seed, threads, executor, progress : optional
             As in `Fit.gof`.
 
         Returns
