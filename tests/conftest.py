@@ -37,12 +37,14 @@ def school(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def exact_start(monkeypatch):
-    """The saved checkpoints are from a processor on which the first rate survived its logarithm to
-    the last bit. Others round differently, and so would ask for batches at another point."""
-    theta = Equations.theta
+def saved_rounding(monkeypatch):
+    """Processors differ in the last bit of an exponential. This gives the first rate the bits that
+    it had where the saved checkpoints were written, so that a fit asks for their batches."""
+    theta, rate = Equations.theta, 3.486510901818944
 
-    def exact(self, point):
-        return self._start.copy() if (point == self.start).all() else theta(self, point)
+    def rounded(self, point):
+        found = theta(self, point)
+        found[abs(found - rate) < 1e-14] = rate
+        return found
 
-    monkeypatch.setattr(Equations, "theta", exact)
+    monkeypatch.setattr(Equations, "theta", rounded)

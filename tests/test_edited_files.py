@@ -140,7 +140,7 @@ def test_a_checkpoint_with_a_wrong_array(tmp_path, model, edit):
 
 
 @pytest.mark.parametrize("index", range(5))
-def test_an_old_checkpoint_with_a_wrong_array(tmp_path, model, index, exact_start):
+def test_an_old_checkpoint_with_a_wrong_array(tmp_path, model, index, saved_rounding):
     manifest, arrays = read(shutil.copy(FOLDER / "v1/fit.checkpoint", tmp_path))
     arrays[index] = arrays[index].ravel()
     with pytest.raises(InputError, match="damaged"):

@@ -223,7 +223,7 @@ def test_a_checkpoint_holds_no_finished_simulation(options, tmp_path):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_checkpoint_of_every_format_version_is_taken_up(tmp_path, version, exact_start):
+def test_a_checkpoint_of_every_format_version_is_taken_up(tmp_path, version, saved_rounding):
     path = shutil.copy(FOLDER / f"v{version}/fit.checkpoint", tmp_path)
     model = checkpointed_model()
     fresh, counted = model.fit(seed=7), Counted(model._engine.core, 10**6)
