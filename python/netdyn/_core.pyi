@@ -9,6 +9,7 @@ from netdyn._utils.types import Floats, Ints, Pairs
 __all__ = [
     "Chain",
     "Ergm",
+    "Histories",
     "Sampler",
     "Saom",
     "SaomPaths",

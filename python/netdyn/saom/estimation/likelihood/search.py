@@ -157,7 +157,7 @@ class Search:
 
     @property
     def limits(self) -> Floats:
-        return MAX_ERRORS.clip(max=[[1], [self.precision or 1]])
+        return MAX_ERRORS.clip(max=np.array([[1.0], [self.precision or 1.0]]))
 
     @property
     def is_hopeless(self) -> bool:
