@@ -14,15 +14,12 @@ use crate::streams::uniform;
 pub fn sweep([before, after]: [&mut Sampler; 2], is_flawed: bool, pulse: &mut Pulse) -> Result<()> {
     let gaps = after.cursor.gaps;
     for index in (0..gaps.starts.len()).filter(|&k| gaps.links[k].is_some()) {
-        let (cell, prior, old) =
-            (gaps.starts[index], &gaps.priors[index], after.cursor.starts[index]);
-        let up = if prior.len() == 2 { old == 0 } else { uniform(&mut after.rng) < 0.5 };
-        let difference = if up { 1 } else { -1 };
-        let Some(new) = prior.get((old + difference) as usize) else { continue };
+        let cell = gaps.starts[index];
+        let Some((difference, odds)) = after.other_start(index) else { continue };
         // The prior is no part of the distribution here. It only screens out most proposals of
         // unlikely ties, at no cost (Christen and Fox 2005).
         let is_screened = cell.ego != cell.alter && !gaps.is_tied_at_end[index];
-        let screen = if is_screened { new / prior[old as usize] } else { 1.0 };
+        let screen = if is_screened { odds } else { 1.0 };
         if uniform(&mut after.rng) >= screen {
             continue;
         }

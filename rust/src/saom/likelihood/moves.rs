@@ -240,18 +240,25 @@ impl Sampler<'_> {
         Ok(())
     }
 
+    /// Draws a step from a missing start, unless that leaves the range. It also gives the prior's
+    /// odds of the new value against the old one.
+    pub fn other_start(&mut self, index: usize) -> Option<(i32, f64)> {
+        let (prior, old) = (&self.cursor.gaps.priors[index], self.cursor.starts[index]);
+        let up = if prior.len() == 2 { old == 0 } else { uniform(&mut self.rng) < 0.5 };
+        let step = if up { 1 } else { -1 };
+        Some((step, prior.get((old + step) as usize)? / prior[old as usize]))
+    }
+
     /// The new start is a step from the old one. Half of the time a new first change takes that
     /// step back. Otherwise the cell's first change, if it is that step, is dropped; or the cell, if
     /// it never changes and is open at the end, keeps its new value.
     fn restart(&mut self, index: usize, sweep: Sweep) -> Result<()> {
-        let (gaps, period, old) = (self.cursor.gaps, self.cursor.period, self.cursor.starts[index]);
-        let (cell, prior) = (gaps.starts[index], &gaps.priors[index]);
-        let up = if prior.len() == 2 { old == 0 } else { uniform(&mut self.rng) < 0.5 };
-        let difference = if up { 1 } else { -1 };
-        let Some(new) = prior.get((old + difference) as usize) else { return Ok(()) };
+        let (gaps, period) = (self.cursor.gaps, self.cursor.period);
+        let cell = gaps.starts[index];
+        let Some((difference, mut odds)) = self.other_start(index) else { return Ok(()) };
         // Most missing ties are unlikely, and absent at the end. The prior first screens their
         // proposals, at no cost, and then drops out of the ratio (Christen and Fox 2005).
-        let (mut odds, window) = (new / prior[old as usize], gaps.window(period, cell, 0.0));
+        let window = gaps.window(period, cell, 0.0);
         if window.is_open || !gaps.is_tied_at_end[index] {
             if uniform(&mut self.rng) >= odds {
                 return Ok(());
