@@ -14,6 +14,7 @@ from netdyn._utils.types import Floats
 from netdyn.errors import InputError
 from netdyn.optimize.ascent import ascend
 from netdyn.optimize.objective import Objective
+from netdyn.saom.estimation.identification import collinear_terms, idle_terms
 from netdyn.saom.estimation.likelihood.space import Space
 from netdyn.saom.simulation.chains import Chains
 
@@ -49,16 +50,9 @@ def _flaw(space: Space, curvature: Floats) -> str | None:
     # Rounding leaves a trace in the differences of the score of a term that does nothing.
     size = np.abs(space.engine.targets[space.free]) + 1e-6
     if (idle := np.diag(curvature) <= 1e-7 * np.minimum(size, size**2)).any():
-        return (
-            f"{', '.join(space.names[idle])} cannot be estimated: in these data it never makes one "
-            "choice more likely than another. Drop it from the formula, or give it in fixed=."
-        )
+        return idle_terms(space.names[idle])
     if len(dependent := dependent_set(curvature, 2e-6)):
-        return (
-            f"These terms are collinear: {', '.join(space.names[dependent])}. Their effects on the "
-            "actors' choices are linearly dependent, so the data cannot tell them apart. Drop one "
-            "from the formula, or give it in fixed=."
-        )
+        return collinear_terms(space.names[dependent])
     return None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from netdyn._utils.linalg import dependent_set, scales
 from netdyn._utils.types import Flags
 from netdyn.errors import InputError
+from netdyn.saom.estimation.identification import CHOICES, collinear_terms, idle_terms
 from netdyn.saom.estimation.moments.equations import Equations, Evaluation, distance, t_ratios
 from netdyn.saom.estimation.moments.generalized import WEIGHT_ERROR, overidentification
 from netdyn.saom.estimation.moments.robbins_monro import SolverResult, check_size
@@ -37,20 +38,13 @@ def _flaw(equations: Equations, found: Evaluation) -> str | None:
     size[equations.engine.is_continuous[equations.free]] = 0  # Its scores have no such terms.
     idle = np.diag(found.moments.information) <= 1e-14 * size
     if idle.any():
-        return (
-            f"{', '.join(names[idle])} cannot be estimated: in these data it never makes one "
-            "choice more likely than another. Drop it from the formula, or give it in fixed=."
-        )
+        return idle_terms(names[idle])
     for what, covariance in [
-        ("effects on the actors' choices", found.moments.information),
+        (CHOICES, found.moments.information),
         ("statistics", found.moments.covariance),
     ]:
         if len(dependent := dependent_set(covariance)):
-            return (
-                f"These terms are collinear: {', '.join(names[dependent])}. Their {what} are "
-                "linearly dependent, so the data cannot tell them apart. Drop one from the "
-                "formula, or give it in fixed=."
-            )
+            return collinear_terms(names[dependent], what)
     return None
 
 
