@@ -21,6 +21,15 @@ def solve_covariance(covariance: Floats, right: Floats, ridge: float = 1e-10) ->
     return solution / scale
 
 
+def whitener(matrix: Floats, floor: float = 1e-8) -> Floats:
+    """W with W'MW = 1, for a matrix that is positive definite but for rounding, or a stack of them.
+    The eigenvalues of its correlations are raised to `floor`."""
+    units = scales(matrix)[..., None]
+    values, vectors = np.linalg.eigh(matrix / units / units.mT)
+    found: Floats = vectors / np.sqrt(np.maximum(values, floor))[..., None, :] / units
+    return found
+
+
 def dependent_set(covariance: Floats, tolerance: float = 1e-9) -> Ints:
     """The positions of some variables of which a combination is constant; empty if there are none.
 

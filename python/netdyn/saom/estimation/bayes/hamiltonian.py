@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdyn._utils.linalg import scales
+from netdyn._utils.linalg import whitener
 from netdyn._utils.types import Flags, Floats
 
 # A step turns a normal density's trajectory by an angle of at most this.
@@ -41,9 +41,7 @@ def move(
     at no shift are `start`. `mass` stands for minus the Hessian, and must not depend on the
     position. While the chain `climbs` from its start, any gain is accepted.
     """
-    units = scales(mass)[..., None]
-    values, vectors = np.linalg.eigh(mass / units / units.mT)
-    whitening = vectors / np.sqrt(np.maximum(values, 1e-7))[..., None, :] / units
+    whitening = whitener(mass, 1e-7)
     count = 1 if climbs else int(np.clip(round(_TURN / np.median(steps)), 1, _MOST_STEPS))
     # A rare short step frees a chain from a tail where the mass does not suit.
     shares = np.where(rng.random(steps.shape) < 0.05, 0.25, rng.uniform(0.8, 1, steps.shape))

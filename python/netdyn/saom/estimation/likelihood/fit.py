@@ -8,12 +8,11 @@ import pandas as pd
 from netdyn._runtime.checkpoints import Arrays
 from netdyn._runtime.run import Run
 from netdyn._runtime.seeds import Purpose
-from netdyn._utils.linalg import scales
+from netdyn._utils.linalg import scales, whitener
 from netdyn._utils.messages import warn
 from netdyn._utils.types import Flags, Floats
 from netdyn.errors import InputError, NetdynWarning, SimulationError
 from netdyn.saom.estimation.likelihood.approach import approach, first_curvature
-from netdyn.saom.estimation.likelihood.information import whitener
 from netdyn.saom.estimation.likelihood.search import Search, Verdict
 from netdyn.saom.estimation.likelihood.space import Space
 from netdyn.saom.estimation.solution import Solution, failure_notes, never_started
@@ -60,13 +59,19 @@ def fit_likelihood(
     return _solution(search, found, fault)
 
 
-def _better(space: Space, chains: Chains, given: Floats) -> Floats:
+def _weighed(space: Space, chains: Chains, at: Floats, points: list[Floats]) -> Floats:
+    """The log-likelihood of all the present paths, at each of some points that follow from `at`."""
+
     def compute() -> Arrays:
-        # Rates are left aside, since the paths' lengths suit those at which they were drawn.
-        points = [space.start, np.where(space.logged, space.start, given)]
         return {"values": np.array([chains.weigh(space.slots(p))[0].sum() for p in points])}
 
-    automatic, own = chains.stage(given, {"values": (2,)}, compute, moves=False)["values"]
+    return chains.stage(at, {"values": (len(points),)}, compute, moves=False)["values"]
+
+
+def _better(space: Space, chains: Chains, given: Floats) -> Floats:
+    # Rates are left aside, since the paths' lengths suit those at which they were drawn.
+    points = [space.start, np.where(space.logged, space.start, given)]
+    automatic, own = _weighed(space, chains, given, points)
     is_sound = own > automatic - 0.1 * abs(automatic)
     # The way back from a rate that is far off would be long.
     reach = np.where(space.logged, np.log(3), np.inf)
@@ -95,18 +100,9 @@ def _divergence(search: Search, found: Verdict, first: Floats) -> str | None:
     direction = whitening @ turn[:, 0]
     # A parabola would fall by 4.5 over this distance.
     change = 3 * direction / np.sqrt(max(shares[0], 1e-4))
-
-    def compute() -> Arrays:
-        points = [np.minimum(point + sign * change, space.ceiling) for sign in (0, 1, -1)]
-        return {"values": np.array([chains.weigh(space.slots(p))[0].sum() for p in points])}
-
-    here, *beside = (
-        chains.stage(point, {"values": (3,)}, compute, moves=False)["values"] / chains.count
-    )
-    is_tiny = (
-        direction @ found.information.curvature @ direction < 0.02 * direction @ first @ direction
-    )
-    if max(beside) < here - 0.05 or not (is_tiny or search.is_done(found)):
+    points = [np.minimum(point + sign * change, space.ceiling) for sign in (0, 1, -1)]
+    here, *beside = _weighed(space, chains, point, points) / chains.count
+    if max(beside) < here - 0.05 or not (shares[0] < 0.02 or search.is_done(found)):
         return None
     return (
         f"{_involved(space, direction, first)} has no finite estimate: the likelihood keeps rising "

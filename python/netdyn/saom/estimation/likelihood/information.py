@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdyn._utils.linalg import scales
+from netdyn._utils.linalg import scales, whitener
 from netdyn._utils.types import Floats
 from netdyn.saom.estimation.likelihood.space import Space
 from netdyn.saom.simulation.chains import Batch
@@ -153,11 +153,3 @@ class Information:
         whitening = whitener(self.curvature)
         values, turn = np.linalg.eigh(whitening.T @ self.matrix @ whitening)
         return whitening @ turn, values
-
-
-def whitener(matrix: Floats) -> Floats:
-    """W with W'MW = 1, for a matrix that is positive definite but for rounding."""
-    units = scales(matrix)
-    values, vectors = np.linalg.eigh(matrix / np.outer(units, units))
-    found: Floats = vectors / np.sqrt(np.maximum(values, 1e-8)) / units[:, None]
-    return found
